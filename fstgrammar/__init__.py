@@ -1,0 +1,1 @@
+"""Weighted finite-state grammars: compile them with Pynini, and apply them fast."""

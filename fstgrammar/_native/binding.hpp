@@ -1,0 +1,64 @@
+// What every extension module needs to speak to Python: array types and typed errors.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/vector.h>
+
+#include <exception>
+#include <memory>
+
+#include "graph.hpp"
+
+namespace fstgrammar {
+
+namespace nb = nanobind;
+using namespace nb::literals;
+
+using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
+
+template <class T>
+using InputArray = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+template <class T>
+using OutputArray = nb::ndarray<nb::numpy, T, nb::ndim<1>>;
+
+// Hands a vector over to NumPy without copying it. Needs the GIL.
+template <class T>
+OutputArray<T> to_array(std::vector<T>&& values) {
+  auto* owned = new std::vector<T>(std::move(values));
+  nb::capsule owner(owned, [](void* p) noexcept { delete static_cast<std::vector<T>*>(p); });
+  return OutputArray<T>(owned->data(), {owned->size()}, owner);
+}
+
+// The fstgrammar.errors object for a kernel's failure. Any other exception is thrown again.
+inline nb::object to_python_error(const std::exception_ptr& failure) {
+  auto type = [](const char* name) -> nb::object {
+    return nb::module_::import_("fstgrammar.errors").attr(name);
+  };
+  try {
+    std::rethrow_exception(failure);
+  } catch (const BadInput& e) {
+    return type("InputError")(e.what());
+  } catch (const BadFormat& e) {
+    return type("FormatError")(e.what());
+  } catch (const BadOutput& e) {
+    return type("OutputError")(e.what());
+  } catch (const LimitExceeded& e) {
+    return type("LimitError")(e.what());
+  } catch (const NegativeCycle& e) {
+    return type("NegativeCycleError")(e.inputs, e.outputs, e.cost);
+  } catch (const Divergence& e) {
+    return type("DivergenceError")(e.states);
+  }
+}
+
+// Each module calls this once.
+inline void register_failures() {
+  nb::register_exception_translator([](const std::exception_ptr& failure, void*) {
+    nb::object error = to_python_error(failure);
+    PyErr_SetObject(error.type().ptr(), error.ptr());
+  });
+}
+
+}  // namespace fstgrammar

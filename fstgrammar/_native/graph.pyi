@@ -1,0 +1,79 @@
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+class Graph:
+    """States, arcs and weights, checked once and never changed. The arrays are read-only."""
+
+    @staticmethod
+    def from_arrays(
+        start: int,
+        finals: NDArray[np.floating],
+        sources: ArrayLike,
+        inputs: ArrayLike,
+        outputs: ArrayLike,
+        weights: ArrayLike,
+        targets: ArrayLike,
+    ) -> Graph:
+        """Build from NumPy arrays. Arcs may come in any order; each state's keep theirs."""
+
+    @property
+    def start(self) -> int:
+        """The start state, or -1 for none."""
+
+    @property
+    def num_states(self) -> int: ...
+    @property
+    def num_arcs(self) -> int: ...
+    @property
+    def finals(self) -> NDArray[np.float64]:
+        """Each state's final weight; infinity where it is not final."""
+
+    @property
+    def offsets(self) -> NDArray[np.uint32]:
+        """State `s` owns the arcs from `offsets[s]` to `offsets[s + 1]`."""
+
+    @property
+    def sources(self) -> NDArray[np.int32]:
+        """Each arc's source. Unlike the other arrays, it is made anew on each use."""
+
+    @property
+    def inputs(self) -> NDArray[np.int32]: ...
+    @property
+    def outputs(self) -> NDArray[np.int32]: ...
+    @property
+    def weights(self) -> NDArray[np.float64]: ...
+    @property
+    def targets(self) -> NDArray[np.int32]: ...
+    def properties(self) -> int:
+        """OpenFst's property bits about labels and their order."""
+
+    def labels(self, output: bool) -> list[int]:
+        """The distinct labels of one side, in order, without epsilon."""
+
+    def has_utf8_sequence(self, output: bool) -> bool:
+        """Whether a UTF-8 lead byte is anywhere followed by a continuation byte."""
+
+def read_states(
+    data: bytes,
+    position: int,
+    end: int,
+    is_const: bool,
+    wide: bool,
+    aligned: bool,
+    start: int,
+    num_states: int,
+    num_arcs: int,
+) -> tuple[Graph, int]:
+    """Read the body of an OpenFst file; return it and the position after it."""
+
+def write_states(graph: Graph, header: bytes, wide: bool) -> bytes:
+    """Return `header` followed by the body of a vector file."""
+
+def costs_to_final(graph: Graph, precision: float = ...) -> NDArray[np.float64]:
+    """Each state's cheapest cost to acceptance; infinity if it is on no accepting path.
+
+    A cycle is negative if its cost is below `-precision` times the magnitudes of its weights.
+
+    Raises:
+        NegativeCycleError: such a cycle lies on an accepting path.
+    """

@@ -1,0 +1,149 @@
+"""The errors and warnings of fstgrammar. Each says what went wrong, where, and the way out."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+__all__ = [
+    "DivergenceError",
+    "FormatError",
+    "FstGrammarError",
+    "FstGrammarWarning",
+    "GrammarError",
+    "InputError",
+    "LimitError",
+    "MissingDependencyError",
+    "NegativeCycleError",
+    "OutputError",
+    "RejectedError",
+]
+
+
+class FstGrammarWarning(UserWarning):
+    """The work went on, but the result may not be what was meant."""
+
+
+class FstGrammarError(Exception):
+    """The base of all our errors. It prints as `path:line:column: message`, as far as known."""
+
+    def __init__(
+        self,
+        message: str,
+        *,
+        path: str | os.PathLike[str] | None = None,
+        line: int | None = None,
+        column: int | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.message = message
+        self.path = None if path is None else os.fspath(path)
+        self.line = line
+        self.column = column
+
+    def __str__(self) -> str:
+        place = ":".join(str(p) for p in (self.path, self.line, self.column) if p is not None)
+        return f"{place}: {self.message}" if place else self.message
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Subclasses take other arguments than `args`, which breaks the default between processes.
+        return Exception.__new__, (type(self), *self.args), self.__dict__
+
+
+class InputError(FstGrammarError, ValueError):
+    """A text, a table or an argument cannot be used as it is."""
+
+
+class FormatError(InputError):
+    """A model file is truncated, damaged or of a foreign kind."""
+
+
+class GrammarError(InputError):
+    """A rule or a grammar script cannot be compiled."""
+
+
+class OutputError(FstGrammarError):
+    """A result cannot be written: the disk refused it, or a machine's output is not text."""
+
+
+class MissingDependencyError(FstGrammarError):
+    """A package or program that this job needs is not installed."""
+
+
+class LimitError(FstGrammarError):
+    """Work that might never end, or input of excessive size, passed its budget."""
+
+
+class RejectedError(FstGrammarError):
+    """The machine has no path for an input.
+
+    Attributes:
+        text: the input.
+        position: the index of the first character that no path could read.
+        character: the character there, or "" if the input ended too early.
+    """
+
+    def __init__(self, text: str, position: int, advice: str = "") -> None:
+        self.text = text
+        self.position = position
+        self.character = text[position : position + 1]
+        if self.character:
+            cause = f"no path reads {self.character!r} (U+{ord(self.character):04X})"
+        else:
+            cause = "no path stops where the input ends,"
+        first, last = max(0, position - 30), position + 30
+        excerpt = "…" * (first > 0) + text[first:last] + "…" * (last < len(text))
+        super().__init__(f"rejected {excerpt!r}: {cause} at position {position}{advice}")
+
+
+class NegativeCycleError(FstGrammarError):
+    """An accepting path holds a cycle of negative cost, so no path is the cheapest.
+
+    Attributes:
+        input_labels, output_labels: the labels around the cycle, without epsilons.
+        input, output: the same as text.
+        cost: the cost of one turn.
+    """
+
+    def __init__(
+        self,
+        input_labels: Sequence[int],
+        output_labels: Sequence[int],
+        cost: float,
+        spelling: tuple[str, str] | None = None,
+    ) -> None:
+        self.input_labels = tuple(input_labels)
+        self.output_labels = tuple(output_labels)
+        self.cost = cost
+        self.input, self.output = spelling or (_numbers(input_labels), _numbers(output_labels))
+        super().__init__(
+            f"the cycle {_shorten(self.input)!r}:{_shorten(self.output)!r} costs {cost:.7g}, so "
+            "each turn is cheaper than the last and no path is the best; "
+            "raise a weight on it until it costs 0 or more"
+        )
+
+
+class DivergenceError(FstGrammarError):
+    """The probabilities of infinitely many paths have no finite sum.
+
+    Attributes:
+        states: the states whose cycles cause it. It is empty where they belong to a machine
+            that the caller never sees, and `where` then describes them.
+    """
+
+    def __init__(self, states: Sequence[int], where: str = "") -> None:
+        self.states = tuple(states)
+        where = where or f"state{'s' * (len(states) != 1)} {_shorten(_numbers(states))}"
+        super().__init__(
+            f"the sum over paths diverges on the cycles through {where}: together they have a "
+            "probability of 1 or more; raise their costs, or use the tropical semiring"
+        )
+
+
+def _numbers(numbers: Sequence[int]) -> str:
+    return ", ".join(map(str, numbers))
+
+
+def _shorten(text: str) -> str:
+    return text if len(text) <= 80 else f"{text[:79]}…"

@@ -1,0 +1,1 @@
+"""Weighted transducers as Pynini objects and as arrays; their formats and algorithms."""

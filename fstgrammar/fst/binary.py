@@ -1,0 +1,170 @@
+"""OpenFst's binary form of one machine: "vector" and "const" are read, "vector" is written."""
+
+from __future__ import annotations
+
+import struct
+from typing import Protocol, runtime_checkable
+
+from fstgrammar._native.graph import read_states, write_states
+from fstgrammar.errors import FormatError, InputError
+from fstgrammar.fst.machine import ARC_TYPES, Machine, SymbolTable
+
+FST_MAGIC = struct.pack("<i", 2125659606)
+_SYMBOLS_MAGIC = 2125658996
+_VERSIONS = {"vector": (2,), "const": (1, 2)}
+_SEMIRINGS = {arc_type: semiring for semiring, arc_type in ARC_TYPES.items()}
+_INPUT_SYMBOLS, _OUTPUT_SYMBOLS, _ALIGNED = 1, 2, 4
+_EXPANDED_AND_MUTABLE, _ERROR = 3, 4
+
+
+@runtime_checkable
+class OpenFstObject(Protocol):
+    """A `pynini.Fst` or a `pywrapfst.Fst`, named without importing either."""
+
+    def write_to_string(self) -> bytes: ...
+
+
+class DamageError(FormatError):
+    """A file starts as OpenFst's do, but does not go on so."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"the file is truncated or damaged: {cause}; build or copy it again")
+        self.cause = cause
+
+
+class Cursor:
+    """Reads fields from `data[position:end]`, and never past it."""
+
+    def __init__(self, data: bytes, position: int = 0, end: int | None = None) -> None:
+        self.data = data
+        self.position = position
+        self.end = len(data) if end is None else end
+
+    def take(self, size: int) -> bytes:
+        if not 0 <= size <= self.end - self.position:
+            raise DamageError(f"a field of {size} bytes does not fit at byte {self.position}")
+        self.position += size
+        return self.data[self.position - size : self.position]
+
+    def integer(self, size: int) -> int:
+        return int.from_bytes(self.take(size), "little", signed=True)
+
+    def string(self) -> str:
+        return self.take(self.integer(4)).decode("utf-8", "surrogateescape")
+
+    def expect_end(self) -> None:
+        if self.position != self.end:
+            raise DamageError(f"{self.end - self.position} stray bytes follow byte {self.position}")
+
+
+def pack_string(text: str) -> bytes:
+    """Return a string as OpenFst stores one."""
+    encoded = text.encode("utf-8", "surrogateescape")
+    return struct.pack("<i", len(encoded)) + encoded
+
+
+def read_machine(cursor: Cursor) -> Machine:
+    """Read the machine at the cursor, and move past it.
+
+    Raises:
+        FormatError: the bytes are not a whole and sound machine of a kind that we read.
+    """
+    if cursor.take(4) != FST_MAGIC:
+        raise DamageError(f"no machine starts at byte {cursor.position - 4}")
+    fst_type, arc_type = cursor.string(), cursor.string()
+    version, flags, properties = cursor.integer(4), cursor.integer(4), cursor.integer(8)
+    start, num_states, num_arcs = (cursor.integer(8) for _ in range(3))
+    if fst_type not in _VERSIONS:
+        raise FormatError(
+            f"machines of type {fst_type[:40]!r} cannot be read; "
+            "convert it with `fstconvert --fst_type=vector`"
+        )
+    if arc_type not in _SEMIRINGS:
+        raise FormatError(
+            f"arcs of type {arc_type[:40]!r} cannot be read, only standard, log and log64"
+        )
+    if version not in _VERSIONS[fst_type]:
+        raise FormatError(f"version {version} of OpenFst's {fst_type} format cannot be read")
+    if properties & _ERROR:
+        raise FormatError("OpenFst marked this machine as the result of a failed operation")
+    input_symbols = _read_symbols(cursor) if flags & _INPUT_SYMBOLS else None
+    output_symbols = _read_symbols(cursor) if flags & _OUTPUT_SYMBOLS else None
+    try:
+        graph, cursor.position = read_states(
+            cursor.data,
+            cursor.position,
+            cursor.end,
+            is_const=fst_type == "const",
+            wide=arc_type == "log64",
+            aligned=version == 1 or bool(flags & _ALIGNED),
+            start=start,
+            num_states=num_states,
+            num_arcs=num_arcs,
+        )
+    except FormatError as error:
+        raise DamageError(error.message) from None
+    return Machine(graph, _SEMIRINGS[arc_type], input_symbols, output_symbols)
+
+
+def from_bytes(data: bytes) -> Machine:
+    """Return the machine that `data` holds, with nothing after it."""
+    cursor = Cursor(data)
+    machine = read_machine(cursor)
+    cursor.expect_end()
+    return machine
+
+
+def from_fst(fst: OpenFstObject) -> Machine:
+    """Return the content of a Pynini object.
+
+    Raises:
+        InputError: it is no machine, or has an arc to nowhere or a weight that is not a number.
+    """
+    if not isinstance(fst, OpenFstObject):
+        raise InputError(f"expected a pynini.Fst, not {type(fst).__name__}")
+    try:
+        return from_bytes(fst.write_to_string())
+    except DamageError as error:
+        raise InputError(f"the machine is not sound: {error.cause}") from None
+
+
+def to_bytes(machine: Machine) -> bytes:
+    """Return the content of a plain OpenFst vector file."""
+    graph = machine.graph
+    tables = {_INPUT_SYMBOLS: machine.input_symbols, _OUTPUT_SYMBOLS: machine.output_symbols}
+    present = {flag: table for flag, table in tables.items() if table is not None}
+    properties = _EXPANDED_AND_MUTABLE | graph.properties()
+    header = [
+        FST_MAGIC,
+        pack_string("vector"),
+        pack_string(ARC_TYPES[machine.semiring]),
+        struct.pack("<iiQ", _VERSIONS["vector"][-1], sum(present), properties),
+        struct.pack("<qqq", graph.start, graph.num_states, graph.num_arcs),
+        *map(_pack_symbols, present.values()),
+    ]
+    return write_states(graph, b"".join(header), wide=machine.semiring == "log64")
+
+
+def _read_symbols(cursor: Cursor) -> SymbolTable:
+    if cursor.integer(4) != _SYMBOLS_MAGIC:
+        raise DamageError(f"no symbol table starts at byte {cursor.position - 4}")
+    name, _next_free_label, size = cursor.string(), cursor.integer(8), cursor.integer(8)
+    if not 0 <= size <= (cursor.end - cursor.position) // 12:
+        raise DamageError(f"it promises {size} symbols at byte {cursor.position}")
+    symbols = {}
+    for _ in range(size):
+        symbol = cursor.string()
+        symbols[cursor.integer(8)] = symbol
+    return SymbolTable(name, symbols)
+
+
+def _pack_symbols(table: SymbolTable) -> bytes:
+    next_free_label = min(max(table.symbols, default=-1) + 1, 2**63 - 1)
+    return b"".join(
+        [
+            struct.pack("<i", _SYMBOLS_MAGIC),
+            pack_string(table.name),
+            struct.pack("<qq", next_free_label, len(table.symbols)),
+            *(pack_string(s) + struct.pack("<q", label) for label, s in table.symbols.items()),
+        ]
+    )

@@ -1,0 +1,116 @@
+"""How labels stand for text: as UTF-8 bytes, as code points, or by a symbol table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from fstgrammar.errors import InputError, NegativeCycleError
+from fstgrammar.fst.machine import Machine, SymbolTable
+
+LabelKind = Literal["byte", "codepoint", "symbol"]
+LABEL_KINDS: tuple[LabelKind, ...] = get_args(LabelKind)
+
+# Tables with these names only say what kind the labels are. Early versions of Pynini began this.
+MARKER_TABLES: dict[LabelKind, str] = {"byte": "**Byte symbols", "codepoint": "**UTF8 symbols"}
+
+# Pynini numbers its bracketed symbols, such as [BOS], from here, whatever the kind of labels.
+FIRST_GENERATED_LABEL = 0xF0000
+
+
+@dataclass(frozen=True)
+class Alphabet:
+    """What the labels on one side of a machine mean."""
+
+    kind: LabelKind = "byte"
+    table: SymbolTable | None = None
+    separator: str = ""
+    """What stands between two symbols in a text."""
+
+    def name(self, label: int) -> str:
+        """Return one label as a person would read it."""
+        if self.table is not None and label in self.table.symbols:
+            return self.table.symbols[label]
+        if self.kind == "symbol" or label > 0x10FFFF or 0xD800 <= label <= 0xDFFF:
+            return f"<{label}>"
+        return f"\\x{label:02x}" if self.kind == "byte" and 0x80 <= label <= 0xFF else chr(label)
+
+    def spell(self, labels: Iterable[int]) -> str:
+        """Return the text of some labels. Epsilons are left out and stray bytes are escaped."""
+        labels = [label for label in labels if label]
+        if self.kind != "byte":
+            return self.separator.join(map(self.name, labels))
+        pieces = (bytes([x]) if x <= 0xFF else self.name(x).encode() for x in labels)
+        return b"".join(pieces).decode("utf-8", "backslashreplace")
+
+
+def alphabets(
+    machines: Sequence[Machine], labels: LabelKind | None = None, separator: str | None = None
+) -> list[tuple[Alphabet, Alphabet]]:
+    """Return the input and output alphabet of each of some machines that work together.
+
+    A side with a symbol table is read by it. The other sides are bytes, unless their labels cannot
+    be: some are above 255, or some are above 127 and yet never form a UTF-8 sequence. `labels`
+    overrides all this. Symbols are apart by a space, as in Pynini, unless a space is one of them.
+    """
+    if labels is not None and labels not in LABEL_KINDS:
+        raise InputError(f"labels must be one of {', '.join(LABEL_KINDS)}, not {labels!r}")
+    if labels == "symbol" and not any(m.input_symbols or m.output_symbols for m in machines):
+        raise InputError("the machine has no symbol table, so its labels cannot be symbols")
+    unnamed = labels if labels in MARKER_TABLES else _kind_without_table(machines)
+
+    def alphabet(table: SymbolTable | None) -> Alphabet:
+        if table is None or labels in MARKER_TABLES or table.name in MARKER_TABLES.values():
+            return Alphabet(unnamed)
+        usual = "" if " " in table.symbols.values() else " "
+        return Alphabet("symbol", table, usual if separator is None else separator)
+
+    return [(alphabet(m.input_symbols), alphabet(m.output_symbols)) for m in machines]
+
+
+def _kind_without_table(machines: Sequence[Machine]) -> LabelKind:
+    sides = []
+    for machine in machines:
+        for output, table in ((False, machine.input_symbols), (True, machine.output_symbols)):
+            if table is None:
+                sides.append((machine.graph, output))
+            for kind, name in MARKER_TABLES.items():
+                if table is not None and table.name == name:
+                    return kind
+    used = (label for graph, output in sides for label in graph.labels(output))
+    highest = max((label for label in used if label < FIRST_GENERATED_LABEL), default=0)
+    if highest < 0x80:
+        return "byte"
+    if highest <= 0xFF and any(graph.has_utf8_sequence(output) for graph, output in sides):
+        return "byte"
+    return "codepoint"
+
+
+def check_text(text: str) -> None:
+    """Raise `InputError` unless each character of `text` can be a label."""
+    if (position := text.find("\0")) >= 0:
+        raise InputError(f"the text has a NUL at position {position}; label 0 means no character")
+    try:
+        text.encode()
+    except UnicodeEncodeError as error:
+        raise InputError(
+            f"the text is not valid Unicode at position {error.start}: {text[error.start]!r} is a "
+            "lone surrogate, as left by bytes that are not UTF-8"
+        ) from None
+
+
+def spell_cycle(error: NegativeCycleError, sides: tuple[Alphabet, Alphabet]) -> NegativeCycleError:
+    """Return a kernel's error with the cycle's labels as text."""
+    spelling = sides[0].spell(error.input_labels), sides[1].spell(error.output_labels)
+    return NegativeCycleError(error.input_labels, error.output_labels, error.cost, spelling)
+
+
+@contextmanager
+def cycles_spelled(machine: Machine) -> Iterator[None]:
+    """Within this block, a `NegativeCycleError` shows its labels as `machine` reads them."""
+    try:
+        yield
+    except NegativeCycleError as error:
+        raise spell_cycle(error, alphabets([machine])[0]) from None

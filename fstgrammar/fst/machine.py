@@ -1,0 +1,32 @@
+"""A transducer as plain data, which needs no Pynini."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from fstgrammar._native.graph import Graph
+
+Semiring = Literal["tropical", "log", "log64"]
+
+ARC_TYPES: Mapping[Semiring, str] = {"tropical": "standard", "log": "log", "log64": "log64"}
+"""OpenFst's name for the arcs of each semiring."""
+
+
+@dataclass(frozen=True)
+class SymbolTable:
+    """The names of labels."""
+
+    name: str
+    symbols: Mapping[int, str]
+
+
+@dataclass(frozen=True)
+class Machine:
+    """All that an OpenFst file holds."""
+
+    graph: Graph
+    semiring: Semiring = "tropical"
+    input_symbols: SymbolTable | None = None
+    output_symbols: SymbolTable | None = None

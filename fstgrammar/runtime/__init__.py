@@ -1,0 +1,1 @@
+"""Load a compiled model and apply it. Nothing here imports Pynini, NumPy or SciPy."""
