@@ -1,0 +1,83 @@
+from collections.abc import Callable
+from enum import Enum
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fstgrammar._native.graph import Graph
+
+_Pair: TypeAlias = tuple[list[int], list[int]]
+
+class Budget:
+    """What one call may use. Past it comes a `LimitError` that says "states" or "work"."""
+
+    def __init__(self, states: int, steps: int) -> None: ...
+
+class Letter(Enum):
+    """What no two arcs of one state have in common after determinization."""
+
+    PAIR = 0
+    PAIR_AND_WEIGHT = 1
+    INPUT = 2
+
+class NoisyGraph(Graph):
+    """A graph with sorted arcs, all on accepting paths, and a rounding bound for each weight."""
+
+    @property
+    def log(self) -> bool: ...
+    def arc_noise(self) -> NDArray[np.float64]: ...
+    def with_sides(self, input_from_output: bool, output_from_input: bool) -> NoisyGraph:
+        """A projection, or with both flags the inverse."""
+
+def accepting_part(graph: Graph, log: bool) -> NoisyGraph:
+    """Drop the arcs on no accepting path and sum parallel ones. States keep their numbers."""
+
+def remove_epsilons(graph: NoisyGraph, budget: Budget) -> NoisyGraph:
+    """Raises `NegativeCycleError` or `DivergenceError` if epsilon cycles have no sum."""
+
+def determinize(graph: NoisyGraph, letter: Letter, budget: Budget) -> NoisyGraph:
+    """With `Letter.INPUT`, an input with two outputs is a `LimitError` that says "outputs"."""
+
+def merge_states(graph: NoisyGraph) -> NoisyGraph:
+    """Merge states whose paths differ by a constant cost. A deterministic graph becomes minimal."""
+
+def push_by_suffixes(graph: NoisyGraph) -> NoisyGraph:
+    """Reweight so that each state's shortest, then least, way to a final state is free."""
+
+def log_costs_to_final(
+    graph: NoisyGraph,
+    iterate: Callable[[NoisyGraph, list[int]], list[float] | None],
+    quick_steps: int,
+    most_steps: int,
+) -> NDArray[np.float64]:
+    """Sum the paths from each state. `iterate` gets the components too dense to eliminate."""
+
+def have_same_paths(first: NoisyGraph, second: NoisyGraph, tolerance: float) -> bool:
+    """Whether `merge_states` would make the start states one, at the same cost."""
+
+# The graphs below must have a start state, and no arc that neither reads nor writes.
+
+def shortest_pair(graph: NoisyGraph) -> _Pair:
+    """The input and output of an accepting path with the fewest arcs."""
+
+def differing_costs(
+    first: NoisyGraph, second: NoisyGraph, pair: _Pair, tolerance: float, budget: Budget
+) -> tuple[float, float] | None:
+    """The costs of a pair in two relations, unless they agree. Empty graphs are allowed."""
+
+def first_difference(
+    first: NoisyGraph, second: NoisyGraph, letter: Letter, tolerance: float, budget: Budget
+) -> _Pair | None:
+    """A shortest string of letters on which the graphs differ, or None if there is none."""
+
+def sampled_difference(
+    graph: NoisyGraph, other: NoisyGraph, tolerance: float, walks: int, budget: Budget
+) -> _Pair | None:
+    """A pair of `graph` that has another cost in `other`, if one turns up within the budget."""
+
+def synchronize(graph: NoisyGraph, budget: Budget) -> NoisyGraph:
+    """Pair the n-th input label of each path with its n-th output label."""
+
+def conflicting_outputs(first: NoisyGraph, second: NoisyGraph, budget: Budget) -> list[_Pair]:
+    """Pairs that show an input with one output in `first` and another in `second`, if any has."""

@@ -1,0 +1,117 @@
+"""Sums over the paths of one large strongly connected component, by iteration with a proof.
+
+With arc probabilities A and final probabilities b, the sums solve x = A x + b. An iterative solver
+promises nothing, so each verdict rests on a vector that anyone can check (Collatz and Wielandt):
+
+- if v >= 0 is not zero and A v >= v, the sum diverges;
+- if z > 0 and z - A z >= u/2 > 0, it converges, and a residual of at most r u moves x by 2 r z.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array, eye_array
+from scipy.sparse.linalg import bicgstab
+
+from fstgrammar._native.graph import costs_to_final
+from fstgrammar._native.weighted import NoisyGraph
+from fstgrammar.errors import DivergenceError, NegativeCycleError
+
+if TYPE_CHECKING:
+    _Matrix = csr_array[np.float64, tuple[int, int]]
+_Vector = NDArray[np.float64]
+
+_ACCURACY = 1e-7
+_ROUNDS = 8
+_POWER_STEPS = 20
+_PRUNING_STEPS = 8
+
+
+def sum_paths(component: NoisyGraph, states: list[int]) -> list[float] | None:
+    """Return each state's cost to acceptance, or None if the iteration proves nothing.
+
+    Raises:
+        DivergenceError: the sum diverges. It names states by their numbers in `states`.
+    """
+    try:
+        potentials = costs_to_final(component)
+    except NegativeCycleError:
+        raise DivergenceError(sorted(states)) from None
+    # Probabilities are kept relative to exp(-potentials), a guess at the sums that each round
+    # improves, so that they neither overflow nor lose their small entries.
+    growth: _Vector = np.ones(len(states))
+    with np.errstate(all="ignore"):
+        for round_number in range(_ROUNDS):
+            iterations = 25 << round_number
+            arcs, ends = _scaled(component, potentials)
+            # What is within rounding of diverging does diverge: 0.5 + 0.5 may be stored as less.
+            raised = arcs.copy()
+            raised.data *= np.exp(component.arc_noise())
+            sums: _Vector = np.ones(len(states))
+            for _ in range(_POWER_STEPS):
+                sums = _times(arcs, sums) + ends
+                growth += _times(raised, growth)
+                growth /= growth.max()
+            _refuse_growth(raised, growth, states)
+            # If the sum diverges, the negative part of this solution proves it.
+            bound = _solve(raised, sums, iterations, accuracy=0.1 / float(np.linalg.norm(sums)))
+            _refuse_growth(raised, -bound, states)
+            if bound.min() > 0 and (bound - _times(raised, bound) >= sums / 2).all():
+                sums, error = _refined(arcs, ends, sums, 2 * iterations)
+                if (2 * error * bound <= _ACCURACY * sums).all():
+                    costs: list[float] = (potentials - np.log(sums)).tolist()
+                    return costs
+            if not np.isfinite(sums).all():
+                return None
+            sums = np.where(sums > 0, sums, 1)
+            potentials = potentials - np.log(sums)
+            growth = np.maximum(growth / sums, np.finfo(float).tiny)
+    return None
+
+
+def _scaled(component: NoisyGraph, potentials: _Vector) -> tuple[_Matrix, _Vector]:
+    costs = component.weights + potentials[component.targets] - potentials[component.sources]
+    columns, rows = component.targets.copy(), component.offsets.astype(np.int32)
+    size = component.num_states
+    arcs = csr_array((np.exp(-costs), columns, rows), shape=(size, size))
+    return arcs, np.exp(potentials - component.finals)
+
+
+def _times(arcs: _Matrix, vector: _Vector) -> _Vector:
+    return np.asarray(arcs @ vector, dtype=np.float64)
+
+
+def _solve(arcs: _Matrix, right: _Vector, iterations: int, accuracy: float) -> _Vector:
+    """Return a guess at the x with x = arcs x + right."""
+    scale = np.abs(right).max()
+    if not 0 < scale < np.inf:
+        return np.zeros_like(right)
+    system = eye_array(len(right), format="csr") - arcs
+    solution, _ = bicgstab(system, right / scale, rtol=accuracy, maxiter=iterations)
+    return np.asarray(solution * scale, dtype=np.float64)
+
+
+def _refined(
+    arcs: _Matrix, ends: _Vector, guess: _Vector, iterations: int
+) -> tuple[_Vector, float]:
+    """Return better sums than `guess`, and their largest residual relative to it."""
+    sums, residual = guess, ends + _times(arcs, guess) - guess
+    for _ in range(2):
+        sums = sums + _solve(arcs, residual, iterations, accuracy=1e-7)
+        residual = ends + _times(arcs, sums) - sums
+    return sums, float(np.abs(residual / guess).max())
+
+
+def _refuse_growth(arcs: _Matrix, vector: _Vector, states: list[int]) -> None:
+    """Raise `DivergenceError` if `arcs` shrinks no entry of some positive part of `vector`."""
+    kept = (vector > 1e-200) & (vector < np.inf)
+    for _ in range(_PRUNING_STEPS):
+        holds = kept & (_times(arcs, np.where(kept, vector, 0)) >= vector * (1 - 1e-14))
+        if not holds.any():
+            return
+        if np.array_equal(holds, kept):
+            raise DivergenceError(np.sort(np.asarray(states)[holds]).tolist())
+        kept = holds
