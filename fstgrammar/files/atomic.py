@@ -1,0 +1,52 @@
+"""Writes files whole or not at all."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+from fstgrammar.errors import OutputError
+from fstgrammar.files.streams import StrPath
+
+
+def write_file(path: StrPath, content: bytes) -> None:
+    """Replace a file, or write to standard output for "-". See `write_files`."""
+    if os.fspath(path) == "-":
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+    else:
+        write_files({Path(path): content})
+
+
+def write_files(contents: Mapping[Path, bytes]) -> None:
+    """Replace files, making their folders. None is touched until all are safely on disk.
+
+    Raises:
+        OutputError: the system refused, as when the disk is full.
+    """
+    drafts: dict[Path, tuple[Path, Path]] = {}
+    try:
+        for path, content in contents.items():
+            if path.exists() and not path.is_file():
+                path.write_bytes(content)  # A device or a pipe must not be replaced.
+                continue
+            target = Path(os.path.realpath(path))
+            target.parent.mkdir(parents=True, exist_ok=True)
+            draft = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
+            drafts[path] = draft, target
+            with draft.open("xb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+        for path in drafts:
+            Path.replace(*drafts[path])
+    except OSError as error:
+        raise OutputError(f"cannot be written: {error.strerror}", path=path) from None
+    finally:
+        for draft, _ in drafts.values():
+            if os.path.lexists(draft):
+                draft.unlink()

@@ -1,0 +1,160 @@
+"""Reads users' tables: finds the header and the columns, and checks every row."""
+
+from __future__ import annotations
+
+import math
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fstgrammar.errors import FstGrammarWarning, InputError
+from fstgrammar.files.cells import Rows, split_rows
+from fstgrammar.files.streams import StrPath, display_name
+from fstgrammar.files.text import read_lines
+
+_SKIP = "-"
+_HEADER_WITHIN = 10
+_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that a reader wants, and the other names that a header may give it."""
+
+    name: str
+    aliases: tuple[str, ...] = ()
+    optional: bool = False
+    """Whether a row may stop before this column, although other rows have it."""
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """What settles a table that could be read in several ways. Each is a flag of `fstc` too."""
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    columns: str | Sequence[str] | None = None
+    """The names of the file's columns in order, with "-" for one to skip."""
+    header: bool | None = None
+    trim: bool = False
+    """Whether spaces at the edges of cells are dropped."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """The wanted columns that a file has, and the line of each row."""
+
+    path: str
+    columns: dict[str, list[str]]
+    lines: list[int]
+
+    def numbers(self, name: str, default: float) -> list[float]:
+        """Return a column of finite numbers, with a decimal point or comma, or empty cells."""
+        cells = self.columns[name]
+        commas = [(i, cell.strip()) for i, cell in enumerate(cells) if "," in cell]
+        if commas and all(_THOUSANDS.fullmatch(cell) for _, cell in commas):
+            message = f"the comma in {commas[0][1]!r} could mark decimals or thousands; use a point"
+            raise InputError(message, path=self.path, line=self.lines[commas[0][0]])
+        values = [_number(cell) if cell.strip() else default for cell in cells]
+        for value, cell, line in zip(values, cells, self.lines, strict=True):
+            if not math.isfinite(value):
+                raise InputError(
+                    f"the {name} {cell[:60]!r} is not a finite number; if the columns are not "
+                    f"{', '.join(self.columns)}, name them with --columns, or skip a header with "
+                    "--header",
+                    path=self.path,
+                    line=line,
+                )
+        return values
+
+
+def read_table(
+    path: StrPath, wanted: Sequence[Column], options: TableOptions | None = None
+) -> Table:
+    """Read a table whose columns are `wanted` in that order, unless it or `options` says otherwise.
+
+    Raises:
+        InputError: the table is empty or ambiguous, or a row has too few or too many cells.
+    """
+    options, name = options or TableOptions(), display_name(path)
+    roles = {alias: column for column in wanted for alias in (column.name, *column.aliases)}
+
+    def named(row: list[str]) -> list[Column | None]:
+        return [roles.get(cell.strip().casefold()) for cell in row]
+
+    def is_header(row: list[str]) -> bool:
+        known = [column for column in named(row) if column]
+        return len(set(known)) == len(known) > 1 and wanted[0] in known
+
+    rows = split_rows(read_lines(path, options.encoding), name, options.delimiter, is_header)
+    found = (i for i, row in enumerate(rows.cells[:_HEADER_WITHIN]) if is_header(row))
+    header = None if options.header is False else next(found, None)
+    layout: list[Column | None] | None = None
+    # Rows of data above a row that only looks like a header must not be lost.
+    if header is not None and all(sum(map(bool, row)) == 1 for row in rows.cells[:header]):
+        layout, first = named(rows.cells[header]), header + 1
+    else:
+        first = _count_titles(rows, name) + bool(options.header)
+    rows = Rows(rows.cells[first:], rows.lines[first:])
+    if not rows.cells:
+        raise InputError("the table has no rows", path=name)
+    if options.columns is not None:
+        layout = _given_layout(options.columns, roles, wanted)
+    elif layout is None:
+        layout = list(wanted[: max(map(len, rows.cells))])
+    _check_widths(rows, layout, name)
+    columns = {
+        column.name: [row[i] if i < len(row) else "" for row in rows.cells]
+        for i, column in enumerate(layout)
+        if column
+    }
+    if options.trim:
+        columns = {key: [cell.strip() for cell in cells] for key, cells in columns.items()}
+    return Table(name, columns, rows.lines)
+
+
+def _count_titles(rows: Rows, path: str) -> int:
+    """Return 1 if the first row is a single cell above rows of several."""
+    if len(rows.cells) < 2 or len(rows.cells[0]) > 1 or len(rows.cells[1]) == 1:
+        return 0
+    warnings.warn(
+        f"{path}:{rows.lines[0]}: {rows.cells[0][0][:60]!r} is skipped as a title",
+        FstGrammarWarning,
+        stacklevel=2,
+    )
+    return 1
+
+
+def _given_layout(
+    names: str | Sequence[str], roles: dict[str, Column], wanted: Sequence[Column]
+) -> list[Column | None]:
+    names = [n.strip().casefold() for n in (names.split(",") if isinstance(names, str) else names)]
+    layout = [roles.get(name) for name in names]
+    known = [column for column in layout if column]
+    if len(set(known)) + names.count(_SKIP) != len(names) or wanted[0] not in known:
+        raise InputError(
+            f"--columns takes each of {', '.join(column.name for column in wanted)} at most once, "
+            f"{wanted[0].name} among them, and {_SKIP} for a column to skip; not {','.join(names)}"
+        )
+    return layout
+
+
+def _check_widths(rows: Rows, layout: Sequence[Column | None], path: str) -> None:
+    least = max(i + 1 for i, column in enumerate(layout) if column and not column.optional)
+    for row, line in zip(rows.cells, rows.lines, strict=True):
+        if len(row) < least or (len(row) > len(layout) and "".join(row[len(layout) :]).strip()):
+            names = ", ".join(column.name if column else _SKIP for column in layout)
+            raise InputError(
+                f"the row has {len(row)} cell{'s' * (len(row) > 1)}, but the columns are {names}; "
+                "mend the row, or name the columns with --columns",
+                path=path,
+                line=line,
+            )
+
+
+def _number(cell: str) -> float:
+    try:
+        return float(cell.replace("−", "-").replace(",", "."))
+    except ValueError:
+        return math.nan
