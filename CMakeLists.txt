@@ -8,6 +8,12 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
+option(FSTGRAMMAR_SANITIZE "Check memory accesses and undefined behaviour at run time" OFF)
+if(FSTGRAMMAR_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
 # Each .cpp file is one kernel and one extension module, so a command loads only what it uses.
 file(GLOB kernels CONFIGURE_DEPENDS fstgrammar/_native/*.cpp)
 foreach(source IN LISTS kernels)

@@ -1,1 +1,101 @@
 """Weighted finite-state grammars: compile them with Pynini, and apply them fast."""
+
+from typing import TYPE_CHECKING
+
+from fstgrammar._lazy import lazy_attributes
+from fstgrammar.errors import (
+    DivergenceError,
+    FormatError,
+    FstGrammarError,
+    FstGrammarWarning,
+    GrammarError,
+    InputError,
+    LimitError,
+    MissingDependencyError,
+    NegativeCycleError,
+    OutputError,
+    RejectedError,
+)
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from fstgrammar.build.script import export
+    from fstgrammar.fst.algorithms import (
+        Path,
+        compose,
+        determinize,
+        equivalent,
+        minimize,
+        normalize,
+        optimize,
+        push,
+        remove_epsilons,
+        shortest_distance,
+        shortest_paths,
+        to_labels,
+        to_semiring,
+    )
+    from fstgrammar.fst.bridge import read_fst
+    from fstgrammar.fst.store import save
+    from fstgrammar.runtime import Piece, Result, Results, Transducer, load
+else:
+    __getattr__, __dir__ = lazy_attributes(
+        __name__,
+        {
+            ".build.script": ["export"],
+            ".fst.algorithms": [
+                "Path",
+                "compose",
+                "determinize",
+                "equivalent",
+                "minimize",
+                "normalize",
+                "optimize",
+                "push",
+                "remove_epsilons",
+                "shortest_distance",
+                "shortest_paths",
+                "to_labels",
+                "to_semiring",
+            ],
+            ".fst.bridge": ["read_fst"],
+            ".fst.store": ["save"],
+            ".runtime": ["Piece", "Result", "Results", "Transducer", "load"],
+        },
+    )
+
+__all__ = [
+    "DivergenceError",
+    "FormatError",
+    "FstGrammarError",
+    "FstGrammarWarning",
+    "GrammarError",
+    "InputError",
+    "LimitError",
+    "MissingDependencyError",
+    "NegativeCycleError",
+    "OutputError",
+    "Path",
+    "Piece",
+    "RejectedError",
+    "Result",
+    "Results",
+    "Transducer",
+    "compose",
+    "determinize",
+    "equivalent",
+    "export",
+    "load",
+    "minimize",
+    "normalize",
+    "optimize",
+    "push",
+    "read_fst",
+    "remove_epsilons",
+    "save",
+    "shortest_distance",
+    "shortest_paths",
+    "to_labels",
+    "to_semiring",
+]

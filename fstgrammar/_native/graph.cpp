@@ -32,7 +32,8 @@ Graph from_arrays(int64_t start, InputArray<double> finals, Integers sources, In
   for (size_t state = 0; state < finals.size(); ++state) builder.add_state(finals(state));
   for (size_t i = 0; i < count; ++i) {
     if (sources(i) < 0 || sources(i) >= builder.size()) {
-      throw BadInput("an arc leaves state " + std::to_string(sources(i)) + ", which does not exist");
+      throw BadInput("an arc leaves state " + std::to_string(sources(i)) +
+                     ", which does not exist");
     }
     builder.add_arc(narrow(sources(i)),
                     {narrow(inputs(i)), narrow(outputs(i)), narrow(targets(i)), weights(i)});
@@ -130,21 +131,34 @@ std::vector<Label> distinct_labels(const Graph& graph, bool output) {
 
 bool has_utf8_sequence(const Graph& graph, bool output) {
   auto label_of = [&](const Arc& arc) { return output ? arc.output : arc.input; };
-  std::vector<bool> after_lead(graph.size());
-  std::vector<State> pending;
-  auto visit = [&](State state) {
-    if (!after_lead[state]) pending.push_back(state);
-    after_lead[state] = true;
+  std::vector<uint8_t> seen(graph.size());  // A bit for each number of bytes still missing.
+  std::vector<std::pair<State, int>> pending;
+  auto visit = [&](State state, int missing) {
+    if (!(seen[state] >> missing & 1)) pending.emplace_back(state, missing);
+    seen[state] |= 1 << missing;
   };
   for (const Arc& arc : graph.arcs) {
-    if (label_of(arc) >= 0xC2 && label_of(arc) <= 0xF4) visit(arc.target);
+    const Label lead = label_of(arc);
+    if (lead >= 0xC2 && lead <= 0xF4) visit(arc.target, 1 + (lead >= 0xE0) + (lead >= 0xF0));
   }
   while (!pending.empty()) {
-    const State state = pending.back();
+    const auto [state, missing] = pending.back();
     pending.pop_back();
+    if (missing == 0) return true;
     for (const Arc& arc : graph.arcs_of(state)) {
-      if (label_of(arc) >= 0x80 && label_of(arc) <= 0xBF) return true;
-      if (label_of(arc) == kEpsilon) visit(arc.target);
+      if (label_of(arc) >= 0x80 && label_of(arc) <= 0xBF) visit(arc.target, missing - 1);
+      if (label_of(arc) == kEpsilon) visit(arc.target, missing);
+    }
+  }
+  return false;
+}
+
+bool is_cyclic(const Graph& graph) {
+  const Components components =
+      find_components(graph, Roots::kAllStates, [](const Arc&) { return true; });
+  for (State state = 0; state < graph.size(); ++state) {
+    for (const Arc& arc : graph.arcs_of(state)) {
+      if (arc.weight < kInfinity && components.of[arc.target] == components.of[state]) return true;
     }
   }
   return false;
@@ -177,6 +191,7 @@ NB_MODULE(graph, m) {
       .def_prop_ro("weights", [](const Graph& g) { return arc_field(g, &Arc::weight); })
       .def_prop_ro("targets", [](const Graph& g) { return arc_field(g, &Arc::target); })
       .def("properties", properties, WithoutGil())
+      .def("is_cyclic", is_cyclic, WithoutGil())
       .def("labels", distinct_labels, "output"_a, WithoutGil())
       .def("has_utf8_sequence", has_utf8_sequence, "output"_a, WithoutGil());
   m.def("read_states", read_states, "data"_a, "position"_a, "end"_a, "is_const"_a, "wide"_a,

@@ -47,11 +47,12 @@ class Graph:
     def properties(self) -> int:
         """OpenFst's property bits about labels and their order."""
 
+    def is_cyclic(self) -> bool: ...
     def labels(self, output: bool) -> list[int]:
         """The distinct labels of one side, in order, without epsilon."""
 
     def has_utf8_sequence(self, output: bool) -> bool:
-        """Whether a UTF-8 lead byte is anywhere followed by a continuation byte."""
+        """Whether any path has a UTF-8 lead byte and then all of its continuation bytes."""
 
 def read_states(
     data: bytes,

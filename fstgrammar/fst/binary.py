@@ -114,12 +114,14 @@ def from_bytes(data: bytes) -> Machine:
     return machine
 
 
-def from_fst(fst: OpenFstObject) -> Machine:
-    """Return the content of a Pynini object.
+def as_machine(fst: OpenFstObject | Machine) -> Machine:
+    """Return the content of a Pynini object, or a `Machine` as it is.
 
     Raises:
         InputError: it is no machine, or has an arc to nowhere or a weight that is not a number.
     """
+    if isinstance(fst, Machine):
+        return fst
     if not isinstance(fst, OpenFstObject):
         raise InputError(f"expected a pynini.Fst, not {type(fst).__name__}")
     try:

@@ -16,8 +16,9 @@ LABEL_KINDS: tuple[LabelKind, ...] = get_args(LabelKind)
 # Tables with these names only say what kind the labels are. Early versions of Pynini began this.
 MARKER_TABLES: dict[LabelKind, str] = {"byte": "**Byte symbols", "codepoint": "**UTF8 symbols"}
 
-# Pynini numbers its bracketed symbols, such as [BOS], from here, whatever the kind of labels.
+# Pynini numbers its bracketed symbols, such as [noun], from here, whatever the kind of labels.
 FIRST_GENERATED_LABEL = 0xF0000
+TEXT_START, TEXT_END = 0xF8FE, 0xF8FF  # Pynini's [BOS] and [EOS].
 
 
 @dataclass(frozen=True)

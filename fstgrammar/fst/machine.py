@@ -13,6 +13,9 @@ Semiring = Literal["tropical", "log", "log64"]
 ARC_TYPES: Mapping[Semiring, str] = {"tropical": "standard", "log": "log", "log64": "log64"}
 """OpenFst's name for the arcs of each semiring."""
 
+PRECISION: Mapping[Semiring, float] = {"tropical": 2.0**-23, "log": 2.0**-23, "log64": 2.0**-50}
+"""The relative error that rounding may have left in a stored weight."""
+
 
 @dataclass(frozen=True)
 class SymbolTable:

@@ -1,0 +1,257 @@
+// Applies a machine, or a cascade of them, to one text at a time.
+#pragma once
+
+#include <optional>
+#include <tuple>
+
+#include "backtrace.hpp"
+#include "string_sums.hpp"
+#include "text_codec.hpp"
+
+namespace fstgrammar {
+
+constexpr size_t kMaxInputBytes = 16 << 20;
+
+struct Settings {
+  bool sum_paths;  // An output's cost is the sum over its paths, and not the best of them.
+  double precision;
+  size_t max_work, cache_bytes;
+};
+
+// All that one search writes to. A thread borrows one from the engine.
+struct Workspace {
+  Stepper stepper;
+  Backtracer backtracer;
+  Trellis trellis;
+  std::vector<Token> tokens;
+  Outputs outputs;
+  Budget budget;
+};
+
+// Bytes [begin, end) of the input were read while the output grew to `output_end` bytes.
+struct Alignment {
+  std::string output;
+  std::vector<std::tuple<uint32_t, uint32_t, size_t>> steps;
+};
+
+class Engine {
+ public:
+  Engine(const std::vector<const Graph*>& graphs, bool invert, TextCodec input, TextCodec output,
+         const Settings& settings)
+      : input_(std::move(input)),
+        output_(std::move(output)),
+        settings_(settings),
+        cache_(std::make_shared<StepCache>(settings.cache_bytes)) {
+    for (size_t i = 0; i < graphs.size(); ++i) {
+      const Graph* graph = graphs[invert ? graphs.size() - 1 - i : i];
+      Graph copy;
+      if (invert) graph = &(copy = inverted(*graph));
+      if (i + 1 == graphs.size() && output_.runs_symbols_together()) {
+        graph = &(copy = with_spelled_outputs(*graph));
+        output_ = TextCodec(LabelKind::kByte);
+      }
+      programs_.emplace_back(*graph);
+    }
+  }
+
+  class Lease {
+   public:
+    explicit Lease(Engine& engine) : engine_(engine) {
+      std::lock_guard<std::mutex> lock(engine.mutex_);
+      if (engine.idle_.empty()) {
+        workspace_ = std::make_unique<Workspace>();
+      } else {
+        workspace_ = std::move(engine.idle_.back());
+        engine.idle_.pop_back();
+      }
+    }
+    ~Lease() {
+      // An idle workspace must not hold on to a full cache, or to the buffers of a huge input.
+      const auto& cache = workspace_->stepper.cache();
+      if (cache && cache->full()) engine_.renew_cache(*workspace_);
+      if (workspace_->trellis.capacity() > (1 << 16)) return;
+      std::lock_guard<std::mutex> lock(engine_.mutex_);
+      engine_.idle_.push_back(std::move(workspace_));
+    }
+    Workspace& operator*() const { return *workspace_; }
+
+   private:
+    Engine& engine_;
+    std::unique_ptr<Workspace> workspace_;
+  };
+
+  const TextCodec& output_codec() const { return output_; }
+
+  // The n best distinct outputs. They live in the workspace until its next search.
+  const Outputs& search(std::string_view text, size_t n, Workspace& work) {
+    begin(text, work);
+    Outputs& outputs = work.outputs;
+    double cost = 0;
+    // As long as each machine has one output, the next one reads it as a text.
+    for (size_t stage = 0;; ++stage) {
+      const Program& program = programs_[stage];
+      const bool is_last = stage + 1 == programs_.size();
+      outputs.clear();
+      if (is_last && n == 1 && !settings_.sum_paths) {
+        if (read(stage, true, work)) {
+          if (work.backtracer.best(program, work.trellis, settings_.precision, outputs,
+                                   work.budget)) {
+            break;
+          }
+        } else if (!work.trellis.back()->unsettled) {
+          break;
+        }
+      }
+      if (!read(stage, false, work)) break;
+      if (work.backtracer.all(program, work.trellis, outputs)) {
+        outputs.merge_and_sort(settings_.sum_paths);
+        if (is_last) break;
+        if (outputs.entries().size() == 1) {
+          const Span<const Label> labels = outputs.labels(outputs.entries()[0]);
+          work.tokens.assign(labels.begin(), labels.end());
+          cost += outputs.entries()[0].cost;
+          continue;
+        }
+      }
+      outputs.clear();
+      uint32_t furthest;
+      const Lattice lattice = finish_cascade(stage, furthest, work);
+      for (const Path& path : rank_outputs(lattice.graph, n, work)) outputs.add(path);
+      break;
+    }
+    outputs.keep(n);
+    outputs.add_cost(cost);
+    return outputs;
+  }
+
+  // For a rejected text, the first byte of the token that no path gets past.
+  size_t furthest(std::string_view text, Workspace& work) {
+    std::vector<Extent> extents;
+    begin(text, work, &extents);
+    uint32_t furthest;
+    whole_lattice(furthest, work);
+    return furthest < extents.size() ? extents[furthest].first : text.size();
+  }
+
+  // The best output, along its cheapest path.
+  std::optional<Alignment> align(std::string_view text, Workspace& work) {
+    std::vector<Extent> extents;
+    begin(text, work, &extents);
+    uint32_t position;
+    Lattice lattice = whole_lattice(position, work);
+    std::vector<Path> paths = rank_outputs(lattice.graph, 1, work);
+    if (paths.empty()) return std::nullopt;
+    if (settings_.sum_paths) {
+      lattice = feed(lattice, Program(acceptor_of(paths[0])), position, work.budget);
+      paths = best_paths(lattice.graph, 1, Distinct::kOutputs, settings_.precision, work.budget);
+    }
+    Alignment alignment;
+    position = 0;
+    paths[0].pop_back();
+    for (const Arc& arc : paths[0]) {
+      const uint32_t before = std::exchange(position, lattice.positions[arc.target]);
+      const uint32_t end = position == 0 ? 0 : extents[position - 1].second;
+      std::string& output = alignment.output;
+      if (arc.output != kEpsilon) output_.append(arc.output, output.empty(), output);
+      alignment.steps.emplace_back(before < position ? extents[before].first : end, end,
+                                   output.size());
+    }
+    TextCodec::check_utf8(alignment.output);
+    return alignment;
+  }
+
+ private:
+  static Graph inverted(Graph graph) {
+    for (Arc& arc : graph.arcs) std::swap(arc.input, arc.output);
+    return graph;
+  }
+
+  static Graph acceptor_of(const Path& path) {
+    Graph graph;
+    for (const Arc& arc : path) {
+      if (arc.output == kEpsilon) continue;
+      graph.arcs.push_back({arc.output, arc.output, graph.size() + 1, 0});
+      graph.close_state(kInfinity);
+    }
+    graph.close_state(0);
+    graph.start = 0;
+    return graph;
+  }
+
+  // With bytes for output labels, outputs that are the same text are the same labels too.
+  Graph with_spelled_outputs(const Graph& graph) const {
+    GraphBuilder spelled;
+    for (double final_weight : graph.finals) spelled.add_state(final_weight);
+    for (State state = 0; state < graph.size(); ++state) {
+      for (const Arc& arc : graph.arcs_of(state)) {
+        const std::string_view name = arc.output ? output_.name(arc.output) : std::string_view();
+        State source = state;
+        Arc piece{arc.input, kEpsilon, kNoState, arc.weight};
+        for (size_t i = 0; i == 0 || i < name.size(); ++i) {
+          if (i < name.size()) piece.output = static_cast<unsigned char>(name[i]);
+          piece.target = i + 1 < name.size() ? spelled.add_state() : arc.target;
+          spelled.add_arc(std::exchange(source, piece.target), piece);
+          piece = {};
+        }
+      }
+    }
+    return spelled.finish(graph.start);
+  }
+
+  void renew_cache(Workspace& work) {
+    std::lock_guard<std::mutex> lock(mutex_);
+    if (cache_->full()) {
+      cache_ = std::make_shared<StepCache>(settings_.cache_bytes);
+      for (const auto& idle : idle_) idle->stepper.use(cache_);
+    }
+    work.stepper.use(cache_);
+  }
+
+  void begin(std::string_view text, Workspace& work, std::vector<Extent>* extents = nullptr) {
+    if (text.size() > kMaxInputBytes) {
+      throw LimitExceeded("the text has " + std::to_string(text.size()) +
+                          " bytes, past the limit of 16 MiB; split it into lines");
+    }
+    if (text.find('\0') != std::string_view::npos) throw BadInput("the text has a NUL");
+    if (!work.stepper.cache() || work.stepper.cache()->full()) renew_cache(work);
+    work.budget = Budget(settings_.max_work);
+    input_.encode(text, work.tokens, extents);
+  }
+
+  bool read(size_t stage, bool best_only, Workspace& work) const {
+    return work.stepper.read(programs_[stage], Frontier::search_id(stage, best_only), work.tokens,
+                             work.trellis, work.budget);
+  }
+
+  // The workspace must hold a trellis of every path through the machine at `stage`.
+  Lattice finish_cascade(size_t stage, uint32_t& furthest, Workspace& work) const {
+    Place end{static_cast<int32_t>(work.trellis.size()) - 1, 0};
+    Lattice lattice = unfold(programs_[stage], work.trellis, end, false, work.budget);
+    while (++stage < programs_.size() && lattice.graph.start != kNoState) {
+      Budget budget(settings_.max_work);  // Each stage frees the lattice before it.
+      lattice = feed(lattice, programs_[stage], furthest, budget);
+    }
+    return lattice;
+  }
+
+  Lattice whole_lattice(uint32_t& furthest, Workspace& work) const {
+    const bool accepted = read(0, false, work);
+    furthest = static_cast<uint32_t>(work.trellis.size()) - 1;
+    return accepted ? finish_cascade(0, furthest, work) : Lattice();
+  }
+
+  std::vector<Path> rank_outputs(const Graph& lattice, size_t n, Workspace& work) const {
+    if (settings_.sum_paths) return best_sums(lattice, n, settings_.precision, work.budget);
+    return best_paths(lattice, n, Distinct::kOutputs, settings_.precision, work.budget);
+  }
+
+  std::vector<Program> programs_;
+  TextCodec input_, output_;
+  Settings settings_;
+
+  std::mutex mutex_;  // Guards the two members below.
+  std::shared_ptr<StepCache> cache_;
+  std::vector<std::unique_ptr<Workspace>> idle_;
+};
+
+}  // namespace fstgrammar

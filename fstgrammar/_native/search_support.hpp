@@ -1,0 +1,71 @@
+// Small tools that every search needs: a budget of work, and a map of integers.
+#pragma once
+
+#include <algorithm>
+#include <string>
+
+#include "graph.hpp"
+
+namespace fstgrammar {
+
+// Counts the states, arcs and hypotheses that one search stores, which bounds time and memory.
+class Budget {
+ public:
+  explicit Budget(size_t limit = 0) : limit_(limit) {}
+
+  size_t limit() const { return limit_; }
+
+  void spend(size_t units) {
+    spent_ += units;
+    if (spent_ <= limit_) return;
+    throw LimitExceeded("the search passed its budget of " + std::to_string(limit_) +
+                        " steps; ask for fewer results, shorten the input or raise max_work");
+  }
+
+ private:
+  size_t limit_, spent_ = 0;
+};
+
+inline uint64_t pair_key(uint32_t first, uint32_t second) { return uint64_t{first} << 32 | second; }
+
+// From 64-bit keys to indices, by open addressing.
+class IndexMap {
+ public:
+  // The index stored for `key`, after storing `index` if there was none; and whether it is new.
+  std::pair<int32_t, bool> emplace(uint64_t key, int32_t index) {
+    if (2 * size_ >= slots_.size()) grow();
+    Slot& slot = slot_for(key);
+    if (slot.index >= 0) return {slot.index, false};
+    slot = {key, index};
+    ++size_;
+    return {index, true};
+  }
+
+  int32_t size() const { return static_cast<int32_t>(size_); }
+
+ private:
+  struct Slot {
+    uint64_t key = 0;
+    int32_t index = -1;
+  };
+
+  Slot& slot_for(uint64_t key) {
+    for (size_t i = mix_hash(key >> 32, key);; ++i) {
+      Slot& slot = slots_[i & (slots_.size() - 1)];
+      if (slot.index < 0 || slot.key == key) return slot;
+    }
+  }
+
+  void grow() {
+    std::vector<Slot> old(std::max<size_t>(64, 2 * slots_.size()));
+    old.swap(slots_);
+    for (const Slot& slot : old) {
+      if (slot.index >= 0) slot_for(slot.key) = slot;
+    }
+  }
+
+  std::vector<Slot> slots_;
+  size_t size_ = 0;
+};
+
+}  // namespace fstgrammar

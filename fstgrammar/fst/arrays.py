@@ -1,0 +1,24 @@
+"""Graphs made from NumPy arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fstgrammar._native.graph import Graph
+
+
+def relabeled(graph: Graph, inputs: ArrayLike, outputs: ArrayLike) -> Graph:
+    """Return a graph with other labels on its arcs."""
+    return Graph.from_arrays(
+        graph.start, graph.finals, graph.sources, inputs, outputs, graph.weights, graph.targets
+    )
+
+
+def linear(labels: Sequence[int]) -> Graph:
+    """Return an acceptor of one string of labels."""
+    states, arcs = np.arange(len(labels)), np.array(labels, dtype=np.int64)
+    finals = np.append(np.full(len(labels), np.inf), 0.0)
+    return Graph.from_arrays(0, finals, states, arcs, arcs, np.zeros(len(labels)), states + 1)

@@ -1,0 +1,66 @@
+"""Facts about a machine, for a person who has been handed a file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fstgrammar._native.graph import costs_to_final
+from fstgrammar.errors import NegativeCycleError
+from fstgrammar.fst.binary import OpenFstObject, as_machine
+from fstgrammar.fst.labels import LabelKind, alphabets, cycles_spelled
+from fstgrammar.fst.machine import PRECISION, Machine, Semiring
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What `fstc info` shows."""
+
+    semiring: Semiring
+    input_labels: LabelKind
+    output_labels: LabelKind
+    states: int
+    final_states: int
+    arcs: int
+    input_epsilons: int
+    output_epsilons: int
+    negative_weights: int
+    acceptor: bool
+    deterministic: bool
+    """No arc reads epsilon, and no two arcs of a state read the same label."""
+    cyclic: bool
+    best_path_cost: float | None
+    """None if the machine accepts nothing, or has a negative cycle."""
+    negative_cycle: str | None
+
+
+def summarize(fst: OpenFstObject | Machine) -> Summary:
+    """Return the facts about a machine."""
+    machine = as_machine(fst)
+    graph = machine.graph
+    best, cycle = np.inf, None
+    try:
+        with cycles_spelled(machine):
+            costs = costs_to_final(graph, PRECISION[machine.semiring])
+        best = float(costs[graph.start]) if graph.start >= 0 else np.inf
+    except NegativeCycleError as error:
+        cycle = f"{error.input!r:.80}:{error.output!r:.80} costs {error.cost:.7g}"
+    choices = np.sort(graph.sources.astype(np.int64) << 32 | graph.inputs)
+    inputs, outputs = alphabets([machine])[0]
+    return Summary(
+        semiring=machine.semiring,
+        input_labels=inputs.kind,
+        output_labels=outputs.kind,
+        states=graph.num_states,
+        final_states=int(np.isfinite(graph.finals).sum()),
+        arcs=graph.num_arcs,
+        input_epsilons=int((graph.inputs == 0).sum()),
+        output_epsilons=int((graph.outputs == 0).sum()),
+        negative_weights=int((graph.weights < 0).sum() + (graph.finals < 0).sum()),
+        acceptor=bool((graph.inputs == graph.outputs).all()),
+        deterministic=bool(graph.inputs.all() and np.diff(choices).all()),
+        cyclic=graph.is_cyclic(),
+        best_path_cost=best if best < np.inf else None,
+        negative_cycle=cycle,
+    )

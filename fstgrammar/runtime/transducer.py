@@ -1,0 +1,271 @@
+"""A machine, or a cascade of machines, made ready to be applied to text."""
+
+from __future__ import annotations
+
+import copy
+import os
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
+from typing import Literal, NamedTuple, overload
+
+from fstgrammar._native.lookup import Engine, TextCodec
+from fstgrammar.errors import (
+    DivergenceError,
+    FstGrammarError,
+    InputError,
+    NegativeCycleError,
+    RejectedError,
+)
+from fstgrammar.fst.binary import OpenFstObject, as_machine
+from fstgrammar.fst.labels import Alphabet, LabelKind, alphabets, check_text, spell_cycle
+from fstgrammar.fst.machine import PRECISION, Machine
+from fstgrammar.runtime.alignment import pieces
+from fstgrammar.runtime.results import Piece, Result, Results
+
+DEFAULT_LIMIT = 1000
+DEFAULT_MAX_WORK = 40_000_000
+DEFAULT_CACHE_BYTES = 256 << 20
+_LARGEST_COUNT = 2**31 - 2
+
+Layout = Literal["best", "nbest", "all"]
+Failures = list[tuple[int, FstGrammarError]]
+
+
+class LineReport(NamedTuple):
+    """The lines of a block, counted from 0, that did not get all of their outputs."""
+
+    rejected: list[int]
+    truncated: list[int]
+    failures: Failures
+
+
+class Transducer:
+    """Applies machines to text, exactly. One object is safe to share between threads.
+
+    Outputs are ordered by cost, then by their number of labels, then by the labels. Any search may
+    raise `NegativeCycleError`, `DivergenceError` or `LimitError` where an input has no best output
+    or it cannot be found within `max_work`.
+
+    Args:
+        machines: a `pynini.Fst`, or several, of which each reads the outputs of the one before.
+            They are copied, and are composed only as far as each input needs.
+        labels: what the labels are, if the machines do not show it; see `alphabets`.
+        separator: what stands between the symbols of a symbol table. With "", the input is cut
+            into the longest symbols that match.
+        sum_paths: whether an output costs the sum of its paths or the best one. By default it
+            follows the semiring.
+        max_work: the number of states, arcs and hypotheses that one search may store.
+        cache_bytes: the memory for remembered steps of the search.
+    """
+
+    def __init__(
+        self,
+        *machines: OpenFstObject | Machine,
+        labels: LabelKind | None = None,
+        separator: str | None = None,
+        sum_paths: bool | None = None,
+        max_work: int = DEFAULT_MAX_WORK,
+        cache_bytes: int = DEFAULT_CACHE_BYTES,
+    ) -> None:
+        if not machines:
+            raise InputError("a transducer needs at least one machine")
+        self._machines = [as_machine(m) for m in machines]
+        sides = alphabets(self._machines, labels, separator)
+        _check_joints(sides)
+        self._sides = sides[0][0], sides[-1][1]
+        self._sum_paths = _sums_paths(self._machines) if sum_paths is None else sum_paths
+        self._max_work = _count("max_work", max_work)
+        self._cache_bytes = max(cache_bytes, 0)
+        self._inverted = False
+        self._engine = self._make_engine()
+
+    def __call__(self, text: str) -> str:
+        """Return the best output, or raise `RejectedError`."""
+        return self.best(text).output
+
+    def best(self, text: str) -> Result:
+        """Return the best output with its cost, or raise `RejectedError`."""
+        if results := self.nbest(text, 1):
+            return results[0]
+        raise self.rejection(text)
+
+    def nbest(self, text: str, n: int) -> list[Result]:
+        """Return the `n` best distinct outputs, best first; none if the input is rejected."""
+        n = _count("n", n)
+        try:
+            return self._engine.search(text, n, Result)
+        except FstGrammarError as error:
+            raise self._explain(error, text) from None
+
+    def all(self, text: str, limit: int = DEFAULT_LIMIT) -> Results:
+        """Return every distinct output, or the best `limit` of them, marked as `truncated`."""
+        results = self.nbest(text, _count("limit", limit) + 1)
+        return Results(results[:limit], truncated=len(results) > limit)
+
+    def accepts(self, text: str) -> bool:
+        """Return whether the input has any output."""
+        try:
+            return bool(self.nbest(text, 1))
+        except (NegativeCycleError, DivergenceError):
+            return True
+
+    def rejection(self, text: str) -> RejectedError:
+        """Return the error that says how far a rejected input got."""
+        read = text.encode()[: self._engine.furthest(text)]
+        position = len(read.decode(errors="ignore"))
+        separator = self._sides[0].separator
+        advice = f"; the input is read as symbols, apart by {separator!r}" if separator else ""
+        return RejectedError(text, position, advice)
+
+    def align(self, text: str) -> list[Piece]:
+        """Return the best output in pieces, each with the span of input behind it.
+
+        Raises:
+            RejectedError: the input has no output.
+        """
+        try:
+            alignment = self._engine.align(text)
+        except FstGrammarError as error:
+            raise self._explain(error, text) from None
+        if alignment is None:
+            raise self.rejection(text)
+        return pieces(text, *alignment)
+
+    @overload
+    def batch(
+        self, texts: Iterable[str], *, threads: int = ..., nbest: None = ...
+    ) -> list[str | None]: ...
+    @overload
+    def batch(
+        self, texts: Iterable[str], *, threads: int = ..., nbest: int
+    ) -> list[list[Result]]: ...
+    def batch(
+        self, texts: Iterable[str], *, threads: int = 1, nbest: int | None = None
+    ) -> Sequence[str | list[Result] | None]:
+        """Return each text's best output, or None where it is rejected.
+
+        With `nbest`, return each text's list of results instead. `threads=0` uses every core. An
+        error that one text causes has its number, counted from 1, as `line`.
+        """
+        if isinstance(texts, str):
+            raise InputError("batch takes many texts; for a single one, call the transducer")
+        texts, threads = tuple(texts), _thread_count(threads)
+        results: Sequence[str | list[Result] | None]
+        if nbest is None:
+            results, failures = self._engine.search_batch(texts, 1, threads, None)
+        else:
+            results, failures = self._engine.search_batch(
+                texts, _count("nbest", nbest), threads, Result
+            )
+        for index, failure in failures:
+            error = self._explain(failure, texts[index])
+            error.path, error.line = "<batch>", index + 1
+            raise error
+        return results
+
+    def write_lines(
+        self,
+        block: bytes,
+        write: Callable[[bytes], object],
+        *,
+        layout: Layout = "best",
+        n: int = DEFAULT_LIMIT,
+        threads: int = 1,
+    ) -> LineReport:
+        """Apply the machine to lines of UTF-8, and pass what `fstc apply` prints to `write`.
+
+        This is the fastest way through a file, since it makes no Python object for a line.
+        """
+        rows = 0 if layout == "best" else _count("n", n)
+        wanted = {"best": 1, "nbest": rows, "all": rows + 1}[layout]
+        empty, truncated, failures = self._engine.search_lines(
+            block, wanted, rows, _thread_count(threads), write
+        )
+        if failures:
+            lines, failed = block.split(b"\n"), dict(failures)
+            failures = [
+                (i, self._explain(e, lines[i].decode(errors="replace"))) for i, e in failures
+            ]
+            empty = [index for index in empty if index not in failed]
+        return LineReport(empty, truncated, failures)
+
+    def inverse(self) -> Transducer:
+        """Return the transducer that maps outputs to inputs."""
+        inverse = copy.copy(self)
+        inverse._inverted = not self._inverted
+        inverse._sides = self._sides[::-1]
+        inverse._engine = inverse._make_engine()
+        return inverse
+
+    def __repr__(self) -> str:
+        states = " + ".join(f"{machine.graph.num_states:,}" for machine in self._machines)
+        kinds = " to ".join(side.kind for side in self._sides)
+        return f"<Transducer of {states} states, {kinds}{', inverted' * self._inverted}>"
+
+    def _make_engine(self) -> Engine:
+        return Engine(
+            [machine.graph for machine in self._machines],
+            invert=self._inverted,
+            input=_codec(self._sides[0]),
+            output=_codec(self._sides[1]),
+            sum_paths=self._sum_paths,
+            precision=max(PRECISION[machine.semiring] for machine in self._machines),
+            max_work=self._max_work,
+            cache_bytes=self._cache_bytes,
+        )
+
+    def _explain(self, error: FstGrammarError, text: str) -> FstGrammarError:
+        """Return a kernel's error in the terms of the text and the machine."""
+        if not isinstance(text, str):
+            return InputError(f"the input must be a str, not {type(text).__name__}")
+        try:
+            check_text(text)
+        except InputError as cause:
+            return cause
+        if isinstance(error, NegativeCycleError):
+            return spell_cycle(error, self._sides)
+        if isinstance(error, DivergenceError):
+            return DivergenceError((), "states that read none of the input")
+        return error
+
+
+def _codec(side: Alphabet) -> TextCodec:
+    if side.table is None:
+        return TextCodec.of_bytes() if side.kind == "byte" else TextCodec.of_codepoints()
+    symbols = side.table.symbols
+    names = {label: name.encode("utf-8", "surrogateescape") for label, name in symbols.items()}
+    return TextCodec.of_symbols(names, side.separator)
+
+
+def _check_joints(sides: Sequence[tuple[Alphabet, Alphabet]]) -> None:
+    for number, ((_, written), (read, _)) in enumerate(pairwise(sides), start=1):
+        if written.table is None or read.table is None:
+            continue  # As in OpenFst, labels without a table are taken to agree.
+        labels = {name: label for label, name in read.table.symbols.items()}
+        for label, name in written.table.symbols.items():
+            other = read.table.symbols.get(label, name)
+            if label and (other != name or labels.get(name, label) != label):
+                raise InputError(
+                    f"machines {number} and {number + 1} of the cascade disagree on the label of "
+                    f"{name!r}; build them with one symbol table"
+                )
+
+
+def _sums_paths(machines: Sequence[Machine]) -> bool:
+    answers = {machine.semiring != "tropical" for machine in machines}
+    if len(answers) > 1:
+        raise InputError(
+            "the cascade mixes the tropical and log semirings; convert them to one, or say with "
+            "sum_paths whether an output costs the sum of its paths or the best one"
+        )
+    return answers.pop()
+
+
+def _count(name: str, value: int) -> int:
+    if not hasattr(value, "__index__") or value < 1:
+        raise InputError(f"{name} must be a whole number of 1 or more, not {value!r}")
+    return min(int(value), _LARGEST_COUNT)
+
+
+def _thread_count(threads: int) -> int:
+    return min(_count("threads", threads if threads != 0 else os.cpu_count() or 1), 1024)

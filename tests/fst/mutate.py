@@ -1,0 +1,64 @@
+"""Loads and applies seeded mutations of our own files. test_mutations.py runs it under sanitizers.
+
+Usage: mutate.py KERNELS COUNT FILE...
+"""
+
+import importlib.util
+import random
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+NUMBERS = [0, 1, 2, -1, -2, 255, 256, 0xD800, 0x110000, 2**31 - 1, -(2**31), 0x7F7FFFFF, 0x7F800000]
+
+
+def use_kernels(folder):
+    for name in ("graph", "lookup"):
+        qualified = f"fstgrammar._native.{name}"
+        spec = importlib.util.spec_from_file_location(qualified, next(folder.glob(f"{name}.*so")))
+        sys.modules[qualified] = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(sys.modules[qualified])
+
+
+def mutate(data, rng):
+    data = bytearray(data)
+    for _ in range(rng.choice([1, 1, 1, 2, 5])):
+        at, kind = rng.randrange(len(data)), rng.random()
+        if kind < 0.5:
+            data[at] ^= 1 << rng.randrange(8)
+        elif kind < 0.9:
+            size = rng.choice([4, 8])
+            data[at : at + size] = rng.choice(NUMBERS).to_bytes(size, "little", signed=True)
+        else:
+            data[at : at + rng.randrange(40)] = rng.randbytes(rng.randrange(1, 20))
+    return data
+
+
+def exercise(path):
+    import fstgrammar
+
+    try:
+        transducer = fstgrammar.load(path, max_work=20_000)
+        for side in (transducer, transducer.inverse()):
+            for text in ("", "a", "abé", "a b"):
+                if side.accepts(text):
+                    side.align(text)
+                side.rejection(text)
+            side.batch(["z" * 300, "ab", "b", "a b"], nbest=3, threads=2)
+            side.write_lines(b"a\nab\n", len, layout="all", n=4)
+    except fstgrammar.FstGrammarError as error:
+        return type(error).__name__
+    return "applied"
+
+
+if __name__ == "__main__":
+    use_kernels(Path(sys.argv[1]))
+    originals = [Path(name).read_bytes() for name in sys.argv[3:]]
+    outcomes = Counter()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "mutant")
+        for seed in range(int(sys.argv[2])):
+            path.write_bytes(mutate(originals[seed % len(originals)], random.Random(seed)))
+            outcomes[exercise(path)] += 1
+    print(outcomes["applied"], outcomes["FormatError"], dict(outcomes))
