@@ -1,0 +1,82 @@
+"""Small operations on automata over any labels, from which rules are put together."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pynini
+
+from fstgrammar._native import factors
+from fstgrammar._native.graph import Graph
+from fstgrammar.errors import LimitError
+from fstgrammar.fst.bridge import to_machine, to_pynini
+from fstgrammar.fst.machine import Machine
+
+MAX_ARCS = 20_000_000
+"""The most that one rule or priority union may make before it is minimized."""
+
+
+def one_of(labels: Iterable[int]) -> pynini.Fst:
+    """Return an acceptor of any one of some labels."""
+    return one_pair([(label, label) for label in labels])
+
+
+def one_pair(pairs: Sequence[tuple[int, int]]) -> pynini.Fst:
+    """Return a transducer of any one of some pairs of labels."""
+    return _fan(pairs, target=1)
+
+
+def any_string(labels: Iterable[int]) -> pynini.Fst:
+    """Return an acceptor of every string of some labels."""
+    return mapping([(label, label) for label in labels])
+
+
+def mapping(pairs: Sequence[tuple[int, int]]) -> pynini.Fst:
+    """Return a one-state transducer that maps label to label."""
+    return _fan(pairs, target=0)
+
+
+def sequence(*parts: pynini.Fst) -> pynini.Fst:
+    """Return the concatenation of machines."""
+    whole = parts[0].copy()
+    for part in parts[1:]:
+        whole.concat(part)
+    return whole
+
+
+def language(fst: pynini.Fst) -> pynini.Fst:
+    """Return the inputs of a machine as an acceptor without weights or epsilons."""
+    return pynini.rmepsilon(pynini.arcmap(fst, map_type="rmweight").project("input"))
+
+
+def is_empty(fst: pynini.Fst) -> bool:
+    """Return whether a machine has no accepting path."""
+    return not pynini.connect(fst).num_states()
+
+
+def avoiding(fst: pynini.Fst, patterns: Iterable[pynini.Fst]) -> pynini.Fst:
+    """Return the paths whose input has no stretch that matches a pattern. None may match "".
+
+    Raises:
+        LimitError: the result would have more than `MAX_ARCS` arcs.
+    """
+    forbidden = language(pynini.union(pynini.Fst(), *patterns)).arcsort("ilabel")
+    machine = to_machine(fst)
+    try:
+        graph = factors.avoid(machine.graph, to_machine(forbidden).graph, MAX_ARCS)
+    except LimitError:
+        raise LimitError(
+            f"compiling this needs more than {MAX_ARCS:,} arcs, as when a pattern must be "
+            "remembered over many characters; shorten the pattern, or split the rule"
+        ) from None
+    return to_pynini(dataclasses.replace(machine, graph=graph))
+
+
+def _fan(pairs: Sequence[tuple[int, int]], target: int) -> pynini.Fst:
+    inputs, outputs = np.array(sorted(pairs), dtype=np.int64).reshape(-1, 2).T
+    zeros = np.zeros(len(pairs), dtype=np.int64)
+    finals = np.array([np.inf] * target + [0.0])
+    graph = Graph.from_arrays(0, finals, zeros, inputs, outputs, zeros * 0.0, zeros + target)
+    return to_pynini(Machine(graph))

@@ -1,0 +1,126 @@
+"""Sets of characters and strings, and the boundaries that a context may name."""
+
+from __future__ import annotations
+
+import sys
+import unicodedata
+from collections import defaultdict
+from functools import cache
+from itertools import groupby
+
+import pynini
+import pywrapfst
+
+from fstgrammar.errors import GrammarError
+from fstgrammar.fst.algorithms import compose, optimize
+from fstgrammar.fst.bridge import FstLike, as_fst
+from fstgrammar.fst.labels import TEXT_END, TEXT_START
+from fstgrammar.rules.automata import one_of
+from fstgrammar.rules.lexicons import lexicon
+
+# A set of characters is an integer with one bit for each code point.
+_SURROGATES = (1 << 0xE000) - (1 << 0xD800)
+_EVERY_CHARACTER = (1 << sys.maxunicode + 1) - 2 - _SURROGATES
+# For each length of UTF-8: the lead byte's marker, and the first code point and the one past last.
+_UTF8_FORMS = (
+    (0x00, 0, 0x80),
+    (0xC0, 0x80, 0x800),
+    (0xE0, 0x800, 0x10000),
+    (0xF0, 0x10000, 0x110000),
+)
+
+
+def any_of(*choices: FstLike) -> pynini.Fst:
+    """Return the union of some strings and machines. Brackets and backslashes are plain text."""
+    strings = lexicon([choice for choice in choices if isinstance(choice, str)])
+    machines = [as_fst(choice) for choice in choices if not isinstance(choice, str)]
+    return optimize(pynini.union(strings, *machines)) if machines else strings
+
+
+def any_char() -> pynini.Fst:
+    """Return an acceptor of any one Unicode character."""
+    return _acceptor(_EVERY_CHARACTER).copy()
+
+
+def none_of(*excluded: FstLike) -> pynini.Fst:
+    """Return an acceptor of any one character but the given characters and classes."""
+    for text in (x for x in excluded if isinstance(x, str) and len(x) != 1):
+        raise GrammarError(f"none_of takes single characters; write none_of(*{text!r})")
+    characters = compose(any_char(), any_of(*excluded)).project("input")
+    unweighted = optimize(pynini.arcmap(characters, map_type="rmweight"))
+    return optimize(pynini.difference(any_char(), unweighted))
+
+
+def char_range(first: str, last: str) -> pynini.Fst:
+    """Return an acceptor of one character from `first` to `last`, in the order of code points."""
+    if len(first) != 1 or len(last) != 1 or first > last:
+        raise GrammarError(f"a range needs two characters in order, not {first!r} and {last!r}")
+    return _acceptor((2 << ord(last)) - (1 << ord(first))).copy()
+
+
+def category(*names: str) -> pynini.Fst:
+    """Return an acceptor of one character of some Unicode categories, such as "L" or "Nd"."""
+    characters = 0
+    for name in names:
+        matches = [bits for known, bits in _categories().items() if name in (known, known[0])]
+        if not matches:
+            known = ", ".join(sorted(_categories()))
+            raise GrammarError(f"{name!r} is not one of {known}, or the first letter of one")
+        characters |= sum(matches)
+    return _acceptor(characters).copy()
+
+
+def text_start() -> pynini.Fst:
+    """Return the start of the text, for a left context. It is Pynini's `[BOS]`."""
+    return one_of([TEXT_START])
+
+
+def text_end() -> pynini.Fst:
+    """Return the end of the text, for a right context. It is Pynini's `[EOS]`."""
+    return one_of([TEXT_END])
+
+
+def word_boundary() -> pynini.Fst:
+    """Return what stands next to a word, for the far end of a context.
+
+    That is the start or end of the text, or one space, control, punctuation mark or symbol.
+    """
+    return any_of(text_start(), text_end(), category("Z", "Cc", "P", "S"))
+
+
+@cache
+def _categories() -> dict[str, int]:
+    sets: dict[str, int] = defaultdict(int)
+    first = 0
+    for name, run in groupby(map(unicodedata.category, map(chr, range(sys.maxunicode + 1)))):
+        size = len(list(run))
+        sets[name] |= ((1 << size) - 1) << first
+        first += size
+    return dict(sets)
+
+
+@cache
+def _acceptor(characters: int) -> pynini.Fst:
+    """Return the minimal acceptor of the UTF-8 forms of a set. Callers must copy it."""
+    fst = pynini.Fst()
+    fst.set_start(fst.add_state())
+
+    def branch(source: int, marker: int, rest: int, bytes_left: int) -> None:
+        width = 64**bytes_left
+        for digit in range(-(-rest.bit_length() // width)):
+            if part := (rest >> digit * width) & ((1 << width) - 1):
+                label = marker | digit
+                fst.add_arc(source, pywrapfst.Arc(label, label, 0, state_for(part, bytes_left)))
+
+    @cache
+    def state_for(rest: int, bytes_left: int) -> int:
+        state: int = fst.add_state()
+        if bytes_left == 0:
+            fst.set_final(state)
+        else:
+            branch(state, 0x80, rest, bytes_left - 1)
+        return state
+
+    for bytes_left, (marker, first, end) in enumerate(_UTF8_FORMS):
+        branch(0, marker, characters & _EVERY_CHARACTER & ((1 << end) - (1 << first)), bytes_left)
+    return fst

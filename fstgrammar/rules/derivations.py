@@ -1,0 +1,105 @@
+"""Every way to mark up a text with replacements, whatever their contexts."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pynini
+
+from fstgrammar.fst.arrays import relabeled
+from fstgrammar.fst.bridge import to_machine, to_pynini
+from fstgrammar.fst.labels import TEXT_END, TEXT_START
+from fstgrammar.fst.machine import Machine
+from fstgrammar.rules.automata import is_empty, language, mapping, one_pair, sequence
+
+Side = Literal["input", "output"]
+View = Literal["input", "output", "copied"]
+
+
+@dataclass(frozen=True)
+class Bracket:
+    """The symbols around a rule's insertions, or around its other replacements."""
+
+    rule: int
+    is_insertion: bool
+    source: pynini.Fst
+    opening: int
+    closing: int
+
+
+class Derivations:
+    """An alphabet of derivations, and the machine that has them all.
+
+    Args:
+        alphabet: the labels of the text.
+        changes: for each rule, its change of non-empty strings and its change of the empty one.
+        watched: the labels that a context on the output names. The others share their symbols.
+
+    Attributes:
+        fst: reads a derivation, and writes for each symbol an index into `pairs`.
+        pairs: pairs of an input and an output label.
+        views: for the input, the output and the copied text alone, each symbol's label there.
+        copies: the symbol for each label when it is copied.
+        changed: the symbols that stand between brackets.
+    """
+
+    def __init__(
+        self,
+        alphabet: Collection[int],
+        changes: Sequence[Sequence[pynini.Fst]],
+        watched: Collection[int],
+    ) -> None:
+        self.views: dict[View, list[tuple[int, int]]] = {"input": [], "output": [], "copied": []}
+        self._symbols: dict[Hashable, int] = {}
+        self._pairs = {(0, 0): 0}
+        unwatched = [label for label in alphabet if label not in watched]
+        self._stand_ins = dict.fromkeys(unwatched, unwatched[0])
+        self.start = self._symbol("start", TEXT_START, TEXT_START)
+        self.end = self._symbol("end", TEXT_END, TEXT_END)
+        self.copies = {label: self._symbol("copy", label, label) for label in alphabet}
+        self.views["copied"] = [(symbol, label) for label, symbol in self.copies.items()]
+        self.changed: set[int] = set()
+        self.brackets: list[Bracket] = []
+        units = [one_pair([(s, self._pair(label, label)) for label, s in self.copies.items()])]
+        for rule, kinds in enumerate(changes):
+            for kind, change in enumerate(kinds):
+                if not is_empty(change):
+                    units.append(self._bracketed(rule, bool(kind), change))
+        self.fst = sequence(
+            one_pair([(self.start, 0)]), pynini.union(*units).closure(), one_pair([(self.end, 0)])
+        ).rmepsilon()
+        self.pairs = list(self._pairs)
+        self.symbols = list(self._symbols.values())
+
+    def lift(self, strings: pynini.Fst, view: View) -> pynini.Fst:
+        """Return the stretches of derivations that look like one of `strings` in a view."""
+        return pynini.project(pynini.compose(mapping(self.views[view]), strings), "input")
+
+    def _symbol(self, kind: Hashable, read: int = 0, written: int = 0) -> int:
+        key = kind, read, written
+        if key not in self._symbols:
+            self._symbols[key] = len(self._symbols) + 1
+            self.views["input"].append((self._symbols[key], read))
+            self.views["output"].append((self._symbols[key], written))
+        return self._symbols[key]
+
+    def _pair(self, read: int, written: int) -> int:
+        return self._pairs.setdefault((read, written), len(self._pairs))
+
+    def _bracketed(self, rule: int, is_insertion: bool, change: pynini.Fst) -> pynini.Fst:
+        opening, closing = (self._symbol((end, rule, is_insertion)) for end in "<>")
+        self.brackets.append(Bracket(rule, is_insertion, language(change), opening, closing))
+        graph = to_machine(change).graph
+        pairs = list(zip(graph.inputs.tolist(), graph.outputs.tolist(), strict=True))
+        symbols = {pair: self._change_symbol(*pair) for pair in dict.fromkeys(pairs)}
+        self.changed.update(symbols.values())
+        inputs = np.array([symbols[pair] for pair in pairs], dtype=np.int64)
+        outputs = np.array([self._pair(*pair) for pair in pairs], dtype=np.int64)
+        body = to_pynini(Machine(relabeled(graph, inputs, outputs)))
+        return sequence(one_pair([(opening, 0)]), body, one_pair([(closing, 0)]))
+
+    def _change_symbol(self, read: int, written: int) -> int:
+        return self._symbol("change", read, self._stand_ins.get(written, written))
