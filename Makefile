@@ -16,18 +16,49 @@ install: .venv/installed
 	$(BIN)/pip install --quiet --no-build-isolation -Cbuild-dir=.venv/kernels -e '.[dev]'
 	touch $@
 
-test: install
-	$(BIN)/pytest
+# Tests and benchmarks read this package's compiled grammars, and need none of its dependencies.
+.venv/normalizers: .venv/tools
+	$(BIN)/pip install --quiet --no-deps WeTextProcessing==1.2.0
+	touch $@
+
+.venv/sanitized/built: .venv/tools $(KERNELS)
+	$(BIN)/cmake -S . -B $(@D) --log-level=ERROR -DFSTGRAMMAR_SANITIZE=ON -DCMAKE_BUILD_TYPE=Debug \
+		-G Ninja -DCMAKE_MAKE_PROGRAM="$(CURDIR)/$(BIN)/ninja" \
+		-DPython_EXECUTABLE="$(CURDIR)/$(BIN)/python" \
+		-Dnanobind_DIR="$$($(BIN)/python -m nanobind --cmake_dir)"
+	$(BIN)/cmake --build $(@D) --target graph lookup -- --quiet
+	touch $@
+
+# The test under sanitizers preloads GCC's runtime, which works only on Linux.
+ifeq ($(shell uname),Linux)
+test: .venv/sanitized/built
+test: export FSTGRAMMAR_SANITIZED := $(CURDIR)/.venv/sanitized
+endif
+test: install .venv/normalizers
+	$(BIN)/pytest $(TESTS)
+
+demo: install
+	$(BIN)/fstc build rules/english_numbers/grammar.py -o out/numbers.far
+	$(BIN)/fstc apply out/numbers.far --key to_words "Mail 1,204 letters by the 23rd."
+	$(BIN)/fstc apply out/numbers.far --key to_digits "She counted three hundred twelve geese."
+	$(BIN)/fstc build rules/finnish_harmony/grammar.py -o out/harmony.fst
+	$(BIN)/fstc apply out/harmony.fst verollA kädellA
+
+bench: install .venv/normalizers
+	$(BIN)/pip install --quiet kaldifst
+	$(BIN)/python benchmarks/normalizer.py
+	$(BIN)/python benchmarks/lexicon.py
 
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 format: install
 	$(BIN)/ruff check --fix-only --quiet .
 	$(BIN)/ruff format .
+	$(BIN)/clang-format -i $(filter-out CMakeLists.txt,$(KERNELS))
 
 clean:
 	rm -rf .venv out

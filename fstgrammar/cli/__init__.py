@@ -1,1 +1,72 @@
-"""The `fstc` command."""
+"""The `fstc` command. Its modules import what they need inside each command, to start fast."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from fstgrammar import __version__
+from fstgrammar.cli import algorithms, apply, build, machines
+from fstgrammar.cli.common import report
+from fstgrammar.errors import FstGrammarError, FstGrammarWarning
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # In the order of use, not of the alphabet.
+
+
+@click.group(
+    cls=_Commands,
+    commands=[build.build, apply.apply, *machines.COMMANDS, *algorithms.COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="fstc")
+def fstc() -> None:
+    """Compile grammars to weighted finite-state transducers, and apply them.
+
+    A file name of - means standard input or output. A cost is a negative natural logarithm, so
+    lower is better.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run `fstc`, and exit with 0 when done, 1 for bad input and 2 for wrong usage."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", FstGrammarWarning)
+            warnings.showwarning = lambda message, *_, **__: report(f"warning: {message}")
+            status = _run(list(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        status = 130
+    except OSError as error:
+        status = 0 if isinstance(error, BrokenPipeError) else 1
+        if status:
+            report(f"fstc: {error.filename or 'cannot write the output'}: {error.strerror}")
+        # Python would flush the same output once more as it exits, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)
+
+
+def _run(arguments: list[str]) -> int:
+    try:
+        with fstc.make_context("fstc", arguments) as context:
+            fstc.invoke(context)
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except FstGrammarError as error:
+        report(error)
+        return 1
+    except MemoryError:
+        report("fstc: out of memory")
+        return 1
+    return 0

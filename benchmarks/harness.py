@@ -1,0 +1,36 @@
+"""What the benchmarks share: the data folder, timing and the table that they print."""
+
+import os
+import platform
+import statistics
+import sys
+import time
+from pathlib import Path
+
+
+def data_file(name):
+    if not os.environ.get("FSTGRAMMAR_DATA"):
+        sys.exit("Set FSTGRAMMAR_DATA to the folder of public data; see docs/performance.md.")
+    return Path(os.environ["FSTGRAMMAR_DATA"], name)
+
+
+def timed(job):
+    """Return the seconds that a call takes, and its result."""
+    start = time.perf_counter()
+    result = job()
+    return time.perf_counter() - start, result
+
+
+def medians(jobs, rounds):
+    """Return each job's median time. They take turns, so that noise falls on all alike."""
+    times = {name: [] for name in jobs}
+    for _ in range(rounds):
+        for name, job in jobs.items():
+            times[name].append(job())
+    return {name: statistics.median(some) for name, some in times.items()}
+
+
+def print_table(title, header, rows):
+    print(f"\n{title} ({os.cpu_count()} cores, {platform.machine()})\n")
+    for row in (header, ["---"] * len(header), *rows):
+        print(f"| {' | '.join(map(str, row))} |", flush=True)

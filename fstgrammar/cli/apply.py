@@ -1,0 +1,214 @@
+"""`fstc apply`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fstgrammar.cli.common import (
+    COUNT,
+    FILE,
+    cost_number,
+    encoding_option,
+    json_option,
+    labels_option,
+    print_json,
+    report,
+)
+from fstgrammar.errors import FstGrammarError
+
+if TYPE_CHECKING:
+    from fstgrammar.files.text import Block
+    from fstgrammar.fst.labels import LabelKind
+    from fstgrammar.runtime.transducer import Layout, LineReport, Transducer
+
+_ERRORS_SHOWN = 10
+
+
+@click.command(short_help="Apply a model to text.")
+@click.argument("model", type=FILE)
+@click.argument("texts", nargs=-1, metavar="[TEXT]...")
+@click.option("-i", "--input", "source", type=FILE, help="Read the lines of this file.")
+@click.option("--nbest", type=COUNT, metavar="N", help="Print the N best outputs, with costs.")
+@click.option("--all", "every", is_flag=True, help="Print all outputs, with costs.")
+@click.option("--limit", type=COUNT, default=1000, show_default=True, help="The bound of --all.")
+@json_option
+@click.option("--align", is_flag=True, help="Print JSON with the input behind each piece.")
+@click.option("--inverse", is_flag=True, help="Map outputs to inputs.")
+@click.option("--strict", is_flag=True, help="Exit with 1 if a line is rejected.")
+@click.option(
+    "--threads", type=click.IntRange(min=0), default=1, show_default=True, help="0 for every core."
+)
+@click.option("--key", "keys", multiple=True, help="A machine of a .far; repeat it for a cascade.")
+@labels_option
+@click.option("--separator", help="What stands between the symbols of a symbol table.")
+@click.option(
+    "--sum-paths/--best-path",
+    default=None,
+    help="What an output costs. By default, its paths are summed in the log semiring.",
+)
+@click.option("--max-work", type=COUNT, metavar="N", help="The budget of the search for one line.")
+@encoding_option
+def apply(
+    model: str,
+    texts: tuple[str, ...],
+    source: str | None,
+    nbest: int | None,
+    every: bool,
+    limit: int,
+    as_json: bool,
+    align: bool,
+    inverse: bool,
+    strict: bool,
+    threads: int,
+    keys: tuple[str, ...],
+    labels: LabelKind | None,
+    separator: str | None,
+    sum_paths: bool | None,
+    max_work: int | None,
+    encoding: str | None,
+) -> None:
+    """Print the best output of MODEL for each TEXT, or for each line of standard input.
+
+    A rejected line gives an empty line. --nbest and --all print rows of input, output and cost
+    instead, and no row for a rejected line. A .far archive is applied as a cascade.
+    """
+    from fstgrammar.files.streams import display_name
+    from fstgrammar.files.text import read_blocks, split_blocks
+    from fstgrammar.runtime.loading import load
+    from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK
+
+    texts, source = ((), "-") if texts == ("-",) else (texts, source)
+    if bool(nbest) + every + align > 1:
+        raise click.UsageError("Give only one of --nbest, --all and --align.")
+    if texts and source:
+        raise click.UsageError("Give either TEXT or --input.")
+    if model == "-" and not texts and source in (None, "-"):
+        raise click.UsageError("The model and the text cannot both be standard input.")
+    transducer = load(
+        model,
+        keys,
+        labels=labels,
+        separator=separator,
+        sum_paths=sum_paths,
+        max_work=max_work or DEFAULT_MAX_WORK,
+    )
+    transducer = transducer.inverse() if inverse else transducer
+    layout: Layout = "nbest" if nbest else "all" if every else "best"
+    n, as_json = nbest or limit, as_json or align
+
+    def print_block(lines: bytes) -> LineReport:
+        if as_json:
+            return _print_records(transducer, lines, layout, n, threads, align)
+        write = sys.stdout.buffer.write
+        return transducer.write_lines(lines, write, layout=layout, n=n, threads=threads)
+
+    def print_fault(error: FstGrammarError) -> None:
+        if as_json:
+            print_json([{"input": None, "error": error.message}])
+        elif layout == "best":
+            sys.stdout.buffer.write(b"\n")
+
+    tally = _Tally(transducer, "<arguments>" if texts else display_name(source or "-"))
+    if texts:
+        lines = "".join(f"{text}\n" for text in texts).encode("utf-8", "surrogateescape")
+        blocks = split_blocks(iter([lines]), tally.name, "utf-8")
+    else:
+        blocks = read_blocks(source or "-", encoding)
+    tally.run(blocks, print_block, print_fault)
+    if tally.failed or (strict and tally.rejected):
+        raise click.exceptions.Exit(1)
+
+
+class _Tally:
+    """Goes through the input, and tells on standard error which lines had no full answer."""
+
+    def __init__(self, transducer: Transducer, name: str) -> None:
+        self.transducer, self.name = transducer, name
+        self.lines = self.rejected = self.truncated = self.failed = 0
+
+    def run(
+        self,
+        blocks: Iterable[Block | FstGrammarError],
+        print_block: Callable[[bytes], LineReport],
+        print_fault: Callable[[FstGrammarError], None],
+    ) -> None:
+        for block in blocks:
+            if isinstance(block, FstGrammarError):
+                print_fault(block)
+                self.lines += 1
+                self._fail(block)
+            else:
+                self._count(block, print_block(block.lines))
+            sys.stdout.buffer.flush()
+        counts = {"rejected": self.rejected, "cut short": self.truncated, "failed": self.failed}
+        for what, count in counts.items():
+            if count > 1 or (count and what == "rejected"):
+                report(f"fstc: {count} of {self.lines} line{'s' * (self.lines > 1)} {what}")
+
+    def _count(self, block: Block, outcome: LineReport) -> None:
+        sys.stdout.buffer.flush()
+        self.lines += block.lines.count(b"\n")
+        for index, error in outcome.failures:
+            error.path, error.line = self.name, block.first_line + index
+            self._fail(error)
+        if outcome.truncated and not self.truncated:
+            place = f"{self.name}:{block.first_line + outcome.truncated[0]}"
+            report(f"{place}: the list of outputs is cut short; raise --limit for more")
+        if outcome.rejected and not self.rejected:
+            index = outcome.rejected[0]
+            text = block.lines.split(b"\n", index + 1)[index].decode()
+            with suppress(FstGrammarError):
+                report(f"{self.name}:{block.first_line + index}: {self.transducer.rejection(text)}")
+        self.rejected += len(outcome.rejected)
+        self.truncated += len(outcome.truncated)
+
+    def _fail(self, error: FstGrammarError) -> None:
+        self.failed += 1
+        if self.failed <= _ERRORS_SHOWN:
+            report(error)
+
+
+def _print_records(
+    transducer: Transducer, lines: bytes, layout: Layout, n: int, threads: int, align: bool
+) -> LineReport:
+    from fstgrammar.runtime.transducer import LineReport
+
+    texts = lines.decode().split("\n")[:-1]
+    wanted = {"best": 1, "nbest": n, "all": n + 1}[layout]
+    outcome = LineReport([], [], [])
+    try:
+        found = transducer.batch(texts, nbest=wanted, threads=threads)
+    except FstGrammarError:
+        found = None  # Each line is tried alone, so that one failure costs only its own line.
+
+    def record(index: int, text: str) -> dict[str, Any]:
+        results = transducer.nbest(text, wanted) if found is None else found[index]
+        outputs = [{"output": r.output, "cost": cost_number(r.cost)} for r in results]
+        fields: dict[str, Any] = {"outputs": outputs[:n]}
+        if layout == "best":
+            fields = outputs[0] if outputs else {"output": None, "cost": None}
+        elif layout == "all":
+            fields["truncated"] = len(outputs) > n
+        if not results:
+            fields["rejected_at"] = transducer.rejection(text).position
+            outcome.rejected.append(index)
+        elif fields.get("truncated"):
+            outcome.truncated.append(index)
+        elif align:
+            fields["pieces"] = [piece._asdict() for piece in transducer.align(text)]
+        return fields
+
+    records = []
+    for index, text in enumerate(texts):
+        try:
+            records.append({"input": text, **record(index, text)})
+        except FstGrammarError as error:
+            records.append({"input": text, "error": error.message})
+            outcome.failures.append((index, error))
+    print_json(records)
+    return outcome

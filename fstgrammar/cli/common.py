@@ -1,0 +1,55 @@
+"""Options and ways of printing that several commands share."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable
+
+import click
+
+from fstgrammar.errors import FstGrammarError
+
+FILE = click.Path(allow_dash=True, readable=False)
+COUNT = click.IntRange(min=1)
+LABEL_KIND = click.Choice(["byte", "codepoint", "symbol"])
+
+output_option = click.option(
+    "-o", "--output", required=True, type=FILE, help="The file to write; - for standard output."
+)
+key_option = click.option("--key", help="Which machine of a .far archive to use.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON Lines.")
+encoding_option = click.option(
+    "--encoding", help="The encoding of the text, if it is not UTF-8 or UTF-16."
+)
+labels_option = click.option(
+    "--labels", type=LABEL_KIND, help="What the labels are, where the file does not show it."
+)
+
+
+def report(message: str | FstGrammarError) -> None:
+    """Print a message on standard error. An error starts with its place, for editors to follow."""
+    if isinstance(message, FstGrammarError) and message.path is None:
+        message = f"fstc: {message}"
+    print(message, file=sys.stderr)
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    """Print results, in UTF-8 whatever the locale."""
+    sys.stdout.buffer.write("".join(f"{line}\n" for line in lines).encode("utf-8", "replace"))
+
+
+def print_json(records: Iterable[object]) -> None:
+    """Print a line of JSON for each record."""
+    import json
+
+    print_lines(json.dumps(record, ensure_ascii=False) for record in records)
+
+
+def cost_text(cost: float) -> str:
+    """Return a cost to the seven digits that a 32-bit weight has."""
+    return f"{cost + 0.0:.7g}"
+
+
+def cost_number(cost: float | None) -> float | None:
+    """Return a cost for JSON, which has no infinity."""
+    return None if cost is None or cost == float("inf") else float(cost_text(cost))
