@@ -83,6 +83,11 @@ class Builder {
   void close_down_to(size_t depth) {
     for (; open_.size() > depth + 1; open_.pop_back()) {
       auto [first, final_weight] = open_.back();
+      const BytePair pair = last_[open_.size() - 2];
+      if (ways_.size() == first + 1 && ways_.back().uniform && final_weight == kInfinity) {
+        extend_ending(ways_.back().arc, pair);
+        continue;
+      }
       const double weight = first < ways_.size() ? ways_[first].arc.weight : final_weight;
       bool uniform = final_weight == kInfinity || final_weight == weight;
       for (size_t i = first; i < ways_.size(); ++i) {
@@ -93,10 +98,21 @@ class Builder {
         for (size_t i = first; i < ways_.size(); ++i) ways_[i].arc.weight = 0;
       }
       const State state = intern(final_weight, first);
-      const BytePair pair = last_[open_.size() - 2];
       ways_.resize(first);
       ways_.push_back({{pair >> 8, pair & 0xFF, state, uniform ? weight : 0}, uniform});
     }
+  }
+
+  // Most states are links of an unbranched ending that many entries share. Each state remembers
+  // the last such link that led to it, which saves hashing.
+  void extend_ending(Arc& arc, BytePair pair) {
+    const double weight = std::exchange(arc.weight, 0);
+    const BytePair label = arc.input << 8 | arc.output;
+    if (last_links_[arc.target].second == kNoState || last_links_[arc.target].first != label) {
+      const State state = intern(kInfinity, ways_.size() - 1);
+      last_links_[arc.target] = {label, state};
+    }
+    arc = {pair >> 8, pair & 0xFF, last_links_[arc.target].second, weight};
   }
 
   static uint64_t hash_arc(uint64_t hash, const Arc& arc) {
@@ -122,6 +138,7 @@ class Builder {
       }
     }
     chains_.emplace_back(hash, kNoState);
+    last_links_.emplace_back(0, kNoState);
     const State state = store(final_weight, first);
     const bool grows = 2 * chains_.size() > buckets_.size();
     if (grows) buckets_.assign(2 * buckets_.size(), kNoState);
@@ -140,6 +157,7 @@ class Builder {
   std::vector<Open> open_{{0, kInfinity}};
   std::vector<Way> ways_;  // The arcs of the open states that lead to closed ones.
   Graph closed_;
+  std::vector<std::pair<BytePair, State>> last_links_;
   std::vector<State> buckets_ = std::vector<State>(1024, kNoState);
   std::vector<std::pair<uint64_t, State>>
       chains_;  // Each state's hash, and the next in its bucket.

@@ -14,7 +14,7 @@ import pynini
 
 from fstgrammar.errors import FstGrammarError, GrammarError
 from fstgrammar.files.streams import StrPath
-from fstgrammar.files.text import read_text
+from fstgrammar.files.text import read_utf8
 from fstgrammar.fst.bridge import FstLike, to_machine
 from fstgrammar.fst.machine import Machine
 
@@ -50,7 +50,7 @@ def run_script(
         FstGrammarError: the script failed; the error has the file and line.
     """
     script = Path(path)
-    source = read_text(path, encoding)
+    source = read_utf8(path, encoding).decode()
     exported: dict[str, Machine] = {}
     token = _build.set((script.stem, exported))
     try:

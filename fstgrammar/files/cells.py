@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import csv
+import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from itertools import accumulate, islice, pairwise
 from typing import NamedTuple
 
+from fstgrammar._native.cells import split_tabs
 from fstgrammar.errors import InputError
 
 DELIMITERS = {"tab": "\t", "comma": ",", "semicolon": ";"}
@@ -17,47 +20,65 @@ _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 
 
 class Rows(NamedTuple):
-    """The rows that are not empty, and the line on which each begins."""
+    """The rows that are not empty. Their cells are in one list, since a list each is slow."""
 
-    cells: list[list[str]]
+    cells: list[str]
+    widths: list[int]
     lines: list[int]
+    """The line on which each row begins."""
+
+    def head(self, count: int) -> list[list[str]]:
+        """Return the first rows."""
+        bounds = accumulate(self.widths[:count], initial=0)
+        return [self.cells[begin:end] for begin, end in pairwise(bounds)]
+
+    def after(self, count: int) -> Rows:
+        """Return all but the first rows."""
+        return Rows(self.cells[sum(self.widths[:count]) :], self.widths[count:], self.lines[count:])
+
+    def column(self, index: int) -> list[str]:
+        """Return one cell of each row, or "" where the row is too short."""
+        if index < min(self.widths) == max(self.widths):
+            return self.cells[index :: self.widths[0]]
+        spans = pairwise(accumulate(self.widths, initial=0))
+        return [self.cells[begin + index] if begin + index < end else "" for begin, end in spans]
 
 
 def split_rows(
-    lines: list[str], path: str, delimiter: str | None, is_header: Callable[[list[str]], bool]
+    text: bytes, path: str, delimiter: str | None, is_header: Callable[[list[str]], bool]
 ) -> Rows:
     """Return the cells of a table.
 
     Raises:
         InputError: a quote is not closed, or commas and semicolons fit equally well.
     """
-    if lines and re.fullmatch(r"sep=[\t,;|]", lines[0]):  # Spreadsheets write and obey this.
-        delimiter, lines = delimiter or lines[0][-1], ["", *lines[1:]]
+    if declared := re.match(rb"sep=([\t,;|])(?=\n)", text):  # Spreadsheets write and obey this.
+        delimiter, text = delimiter or declared[1].decode(), text[declared.end() :]
     if delimiter is None:
-        delimiter = _find_delimiter(lines, path, is_header)
+        delimiter = _find_delimiter(text, path, is_header)
     delimiter = DELIMITERS.get(delimiter, delimiter)
-    if len(delimiter) != 1:
+    if len(delimiter) != 1 or delimiter in '"\r\n':
         raise InputError(f"the delimiter must be one character or one of {', '.join(DELIMITERS)}")
-    if delimiter != "\t":
-        return _split_quoted(lines, delimiter, path)
-    numbers = [number for number, line in enumerate(lines, start=1) if line and not line.isspace()]
-    rows = [lines[number - 1].split("\t") for number in numbers]
-    # Between tabs a quote is a character like any other, unless a writer put them on every row.
-    if all(_QUOTED.fullmatch(row[0]) for row in rows) and len(rows) > 1:
-        return _split_quoted(lines, delimiter, path)
-    return Rows(rows, numbers)
+    if delimiter == "\t":
+        rows = Rows(*split_tabs(text))
+        # Between tabs a quote is a character like any other, unless a writer put them on every row.
+        firsts = (rows.cells[begin] for begin in accumulate(rows.widths[:-1], initial=0))
+        if len(rows.lines) < 2 or not all(map(_QUOTED.fullmatch, firsts)):
+            return rows
+    return _split_quoted(text, delimiter, path)
 
 
-def _split_quoted(lines: Sequence[str], delimiter: str, path: str) -> Rows:
-    rows = Rows([], [])
+def _split_quoted(text: bytes, delimiter: str, path: str) -> Rows:
+    rows = Rows([], [], [])
     reader = csv.reader(
-        (line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True, strict=True
+        map(bytes.decode, io.BytesIO(text)), delimiter=delimiter, skipinitialspace=True, strict=True
     )
     number = 1
     try:
         for cells in reader:
             if any(cell.strip() for cell in cells):
-                rows.cells.append(cells)
+                rows.cells.extend(cells)
+                rows.widths.append(len(cells))
                 rows.lines.append(number)
             number = reader.line_num + 1
     except csv.Error as error:
@@ -66,8 +87,10 @@ def _split_quoted(lines: Sequence[str], delimiter: str, path: str) -> Rows:
     return rows
 
 
-def _find_delimiter(lines: list[str], path: str, is_header: Callable[[list[str]], bool]) -> str:
-    sample = [line for line in lines[: 10 * _SAMPLE_LINES] if line.strip()][:_SAMPLE_LINES]
+def _find_delimiter(text: bytes, path: str, is_header: Callable[[list[str]], bool]) -> str:
+    sample = [
+        line.decode()[:-1] for line in islice(filter(bytes.strip, io.BytesIO(text)), _SAMPLE_LINES)
+    ]
     if any("\t" in line for line in sample):
         return "\t"
     tables = {

@@ -7,11 +7,12 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 from fstgrammar.errors import FstGrammarWarning, InputError
 from fstgrammar.files.cells import Rows, split_rows
 from fstgrammar.files.streams import StrPath, display_name
-from fstgrammar.files.text import read_lines
+from fstgrammar.files.text import read_utf8
 
 _SKIP = "-"
 _HEADER_WITHIN = 10
@@ -87,28 +88,25 @@ def read_table(
         known = [column for column in named(row) if column]
         return len(set(known)) == len(known) > 1 and wanted[0] in known
 
-    rows = split_rows(read_lines(path, options.encoding), name, options.delimiter, is_header)
-    found = (i for i, row in enumerate(rows.cells[:_HEADER_WITHIN]) if is_header(row))
+    rows = split_rows(read_utf8(path, options.encoding), name, options.delimiter, is_header)
+    head = rows.head(_HEADER_WITHIN)
+    found = (i for i, row in enumerate(head) if is_header(row))
     header = None if options.header is False else next(found, None)
     layout: list[Column | None] | None = None
     # Rows of data above a row that only looks like a header must not be lost.
-    if header is not None and all(sum(map(bool, row)) == 1 for row in rows.cells[:header]):
-        layout, first = named(rows.cells[header]), header + 1
+    if header is not None and all(sum(map(bool, row)) == 1 for row in head[:header]):
+        layout, first = named(head[header]), header + 1
     else:
         first = _count_titles(rows, name) + bool(options.header)
-    rows = Rows(rows.cells[first:], rows.lines[first:])
-    if not rows.cells:
+    rows = rows.after(first)
+    if not rows.lines:
         raise InputError("the table has no rows", path=name)
     if options.columns is not None:
         layout = _given_layout(options.columns, roles, wanted)
     elif layout is None:
-        layout = list(wanted[: max(map(len, rows.cells))])
+        layout = list(wanted[: max(rows.widths)])
     _check_widths(rows, layout, name)
-    columns = {
-        column.name: [row[i] if i < len(row) else "" for row in rows.cells]
-        for i, column in enumerate(layout)
-        if column
-    }
+    columns = {column.name: rows.column(i) for i, column in enumerate(layout) if column}
     if options.trim:
         columns = {key: [cell.strip() for cell in cells] for key, cells in columns.items()}
     return Table(name, columns, rows.lines)
@@ -116,10 +114,10 @@ def read_table(
 
 def _count_titles(rows: Rows, path: str) -> int:
     """Return 1 if the first row is a single cell above rows of several."""
-    if len(rows.cells) < 2 or len(rows.cells[0]) > 1 or len(rows.cells[1]) == 1:
+    if len(rows.widths) < 2 or rows.widths[0] > 1 or rows.widths[1] == 1:
         return 0
     warnings.warn(
-        f"{path}:{rows.lines[0]}: {rows.cells[0][0][:60]!r} is skipped as a title",
+        f"{path}:{rows.lines[0]}: {rows.cells[0][:60]!r} is skipped as a title",
         FstGrammarWarning,
         stacklevel=2,
     )
@@ -142,11 +140,13 @@ def _given_layout(
 
 def _check_widths(rows: Rows, layout: Sequence[Column | None], path: str) -> None:
     least = max(i + 1 for i, column in enumerate(layout) if column and not column.optional)
-    for row, line in zip(rows.cells, rows.lines, strict=True):
-        if len(row) < least or (len(row) > len(layout) and "".join(row[len(layout) :]).strip()):
+    if least <= min(rows.widths) and max(rows.widths) <= len(layout):
+        return
+    for width, end, line in zip(rows.widths, accumulate(rows.widths), rows.lines, strict=True):
+        if width < least or "".join(rows.cells[end - width + len(layout) : end]).strip():
             names = ", ".join(column.name if column else _SKIP for column in layout)
             raise InputError(
-                f"the row has {len(row)} cell{'s' * (len(row) > 1)}, but the columns are {names}; "
+                f"the row has {width} cell{'s' * (width > 1)}, but the columns are {names}; "
                 "mend the row, or name the columns with --columns",
                 path=path,
                 line=line,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -55,26 +56,25 @@ def split_blocks(
             number += run.count(b"\n")
 
 
-def read_text(path: StrPath, encoding: str | None = None) -> str:
-    """Return a file's text. Each line of it ends in a line feed.
+def read_utf8(path: StrPath, encoding: str | None = None) -> bytes:
+    """Return a file's text as UTF-8, with a line feed after each line.
 
     Raises:
         InputError: the file cannot be read, or is not text in the encoding found or given.
         LimitError: the file or one of its lines is too long.
     """
-    texts, size = [], 0
+    content = io.BytesIO()
     for block in read_blocks(path, encoding):
         if isinstance(block, FstGrammarError):
             raise block
-        size += len(block.lines)
-        check_size(size, path)
-        texts.append(block.lines.decode())
-    return "".join(texts)
+        content.write(block.lines)
+        check_size(content.tell(), path)
+    return content.getvalue()
 
 
 def read_lines(path: StrPath, encoding: str | None = None) -> list[str]:
-    """Return a file's lines without their ends. Raises as `read_text` does."""
-    return read_text(path, encoding).split("\n")[:-1]
+    """Return a file's lines without their ends. Raises as `read_utf8` does."""
+    return read_utf8(path, encoding).decode().split("\n")[:-1]
 
 
 def _with_line_feeds(chunks: Iterable[bytes]) -> Iterator[bytes]:

@@ -6,7 +6,8 @@ import math
 import os
 import re
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from fstgrammar._native.lexicon import build
@@ -59,7 +60,8 @@ def lexicon(
 def compile_table(path: StrPath, options: TableOptions | None = None) -> Machine:
     """Return the lexicon of a table file, without Pynini."""
     table = read_table(path, _COLUMNS, options)
-    _warn_of_spaces(table)
+    for row, doubt in islice(_doubts(table), 1):
+        warnings.warn(f"{table.path}:{table.lines[row]}: {doubt}", FstGrammarWarning, stacklevel=3)
     inputs = table.columns["input"]
     weights = table.numbers("weight", 0.0) if "weight" in table.columns else [0.0] * len(inputs)
     return Machine(build(inputs, table.columns.get("output", inputs), weights))
@@ -85,17 +87,17 @@ def _parse_entry(entry: Entry, number: int) -> tuple[str, str, float]:
     )
 
 
-def _warn_of_spaces(table: Table) -> None:
-    """Spaces are text, but some are more likely slips."""
+def _doubts(table: Table) -> Iterator[tuple[int, str]]:
+    """Yield rows that are valid but more likely slips, each with what to tell the user."""
     sides = [cells for name, cells in table.columns.items() if name != "weight"]
-    doubt = None
     if len(sides) == 1 and all(re.search(r"\S[ |]+\S", cell) for cell in sides[0]):
-        doubt = 0, "each line is read as one entry; if it has columns, name their --delimiter"
+        yield 0, "each line is read as one entry; if it has columns, name their --delimiter"
     for cells in sides:
-        if doubt is None and (stripped := list(map(str.strip, cells))) != cells:
+        if (stripped := list(map(str.strip, cells))) != cells:
             for row in (i for i, cell in enumerate(cells) if stripped[i] not in ("", cell)):
-                doubt = row, f"the spaces around {cells[row][:60]!r} are kept; --trim drops them"
-                break
-    if doubt is not None:
-        message = f"{table.path}:{table.lines[doubt[0]]}: {doubt[1]}"
-        warnings.warn(message, FstGrammarWarning, stacklevel=4)
+                yield row, f"the spaces around {cells[row][:60]!r} are kept; --trim drops them"
+    outputs = table.columns.get("output", [])
+    for row in (0, -1) if len(outputs) > 3 and outputs.count("") == 1 else ():
+        if not outputs[row]:
+            entry = table.columns["input"][row][:60]
+            yield row, f"{entry!r} is an entry with an empty output; if it is a title, delete it"

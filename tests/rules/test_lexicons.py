@@ -55,6 +55,16 @@ def test_spaces_are_kept_with_a_warning_or_trimmed(tmp_path):
     assert Transducer(lexicon(path, trim=True))("&") == "and"
 
 
+@pytest.mark.parametrize(
+    ("content", "doubt"),
+    [("Verbs\t\na\tb\nc\td\ne\tf\n", ":1: 'Verbs' is an entry"), ("a b\nc d\n", "--delimiter")],
+)
+def test_a_likely_slip_is_a_warning(tmp_path, content, doubt):
+    (tmp_path / "pairs.tsv").write_text(content)
+    with pytest.warns(FstGrammarWarning, match=doubt):
+        lexicon(tmp_path / "pairs.tsv")
+
+
 def test_all_spanish_verb_forms(data):
     rows = [
         line.split("\t") for line in read_lines(data / "inflection/es-verb.train.tsv.gz") if line
