@@ -40,9 +40,9 @@ def build_file(
     options, path = options or TableOptions(), Path(source)
     if path.exists() and Path(output).exists() and path.samefile(output):
         raise InputError("the output would replace its own source; choose another", path=output)
-    if path.suffix in _NOT_SOURCES:
-        raise InputError(f"this is {_NOT_SOURCES[path.suffix]}", path=source)
-    if path.suffix == ".py":
+    if path.suffix.lower() in _NOT_SOURCES:
+        raise InputError(f"this is {_NOT_SOURCES[path.suffix.lower()]}", path=source)
+    if path.suffix.lower() == ".py":
         from fstgrammar.build.script import run_script
 
         machines = run_script(source, exports, options.encoding)

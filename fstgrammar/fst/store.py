@@ -78,7 +78,7 @@ def save(
     given = machines if isinstance(machines, Mapping) else {target.stem: machines}
     named = {key: as_machine(m) for key, m in given.items()}
     to_stream = os.fspath(path) == "-"
-    if target.suffix == ".far" or (to_stream and len(named) > 1):
+    if target.suffix.lower() == ".far" or (to_stream and len(named) > 1):
         write_file(path, archive_bytes(named))
         if list(named) != sorted(named):
             warnings.warn(
