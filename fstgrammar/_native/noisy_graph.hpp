@@ -21,6 +21,8 @@ constexpr Cost kFree{0, 0};
 // A stored weight. Its own digits tell how it was rounded: a round one such as 100 or 2.5 was not.
 inline Cost stored_cost(double weight) {
   if (weight == kInfinity) return {};
+  // Far larger weights could add up to infinity, which means no path.
+  if (std::fabs(weight) > 1e200) throw BadInput("a weight is beyond 1e200; scale the weights down");
   int exponent;
   const double mantissa = std::frexp(weight, &exponent);
   auto fits = [&](double scale) { return mantissa * scale == std::floor(mantissa * scale); };

@@ -4,6 +4,7 @@
 #include <nanobind/stl/pair.h>
 
 #include "binding.hpp"
+#include "dominance.hpp"
 #include "epsilon_removal.hpp"
 #include "log_distance.hpp"
 #include "realignment.hpp"
@@ -42,6 +43,13 @@ std::optional<std::pair<double, double>> differing_costs(const NoisyGraph& first
   return std::pair(a.value, b.value);
 }
 
+std::optional<StringPair> unmatched_path(const NoisyGraph& leader, const NoisyGraph& follower,
+                                         double most_lag, size_t most_delay, double tolerance,
+                                         Budget budget) {
+  return DominanceSearch(leader, follower, most_lag, most_delay, tolerance, budget)
+      .unmatched_path();
+}
+
 StringPair shortest_pair(const NoisyGraph& graph) {
   return strings_of(Routes(graph).through(graph.start));
 }
@@ -74,6 +82,8 @@ NB_MODULE(weighted, m) {
         "budget"_a, WithoutGil());
   m.def("sampled_difference", sampled_difference, "graph"_a, "other"_a, "tolerance"_a, "walks"_a,
         "budget"_a, WithoutGil());
+  m.def("unmatched_path", unmatched_path, "leader"_a, "follower"_a, "most_lag"_a, "most_delay"_a,
+        "tolerance"_a, "budget"_a, WithoutGil());
   m.def("synchronize", synchronize, "graph"_a, "budget"_a, WithoutGil());
   m.def("conflicting_outputs", conflicting_outputs, "first"_a, "second"_a, "budget"_a,
         WithoutGil());

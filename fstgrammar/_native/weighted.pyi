@@ -76,6 +76,20 @@ def sampled_difference(
 ) -> _Pair | None:
     """A pair of `graph` that has another cost in `other`, if one turns up within the budget."""
 
+def unmatched_path(
+    leader: NoisyGraph,
+    follower: NoisyGraph,
+    most_lag: float,
+    most_delay: int,
+    tolerance: float,
+    budget: Budget,
+) -> _Pair | None:
+    """None if each path of `leader` has one in `follower` with its strings and no higher cost.
+
+    Otherwise the strings of a path for which none was found among those that are never further
+    behind than `most_lag` in cost and `most_delay` in labels.
+    """
+
 def synchronize(graph: NoisyGraph, budget: Budget) -> NoisyGraph:
     """Pair the n-th input label of each path with its n-th output label."""
 

@@ -127,12 +127,12 @@ inline std::optional<StringPair> first_difference(const NoisyGraph& first, const
 
 // A random accepting path. On request its first cycle is gone round many times, which brings out a
 // path that starts dear and ends up cheapest.
-inline ArcPath random_path(const NoisyGraph& graph, const Routes& routes, bool pump,
+inline ArcPath random_path(const NoisyGraph& graph, const Routes& routes, size_t longest, bool pump,
                            std::mt19937& random) {
-  constexpr size_t kLongestWalk = 48, kMostTurns = 256;
+  constexpr size_t kMostTurns = 256;
   ArcPath path;
   std::vector<State> visited{graph.start};
-  for (size_t length = random() % kLongestWalk; length-- > 0;) {
+  for (size_t length = 1 + random() % longest; length-- > 0;) {
     const Span<const Arc> arcs = graph.arcs_of(visited.back());
     if (arcs.empty()) break;
     path.push_back(&arcs[random() % arcs.size()]);
@@ -173,7 +173,9 @@ inline std::optional<StringPair> sampled_difference(const NoisyGraph& graph,
   try {
     std::mt19937 random;
     for (int i = 0; i < walks; ++i) {
-      const ArcPath path = random_path(graph, routes, i % 16 == 15, random);
+      // Short paths come first, since they are cheap to weigh.
+      const ArcPath path =
+          random_path(graph, routes, 3 + i / 32, i >= walks / 4 && i % 16 == 0, random);
       if (differs(path, tolerance * (1 + path.size()))) return pair;
     }
   } catch (const LimitExceeded&) {

@@ -13,7 +13,7 @@ from fstgrammar.fst.labels import cycles_spelled
 from fstgrammar.fst.machine import Machine
 
 _QUICK_ELIMINATION_STEPS = 1_000_000
-_MOST_ELIMINATION_STEPS = 300_000_000
+_MOST_ELIMINATION_STEPS = 100_000_000
 
 
 def shortest_distance(fst: FstLike, *, reverse: bool = False) -> list[float]:

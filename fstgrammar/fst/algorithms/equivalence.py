@@ -13,6 +13,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 
+import numpy as np
+
 from fstgrammar._native import weighted
 from fstgrammar._native.weighted import Budget, Letter, NoisyGraph
 from fstgrammar.errors import DivergenceError, InputError, LimitError, NegativeCycleError
@@ -34,7 +36,9 @@ TOLERANCE = 1e-6
 _PROOF = None
 _Evidence = Iterator[Pair | None]
 _NO_ANSWER = (LimitError, NegativeCycleError, DivergenceError)
-_RANDOM_WALKS = 200
+_RANDOM_WALKS = 1000
+_LAGS = (0, 0.25, 1, 4, 16)  # In multiples of the largest weight.
+_DELAYS = (2, 8, 32)  # In labels.
 _SLIGHT = 1e-4
 
 
@@ -139,6 +143,8 @@ class _Search:
             budget = budget_for(self.states, first, second)
             aligned = (without_epsilons(weighted.synchronize(g, budget)) for g in (first, second))
             yield from self.as_acceptors(*aligned)
+        for delay in () if first.log else _DELAYS:
+            yield from self.by_dominance(first, second, delay)
 
     def as_acceptors(self, first: NoisyGraph, second: NoisyGraph) -> _Evidence:
         """Compare strings of label pairs. A proof holds for the relations, a suspect may not."""
@@ -160,6 +166,8 @@ class _Search:
         if first.log:
             verdict = compare_linearly(first, second, self.tolerance)
             yield from [_PROOF] if verdict.proved else verdict.suspects
+        else:
+            yield from self.by_dominance(first, second, delay=0)
         budget = budget_for(self.states, first, second)
         yield from self.in_step(first, second, Letter.PAIR_AND_WEIGHT, budget)
         pushed = weighted.push_by_suffixes(first), weighted.push_by_suffixes(second)
@@ -180,6 +188,25 @@ class _Search:
                 else:
                     yield from _pairs_with_input(first, pair[0])
                     yield from _pairs_with_input(second, pair[0])
+
+    def by_dominance(self, first: NoisyGraph, second: NoisyGraph, delay: int) -> _Evidence:
+        """Tropical machines are equivalent if neither has a path that the other cannot match."""
+        weights = np.concatenate([first.weights, first.finals, second.weights, second.finals])
+        heaviest = np.abs(weights[weights < math.inf]).max()
+        budget = budget_for(self.states, first, second)
+        matched = 0
+        for leader, follower in ((first, second), (second, first)):
+            with suppress(LimitError):
+                for lag in heaviest * np.array(_LAGS):
+                    pair = weighted.unmatched_path(
+                        leader, follower, lag, delay, self.tolerance, budget
+                    )
+                    if pair is None:
+                        matched += 1
+                        break
+                    yield pair
+        if matched == 2:
+            yield _PROOF
 
     def in_step(
         self, first: NoisyGraph, second: NoisyGraph, letter: Letter, budget: Budget

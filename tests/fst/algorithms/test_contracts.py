@@ -130,6 +130,11 @@ def test_a_weight_too_large_for_32_bits_is_refused():
         to_semiring(acceptor([], {0: 1e300}).fst("log64"), "log")
 
 
+def test_weights_whose_sums_could_overflow_are_refused():
+    with pytest.raises(InputError, match="scale the weights down"):
+        algorithms.optimize(acceptor([(0, "", 1e308, 1)], {1: 1e308}).fst("log64"))
+
+
 def test_small_machines_do_not_load_scipy():
     script = (
         "import sys, pynini; from fstgrammar.fst.algorithms import normalize;"

@@ -163,3 +163,28 @@ def test_one_bad_state_in_a_large_component_is_found():
     with pytest.raises(DivergenceError) as caught:
         shortest_distance(fst, reverse=True)
     assert 1234 in caught.value.states
+
+
+def torus(side, staying):
+    """Return a grid on which each state goes on with probability `staying` and stops with 1/2."""
+    rows, columns = np.divmod(np.arange(side * side), side)
+    moves = (0, 1), (1, 0), (0, -1), (-1, 0)
+    targets = np.concatenate([(rows + y) % side * side + (columns + x) % side for x, y in moves])
+    sources, weights = (
+        np.tile(np.arange(side * side), 4),
+        np.full(4 * side**2, math.log(4 / staying)),
+    )
+    return from_arrays(np.full(side * side, math.log(2)), sources, weights, targets, "log64")
+
+
+def test_a_large_component_that_mixes_slowly_is_summed():
+    # The walk is a convolution, so the Fourier transform solves it.
+    waves = np.cos(2 * np.pi * np.arange(100) / 100)
+    visits = np.fft.ifft2(1 / (1 - 0.99 * (waves[:, None] + waves) / 2)).real
+    assert np.abs(shortest_distance(torus(100, 0.99)) + np.log(visits.ravel())).max() < 1e-6
+
+
+@pytest.mark.parametrize("staying", [1, 1.001])
+def test_a_large_component_that_mixes_slowly_is_shown_to_diverge(staying):
+    with pytest.raises(DivergenceError):
+        shortest_distance(torus(100, staying))

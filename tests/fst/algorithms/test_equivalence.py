@@ -104,6 +104,12 @@ def test_alignments_do_not_matter(semiring, kind):
         assert quickly_equivalent(*machines)
 
 
+def test_tropical_relations_may_be_aligned_a_few_labels_apart():
+    for rng in generators(60):
+        sketch = random_sketch(rng, transducer=True, low=0, most_states=4)
+        assert quickly_equivalent(sketch.fst(), realigned(rng, sketch).fst())
+
+
 @each_semiring
 def test_output_may_come_early_or_late(semiring):
     early = Sketch([(0, "a", "x", 1, 1), (1, "b", "", 0, 2)], {2: 0})
@@ -166,6 +172,15 @@ def test_a_path_that_only_wins_on_long_strings_counts(semiring):
     plain = acceptor([(0, "a", 2, 0)], {0: 0}).fst(semiring)
     slow_starter = acceptor([(0, "a", 1, 0)], {0: 500}).fst(semiring)
     assert not equivalent(plain, pynini.union(plain, slow_starter))
+
+
+def test_tropical_paths_that_never_win_do_not_count():
+    for rng in generators(60):
+        sketch = random_sketch(rng, epsilons=False)
+        dearer = replace(
+            sketch, arcs=[(s, x, y, w + rng.random(), t) for s, x, y, w, t in sketch.arcs]
+        )
+        assert quickly_equivalent(sketch.fst(), dearer.fst() | disguised(rng, sketch).fst())
 
 
 @each_semiring
