@@ -48,6 +48,7 @@ bench: install .venv/normalizers
 	$(BIN)/pip install --quiet kaldifst
 	$(BIN)/python benchmarks/normalizer.py
 	$(BIN)/python benchmarks/lexicon.py
+	$(BIN)/python benchmarks/algorithms.py .venv/lib/python*/site-packages/tn/*.fst
 
 lint: install
 	$(BIN)/ruff check .

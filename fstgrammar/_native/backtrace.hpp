@@ -101,7 +101,7 @@ class Backtracer {
   // For a trellis of cheapest paths. Where they tie, only the stretch between their parting and
   // their meeting is ranked, since the order of outputs survives a common prefix and suffix.
   bool best(const Program& program, const Trellis& trellis, double precision, Outputs& outputs,
-            Budget& budget) {
+            SearchBudget& budget) {
     moves_.clear();
     tie_moves_.clear();
     Place place{static_cast<int32_t>(trellis.size()) - 1, 0};

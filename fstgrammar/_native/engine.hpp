@@ -25,7 +25,7 @@ struct Workspace {
   Trellis trellis;
   std::vector<Token> tokens;
   Outputs outputs;
-  Budget budget;
+  SearchBudget budget;
 };
 
 // Bytes [begin, end) of the input were read while the output grew to `output_end` bytes.
@@ -214,7 +214,7 @@ class Engine {
     }
     if (text.find('\0') != std::string_view::npos) throw BadInput("the text has a NUL");
     if (!work.stepper.cache() || work.stepper.cache()->full()) renew_cache(work);
-    work.budget = Budget(settings_.max_work);
+    work.budget = SearchBudget(settings_.max_work);
     input_.encode(text, work.tokens, extents);
   }
 
@@ -228,7 +228,7 @@ class Engine {
     Place end{static_cast<int32_t>(work.trellis.size()) - 1, 0};
     Lattice lattice = unfold(programs_[stage], work.trellis, end, false, work.budget);
     while (++stage < programs_.size() && lattice.graph.start != kNoState) {
-      Budget budget(settings_.max_work);  // Each stage frees the lattice before it.
+      SearchBudget budget(settings_.max_work);  // Each stage frees the lattice before it.
       lattice = feed(lattice, programs_[stage], furthest, budget);
     }
     return lattice;

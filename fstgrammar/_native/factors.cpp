@@ -14,7 +14,7 @@ namespace {
 // Tracks the patterns that are under way. State 0 has none, and kNoState has found one.
 class Watcher {
  public:
-  Watcher(const Graph& patterns, Budget& budget) : patterns_(patterns), budget_(budget) {
+  Watcher(const Graph& patterns, SearchBudget& budget) : patterns_(patterns), budget_(budget) {
     intern({});
   }
 
@@ -54,7 +54,7 @@ class Watcher {
   }
 
   const Graph& patterns_;
-  Budget& budget_;
+  SearchBudget& budget_;
   std::map<Subset, State> known_;
   std::vector<const Subset*> subsets_;
   IndexMap known_moves_;
@@ -62,7 +62,7 @@ class Watcher {
 };
 
 Graph avoid(const Graph& graph, const Graph& patterns, size_t max_work) {
-  Budget budget(max_work);
+  SearchBudget budget(max_work);
   Watcher watcher(patterns, budget);
   IndexMap known;
   std::vector<std::pair<State, State>> pairs;

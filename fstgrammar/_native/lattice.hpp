@@ -13,7 +13,7 @@ struct Lattice {
 
 class LatticeBuilder {
  public:
-  explicit LatticeBuilder(Budget& budget) : budget_(budget) {}
+  explicit LatticeBuilder(SearchBudget& budget) : budget_(budget) {}
 
   State add_state(uint32_t position) {
     positions_.push_back(position);
@@ -44,7 +44,7 @@ class LatticeBuilder {
   Lattice finish(State start) { return {graph_.finish(start), std::move(positions_)}; }
 
  private:
-  Budget& budget_;
+  SearchBudget& budget_;
   GraphBuilder graph_;
   std::vector<uint32_t> positions_;
 };
@@ -57,7 +57,7 @@ struct Place {
 // The paths of a trellis that end at `place`. With `stop_at_join`, they begin at the latest
 // frontier where they all share a state, and otherwise at the start. `place` is moved there.
 inline Lattice unfold(const Program& program, const Trellis& trellis, Place& place,
-                      bool stop_at_join, Budget& budget) {
+                      bool stop_at_join, SearchBudget& budget) {
   LatticeBuilder lattice(budget);
   using Live = std::vector<std::pair<int32_t, State>>;
   auto position = [&](int32_t step) { return std::min<uint32_t>(step, trellis.size() - 1); };
@@ -99,7 +99,8 @@ inline Lattice unfold(const Program& program, const Trellis& trellis, Place& pla
 
 // Feeds the outputs of a lattice to the next machine, visiting only the pairs of states that the
 // input reaches. `furthest` becomes the largest position that any path got to.
-inline Lattice feed(const Lattice& left, const Program& right, uint32_t& furthest, Budget& budget) {
+inline Lattice feed(const Lattice& left, const Program& right, uint32_t& furthest,
+                    SearchBudget& budget) {
   // Between two labels, all of the machine's epsilons come before all of the lattice's. So each
   // pair of paths is found once, as sums need. `waiting` says that the machine's turn is over.
   struct Pair {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "trim.hpp"
 #include "tropical_distance.hpp"
 
 namespace fstgrammar {
@@ -110,23 +111,6 @@ struct NoisyGraph : Graph {
     final_noise.push_back(final_weight.noise);
   }
 };
-
-// Which states lie on an accepting path.
-inline std::vector<bool> useful_states(const Graph& graph) {
-  const Components components = find_components(graph);
-  std::vector<bool> useful(graph.size());
-  for (int32_t component = 0; component < components.size(); ++component) {
-    bool accepts = false;
-    for (State state : components.members(component)) {
-      accepts |= graph.finals[state] < kInfinity;
-      for (const Arc& arc : graph.arcs_of(state)) {
-        accepts |= arc.weight < kInfinity && useful[arc.target];
-      }
-    }
-    for (State state : components.members(component)) useful[state] = accepts;
-  }
-  return useful;
-}
 
 // The accepting paths of `graph`. States keep their numbers, so that errors can name them.
 inline NoisyGraph accepting_part(const Graph& graph, bool log) {

@@ -24,13 +24,13 @@ Found labels_and_costs(const std::vector<Path>& paths) {
 }
 
 Found paths(const Graph& graph, size_t n, bool distinct, double precision, size_t max_work) {
-  Budget budget(max_work);
+  SearchBudget budget(max_work);
   return labels_and_costs(
       best_paths(graph, n, distinct ? Distinct::kPairs : Distinct::kPaths, precision, budget));
 }
 
 Found sums(const Graph& graph, size_t n, double precision, size_t max_work) {
-  Budget budget(max_work);
+  SearchBudget budget(max_work);
   std::vector<uint32_t> original_states(graph.size());
   for (State state = 0; state < graph.size(); ++state) original_states[state] = state;
   try {

@@ -63,7 +63,7 @@ inline double cost_of(const Path& path) {
 // `Space` has start(), and expand(state, visit), which calls visit(arc, excess) for each way on.
 // The excess is what the arc adds to the best cost that is still possible, and is not negative.
 template <class Space>
-std::vector<Path> rank(Space& space, size_t n, Distinct distinct, Budget& budget) {
+std::vector<Path> rank(Space& space, size_t n, Distinct distinct, SearchBudget& budget) {
   struct Trace {
     Arc arc;
     int32_t parent, input;
@@ -148,7 +148,7 @@ class PathSpace {
 
 // Throws NegativeCycle if one lies on an accepting path.
 inline std::vector<Path> best_paths(const Graph& graph, size_t n, Distinct distinct,
-                                    double precision, Budget& budget) {
+                                    double precision, SearchBudget& budget) {
   PathSpace space(graph, precision);
   return rank(space, n, distinct, budget);
 }

@@ -9,9 +9,9 @@
 namespace fstgrammar {
 
 // Counts the states, arcs and hypotheses that one search stores, which bounds time and memory.
-class Budget {
+class SearchBudget {
  public:
-  explicit Budget(size_t limit = 0) : limit_(limit) {}
+  explicit SearchBudget(size_t limit = 0) : limit_(limit) {}
 
   size_t limit() const { return limit_; }
 

@@ -22,7 +22,7 @@ class Stepper {
 
   // False if the last step in `trellis` is one that no path takes, or is unsettled.
   bool read(const Program& program, uint32_t search, const std::vector<Token>& tokens,
-            Trellis& trellis, Budget& budget) {
+            Trellis& trellis, SearchBudget& budget) {
     trellis.resize(tokens.size() + 1);
     const Frontier* frontier = root(program, search);
     for (size_t i = 0; i < trellis.size(); ++i) {
@@ -192,7 +192,8 @@ class Stepper {
     return cache_->frontiers.insert(static_cast<const Frontier*>(copy), equal);
   }
 
-  const Step* compute(const Program& program, const Frontier& before, Token token, Budget& budget) {
+  const Step* compute(const Program& program, const Frontier& before, Token token,
+                      SearchBudget& budget) {
     if (slots_.size() < program.size()) slots_.resize(program.size());
     reached_.clear();
     reading_edges_.clear();

@@ -41,7 +41,7 @@ inline bool sum_all_paths(std::vector<double>& matrix, size_t size, double preci
 
 // An equivalent graph in which every cycle writes something. A state on a silent cycle gets a copy
 // that holds its ways out, and arcs to the copies that carry the sums of all the turns.
-inline Graph without_silent_cycles(const Graph& graph, double precision, Budget& budget) {
+inline Graph without_silent_cycles(const Graph& graph, double precision, SearchBudget& budget) {
   const Components components = silent_components(graph);
   GraphBuilder result;
   for (State state = 0; state < graph.size(); ++state) result.add_state();
@@ -84,7 +84,7 @@ inline Graph without_silent_cycles(const Graph& graph, double precision, Budget&
 class StringSpace {
  public:
   // Every state of `graph` must lie on an accepting path.
-  StringSpace(const Graph& graph, double precision, Budget& budget)
+  StringSpace(const Graph& graph, double precision, SearchBudget& budget)
       : graph_(without_silent_cycles(graph, precision, budget)),
         height_(silent_components(graph_).of),
         budget_(budget) {
@@ -230,7 +230,7 @@ class StringSpace {
 
   const Graph graph_;
   const std::vector<int32_t> height_;
-  Budget& budget_;
+  SearchBudget& budget_;
   std::vector<double> bounds_;
   double initial_weight_ = 0;
   std::vector<Node> subsets_;
@@ -238,7 +238,8 @@ class StringSpace {
 };
 
 // The paths have no input labels. Every state of `graph` must lie on an accepting path.
-inline std::vector<Path> best_sums(const Graph& graph, size_t n, double precision, Budget& budget) {
+inline std::vector<Path> best_sums(const Graph& graph, size_t n, double precision,
+                                   SearchBudget& budget) {
   StringSpace space(graph, precision, budget);
   std::vector<Path> paths = rank(space, n, Distinct::kPaths, budget);
   for (Path& path : paths) path.back().weight += space.initial_weight();

@@ -17,7 +17,8 @@ def optimize(fst: FstLike) -> pynini.Fst:
     """Return an equivalent machine that is as a rule smaller, with arcs sorted by input label.
 
     It always ends, in time and memory about linear in the size of `fst`. A step that has no result
-    or would grow too large is left out, so epsilons and nondeterminism may remain.
+    or would grow too large is left out, so epsilons and nondeterminism may remain. An arc's input
+    and output label are never parted.
     """
     machine = to_machine(fst)
     return to_result(optimized(accepting_part(machine)), machine)

@@ -1,6 +1,5 @@
 """Machines for the tests: written out, or drawn at random."""
 
-import os
 import random
 from dataclasses import dataclass, replace
 
@@ -11,9 +10,7 @@ import pytest
 from fstgrammar._native.graph import Graph
 from fstgrammar.fst.bridge import to_pynini
 from fstgrammar.fst.machine import ARC_TYPES, Machine
-
-SCALE = int(os.environ.get("FSTGRAMMAR_TEST_SCALE", "1"))
-"""How many times as many random machines to try."""
+from tests.machines import TRIALS
 
 each_semiring = pytest.mark.parametrize("semiring", ARC_TYPES)
 each_log_semiring = pytest.mark.parametrize("semiring", ["log", "log64"])
@@ -50,7 +47,7 @@ def acceptor(arcs, finals):
 
 def generators(count):
     """Yield seeded random generators, `count` of them at the usual scale."""
-    return map(random.Random, range(count * SCALE))
+    return map(random.Random, range(count * TRIALS))
 
 
 def tenths(rng, low=-10, high=30):
