@@ -1,0 +1,5 @@
+"""`fstc diff`, `sample` and `words`."""
+
+import click
+
+COMMANDS: list[click.Command] = []

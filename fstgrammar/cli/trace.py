@@ -1,0 +1,5 @@
+"""`fstc trace`."""
+
+import click
+
+COMMANDS: list[click.Command] = []
