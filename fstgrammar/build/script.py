@@ -9,9 +9,12 @@ import types
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
 from pathlib import Path
+from typing import NamedTuple
 
 import pynini
 
+from fstgrammar.build.exporters import by_key, pynini_exports
+from fstgrammar.build.modules import without_bytecode
 from fstgrammar.errors import FstGrammarError, GrammarError
 from fstgrammar.files.streams import StrPath
 from fstgrammar.files.text import read_utf8
@@ -20,6 +23,13 @@ from fstgrammar.fst.machine import Machine
 
 # The name of the script that is being built, and what it has exported so far.
 _build: ContextVar[tuple[str, dict[str, Machine]] | None] = ContextVar("build", default=None)
+
+
+class ScriptRun(NamedTuple):
+    """What a script leaves: its variables, and its exports in order. There may be none."""
+
+    namespace: dict[str, object]
+    exports: dict[str, Machine]
 
 
 def export(machine: FstLike | None = None, /, **named: FstLike) -> None:
@@ -38,13 +48,8 @@ def export(machine: FstLike | None = None, /, **named: FstLike) -> None:
         exported[name] = to_machine(value)
 
 
-def run_script(
-    path: StrPath, names: Sequence[str] = (), encoding: str | None = None
-) -> dict[str, Machine]:
-    """Run a script as Python would, and return its exports in order.
-
-    `names` chooses among the exports and the script's variables. A script that exports nothing
-    yields the only machine among its variables. What it prints goes to standard error.
+def execute_script(path: StrPath, encoding: str | None = None) -> ScriptRun:
+    """Run a script as Python would. What it prints goes to standard error.
 
     Raises:
         FstGrammarError: the script failed; the error has the file and line.
@@ -54,15 +59,38 @@ def run_script(
     exported: dict[str, Machine] = {}
     token = _build.set((script.stem, exported))
     try:
-        with _as_main(script) as namespace, contextlib.redirect_stdout(sys.stderr):
-            exec(compile(source, script, "exec", dont_inherit=True), namespace)
-    except SystemExit as stop:
-        if stop.code:
-            raise GrammarError(f"the script stopped: {stop.code}", path=path) from None
+        with (
+            pynini_exports() as archives,
+            without_bytecode(),
+            _as_main(script) as namespace,
+            contextlib.redirect_stdout(sys.stderr),
+        ):
+            try:
+                exec(compile(source, script, "exec", dont_inherit=True), namespace)
+            except SystemExit as stop:
+                if stop.code:
+                    raise GrammarError(f"the script stopped: {stop.code}", path=path) from None
+        # A script that calls our `export` has chosen; any archive of its own is a by-product.
+        exported = exported or {key: to_machine(fst) for key, fst in by_key(archives).items()}
     except Exception as error:
         raise _located(error, script) from None
     finally:
         _build.reset(token)
+    return ScriptRun(namespace, exported)
+
+
+def run_script(
+    path: StrPath, names: Sequence[str] = (), encoding: str | None = None
+) -> dict[str, Machine]:
+    """Run a script as Python would, and return its exports in order.
+
+    `names` chooses among the exports and the script's variables. A script that exports nothing
+    yields the only machine among its variables.
+
+    Raises:
+        FstGrammarError: the script failed; the error has the file and line.
+    """
+    namespace, exported = execute_script(path, encoding)
     variables = {name: v for name, v in namespace.items() if isinstance(v, pynini.Fst)}
     if not names and not exported and len(variables) == 1:
         names = list(variables)

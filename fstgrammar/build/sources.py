@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from fstgrammar.errors import FstGrammarWarning, InputError
@@ -19,39 +19,58 @@ _NOT_SOURCES = {
     ".far": "a compiled archive; apply it with `fstc apply`",
     ".att": "AT&T text; compile it with `fstc convert`",
     ".xlsx": "a workbook; save the sheet as CSV or as tab-separated text",
-    ".xfst": "XFST notation, which cannot be compiled",
-    ".foma": "XFST notation, which cannot be compiled",
-    ".lexc": "lexc notation, which cannot be compiled",
+    ".toml": "a project's file; build it with `fstc build` alone",
     ".grm": "a Thrax grammar, which cannot be compiled",
 }
+_NOTATIONS = (".xfst", ".foma", ".lexc")
 
 
 def build_file(
-    source: StrPath,
+    source: StrPath | Sequence[StrPath],
     output: StrPath,
     *,
     exports: Sequence[str] = (),
     options: TableOptions | None = None,
 ) -> dict[str, Machine]:
-    """Compile a Python script (`.py`) or a table, write the result, and return it.
+    """Compile a source, write the result, and return it.
 
-    A build that fails or is interrupted leaves an earlier output as it was.
+    A source is a Python script (`.py`), an XFST script (`.xfst`, `.foma`), one or more `.lexc`
+    files, or a table. A build that fails or is interrupted leaves an earlier output as it was.
     """
-    options, path = options or TableOptions(), Path(source)
-    if path.exists() and Path(output).exists() and path.samefile(output):
+    options = options or TableOptions()
+    sources = [source] if isinstance(source, str | os.PathLike) else list(source)
+    paths = [Path(source) for source in sources]
+    if len(paths) != 1 and {path.suffix.lower() for path in paths} != {".lexc"}:
+        raise InputError("give one source, or several .lexc files; for more, use an fstc.toml")
+    if Path(output).exists() and any(path.exists() and path.samefile(output) for path in paths):
         raise InputError("the output would replace its own source; choose another", path=output)
-    if path.suffix.lower() in _NOT_SOURCES:
-        raise InputError(f"this is {_NOT_SOURCES[path.suffix.lower()]}", path=source)
-    if path.suffix.lower() == ".py":
+    first, suffix = sources[0], paths[0].suffix.lower()
+    name = paths[0].name.partition(".")[0] or "lexicon"
+    if suffix in _NOT_SOURCES:
+        raise InputError(f"this is {_NOT_SOURCES[suffix]}", path=first)
+    if suffix == ".py":
         from fstgrammar.build.script import run_script
 
-        machines = run_script(source, exports, options.encoding)
+        machines = run_script(first, exports, options.encoding)
     elif exports:
-        raise InputError("--export chooses among a script's machines; a table has one", path=source)
+        message = "--export chooses among a Python script's machines; this source has one"
+        raise InputError(message, path=first)
+    elif suffix in _NOTATIONS:
+        machines = {name: compile_notation(sources, options.encoding)}
     else:
-        machines = {path.name.partition(".")[0] or "lexicon": compile_table(source, options)}
-    for name in (name for name, machine in machines.items() if machine.graph.start < 0):
-        message = f"{os.fspath(source)}: {name!r} is empty, so it will reject every input"
-        warnings.warn(message, FstGrammarWarning, stacklevel=2)
+        machines = {name: compile_table(first, options)}
+    warn_of_empty(machines, first)
     save(machines, output)
     return machines
+
+
+def compile_notation(paths: Sequence[StrPath], encoding: str | None = None) -> Machine:
+    """Return the machine of an XFST script, or of lexc files."""
+    raise InputError("XFST and lexc notation cannot be compiled", path=paths[0])
+
+
+def warn_of_empty(machines: Mapping[str, Machine], path: StrPath) -> None:
+    """Warn of each machine that accepts nothing."""
+    for name in (name for name, machine in machines.items() if machine.graph.start < 0):
+        message = f"{os.fspath(path)}: {name!r} is empty, so it will reject every input"
+        warnings.warn(message, FstGrammarWarning, stacklevel=3)

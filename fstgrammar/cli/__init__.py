@@ -11,7 +11,7 @@ from typing import NoReturn
 import click
 
 from fstgrammar import __version__
-from fstgrammar.cli import algorithms, apply, build, machines
+from fstgrammar.cli import algorithms, apply, build, explore, machines, test, trace
 from fstgrammar.cli.common import report
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning
 
@@ -23,7 +23,16 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[build.build, apply.apply, *machines.COMMANDS, *algorithms.COMMANDS],
+    commands=[
+        build.init,
+        build.build,
+        test.test,
+        apply.apply,
+        *trace.COMMANDS,
+        *explore.COMMANDS,
+        *machines.COMMANDS,
+        *algorithms.COMMANDS,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="fstc")

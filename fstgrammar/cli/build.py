@@ -1,15 +1,39 @@
-"""`fstc build`."""
+"""`fstc init` and `fstc build`."""
 
 from __future__ import annotations
 
+import re
+from pathlib import Path
+from typing import Any
+
 import click
 
-from fstgrammar.cli.common import FILE, encoding_option, output_option, report
+from fstgrammar.cli.common import COUNT, FILE, encoding_option, report
+
+jobs_option = click.option(
+    "-j", "--jobs", type=COUNT, help="How many targets to build at once; by default, one a core."
+)
 
 
-@click.command(short_help="Compile a grammar script or a table of pairs.")
-@click.argument("source", type=FILE)
-@output_option
+@click.command(short_help="Start a project.")
+@click.argument("folder", default=".", type=click.Path(readable=False))
+def init(folder: str) -> None:
+    """Write a small project with tests in FOLDER, or here. No file is replaced."""
+    from shlex import quote
+
+    from fstgrammar.build import init_project
+
+    for path in init_project(folder):
+        report(f"wrote {path}")
+    report(f"next: fstc test {quote(folder) * (folder != '.')}".rstrip())
+
+
+@click.command(short_help="Build a project, or compile one grammar or table.")
+@click.argument("names", nargs=-1, type=FILE, metavar="[TARGET... | SOURCE... -o OUT]")
+@click.option("-C", "--project", "folder", metavar="FOLDER", help="The project to build.")
+@click.option("-f", "--force", is_flag=True, help="Build targets that are up to date, too.")
+@jobs_option
+@click.option("-o", "--output", type=FILE, help="The file to write; - for standard output.")
 @click.option(
     "--export", "exports", multiple=True, metavar="NAME", help="Write this machine of the script."
 )
@@ -20,29 +44,63 @@ from fstgrammar.cli.common import FILE, encoding_option, output_option, report
 @click.option("--header/--no-header", default=None, help="Whether a table's first row is names.")
 @click.option("--trim", is_flag=True, help="Drop spaces at the edges of a table's cells.")
 @encoding_option
-@click.option("-q", "--quiet", is_flag=True, help="Do not print the size of the result.")
+@click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
 def build(
-    source: str,
-    output: str,
+    names: tuple[str, ...],
+    folder: str | None,
+    force: bool,
+    jobs: int | None,
+    output: str | None,
     exports: tuple[str, ...],
-    columns: str | None,
-    delimiter: str | None,
-    header: bool | None,
-    trim: bool,
     encoding: str | None,
     quiet: bool,
+    **table: Any,
 ) -> None:
-    """Compile SOURCE to a plain OpenFst file.
+    """Build what has changed among the targets of fstc.toml, or compile SOURCE with -o.
 
-    A .py file is run, and what it passes to fstgrammar.export() is written: one machine to an
-    .fst file, several to a .far archive or a folder. Any other file is a table whose rows are an
-    input, an output and a weight; the last one or two may be missing.
+    A .py file is run, and what it exports is written: one machine to an .fst file, several to a
+    .far archive or a folder. An .xfst or .foma file is a script in XFST notation, and one or more
+    .lexc files are a lexicon. Any other file is a table whose rows are an input, an output and a
+    weight; the last one or two may be missing.
     """
-    from fstgrammar.build import build_file
     from fstgrammar.files.tables import TableOptions
 
-    options = TableOptions(encoding, delimiter, columns, header, trim)
-    machines = build_file(source, output, exports=exports, options=options)
+    if output is None:
+        if exports or TableOptions(**table) != TableOptions():
+            raise click.UsageError("These options need SOURCE -o OUT; a target's are in fstc.toml.")
+        _build_targets(names, folder, encoding, force, jobs, quiet)
+        return
+    if not names or folder is not None:
+        raise click.UsageError("-o needs a SOURCE; a project names its outputs in fstc.toml.")
+    from fstgrammar.build import build_file
+
+    machines = build_file(names, output, exports=exports, options=TableOptions(encoding, **table))
     for name, machine in () if quiet else machines.items():
         where = output if len(machines) == 1 else f"{output} ({name})"
         report(f"{where}: {machine.graph.num_states:,} states, {machine.graph.num_arcs:,} arcs")
+
+
+def _build_targets(
+    names: tuple[str, ...],
+    folder: str | None,
+    encoding: str | None,
+    force: bool,
+    jobs: int | None,
+    quiet: bool,
+) -> None:
+    from fstgrammar.build import BuildError, build_project, read_project
+    from fstgrammar.build.project import FILE_NAME
+    from fstgrammar.cli.progress import Display
+
+    for name in (name for name in names if re.search(r"[./]|^-$", name)):
+        if Path(name).is_dir() or Path(name).name == FILE_NAME:
+            raise click.UsageError(f"To build that project, write: fstc build -C {name}")
+        raise click.UsageError(f"Missing option '-o' / '--output', which the source {name} needs.")
+    project = read_project(folder, encoding)
+    with Display(quiet) as display:
+        try:
+            build_project(project, names, force=force, jobs=jobs, progress=display)
+        except BuildError:
+            raise click.exceptions.Exit(1) from None  # Each error has been shown.
+        finally:
+            display.sum_up()

@@ -1,0 +1,58 @@
+"""The kinds of target. A new kind is an entry of `KINDS` and the function that it names."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Shape = Literal["text", "texts", "flag", "whole number", "number"]
+"""What a setting holds. One text may stand for a list of "texts"."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """What a recipe is given. Paths are relative to the project, which is the current folder."""
+
+    name: str
+    sources: list[str]
+    """The value of the key that names the kind: files, or stages."""
+    settings: dict[str, Any]
+    """The kind's settings that the target gives."""
+    outputs: dict[str, str]
+    """The file of each target that this one needs."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    """How one kind of target is declared and built."""
+
+    recipe: str
+    """`module:function`, from a `Job` to machines by name. It is imported only to build, and
+    whatever it reads is tracked."""
+    sources: Literal["file", "files", "stages"]
+    settings: Mapping[str, Shape] = field(default_factory=dict)
+    suffixes: tuple[str, ...] = (".fst", ".far")
+    """What the output may end in. The first is the default."""
+
+
+_RECIPES = "fstgrammar.build.recipes"
+
+KINDS: dict[str, Kind] = {
+    "script": Kind(f"{_RECIPES}:script", "file", {"export": "texts", "encoding": "text"}),
+    "rules": Kind(f"{_RECIPES}:notation", "file", {"encoding": "text"}),
+    "lexc": Kind(f"{_RECIPES}:notation", "files", {"encoding": "text"}),
+    "table": Kind(
+        f"{_RECIPES}:table",
+        "file",
+        {
+            "encoding": "text",
+            "delimiter": "text",
+            "columns": "texts",
+            "header": "flag",
+            "trim": "flag",
+        },
+    ),
+    "compose": Kind(f"{_RECIPES}:composition", "stages", {"invert": "flag"}),
+    "cascade": Kind(f"{_RECIPES}:archive", "stages", suffixes=(".far",)),
+}

@@ -1,0 +1,64 @@
+"""How each kind of target is made."""
+
+from __future__ import annotations
+
+import pynini
+
+from fstgrammar.build.kinds import Job
+from fstgrammar.build.sources import compile_notation
+from fstgrammar.files.tables import TableOptions
+from fstgrammar.fst.bridge import to_machine, to_pynini
+from fstgrammar.fst.labels import Alphabet, alphabets
+from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.store import read_machines
+
+
+def script(job: Job) -> dict[str, Machine]:
+    """Return what a Python script exports."""
+    from fstgrammar.build.script import run_script
+
+    return run_script(job.sources[0], job.settings.get("export", ()), job.settings.get("encoding"))
+
+
+def notation(job: Job) -> dict[str, Machine]:
+    """Return the machine of an XFST script, or of lexc files."""
+    return {job.name: compile_notation(job.sources, job.settings.get("encoding"))}
+
+
+def table(job: Job) -> dict[str, Machine]:
+    """Return the lexicon of a table."""
+    from fstgrammar.rules.lexicons import compile_table
+
+    settings = dict(job.settings)
+    if "columns" in settings:
+        settings["columns"] = ",".join(settings["columns"])
+    return {job.name: compile_table(job.sources[0], TableOptions(**settings))}
+
+
+def composition(job: Job) -> dict[str, Machine]:
+    """Return one machine that applies the stages in order."""
+    from fstgrammar.fst.algorithms import compose, optimize
+    from fstgrammar.rules import cascade
+
+    machines = [machine for _, machine in _stages(job)]
+    whole, *rest = map(to_pynini, machines)
+    if rest and all(side == Alphabet() for sides in alphabets(machines) for side in sides):
+        whole = cascade(whole, *rest)
+    elif rest:
+        whole = optimize(compose(whole, *rest))
+    return {job.name: to_machine(pynini.invert(whole) if job.settings.get("invert") else whole)}
+
+
+def archive(job: Job) -> dict[str, Machine]:
+    """Return the stages under numbered keys, since an archive is in the order of its keys."""
+    from fstgrammar.runtime import Transducer
+
+    stages = _stages(job)
+    Transducer(*(machine for _, machine in stages))  # Refuses stages that do not fit together.
+    width = len(str(len(stages)))
+    return {f"{n:0{width}}-{key}": machine for n, (key, machine) in enumerate(stages, 1)}
+
+
+def _stages(job: Job) -> list[tuple[str, Machine]]:
+    parts = (stage.partition(":") for stage in job.sources)
+    return [entry for name, _, key in parts for entry in read_machines(job.outputs[name], key)]

@@ -1,0 +1,89 @@
+"""`fstc test`."""
+
+from __future__ import annotations
+
+import sys
+
+import click
+
+from fstgrammar.cli.build import jobs_option
+from fstgrammar.cli.common import (
+    FILE,
+    encoding_option,
+    json_option,
+    key_option,
+    print_json,
+    print_lines,
+    report,
+)
+
+
+@click.command(short_help="Check a project or a model against files of cases.")
+@click.argument("paths", nargs=-1, type=FILE)
+@click.option("--model", type=FILE, help="Test this .fst or .far file, and build nothing.")
+@key_option
+@jobs_option
+@encoding_option
+@json_option
+@click.option("-q", "--quiet", is_flag=True, help="Print only failures, warnings and errors.")
+def test(
+    paths: tuple[str, ...],
+    model: str | None,
+    key: str | None,
+    jobs: int | None,
+    encoding: str | None,
+    as_json: bool,
+    quiet: bool,
+) -> None:
+    """Run test files, or the .fsttest files in folders; by default, those of the project.
+
+    The targets that they test are built first. A model among PATHS is taken as --model.
+
+    \b
+    [plural]                the target of the cases below
+    cat -> cats             the best output
+    fish => fish | fishes   exactly these outputs
+    fish ~> fishes          these among the outputs
+    fox !> foxs             none of these among the outputs
+    dog -> REJECT           no output
+    """
+    from fstgrammar.cli.progress import Display
+    from fstgrammar.testing import run_tests
+
+    models = [path for path in paths if path.lower().endswith((".fst", ".far"))]
+    files = [path for path in paths if path not in models]
+    models += [model] if model else []
+    if len(models) > 1 or (key and not models):
+        raise click.UsageError("Give one model to test; --key chooses among its machines.")
+    with Display(quiet) as display:
+        result = run_tests(
+            files,
+            model=models[0] if models else None,
+            key=key,
+            encoding=encoding,
+            jobs=jobs,
+            progress=display,
+        )
+    for error in result.errors:
+        report(error)
+    failed = [verdict for verdict in result.verdicts if not verdict.passed]
+    if as_json:
+        print_json(
+            {
+                "file": verdict.case.path,
+                "line": verdict.case.line,
+                "input": verdict.case.input,
+                "passed": verdict.passed,
+                "difference": verdict.difference,
+            }
+            for verdict in result.verdicts
+        )
+    else:
+        print_lines(map(str, failed))
+    if not quiet:
+        sys.stdout.flush()
+        counts = {"failed": len(failed), "not run": result.not_run}
+        more = "".join(f", {count:,} {word}" for word, count in counts.items() if count)
+        report(f"{len(result.verdicts) - len(failed):,} passed{more}")
+    if not result.passed:
+        raise click.exceptions.Exit(1)

@@ -1,0 +1,115 @@
+"""Finds, builds and loads the machines that cases are about."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from fstgrammar.build import BuildError, Outcome, Project, build_project, read_project
+from fstgrammar.build.project import FILE_NAME, find_project, unknown_target
+from fstgrammar.errors import FstGrammarError, InputError
+from fstgrammar.files.streams import StrPath
+from fstgrammar.runtime import Transducer, load
+from fstgrammar.testing.cases import Case
+
+
+class Subjects:
+    """The machines of one run of tests. Each is built and loaded once.
+
+    With `model`, every case is about that file, and `key` holds where a heading gives none.
+    """
+
+    def __init__(
+        self,
+        model: StrPath | None = None,
+        key: str | None = None,
+        jobs: int | None = None,
+        progress: Callable[[Outcome], object] | None = None,
+    ) -> None:
+        self._model, self._key, self._jobs, self._progress = model, key, jobs, progress
+        self._projects: dict[Path, Project] = {}
+        self._homes: dict[str, Project | None] = {}
+        self._outcomes: dict[tuple[Path, str], Outcome] = {}
+        self._errors: dict[tuple[Path, str], BuildError] = {}
+        self._loaded: dict[tuple[StrPath, str | None, bool], Transducer] = {}
+
+    def build(self, cases: Iterable[Case]) -> None:
+        """Build the targets of many cases together. `transducer` reports what went wrong."""
+        wanted: dict[Path, list[str]] = defaultdict(list)
+        for case in {(case.path, case.subject): case for case in cases}.values():
+            try:
+                place = self._locate(case)
+            except FstGrammarError:
+                continue
+            if isinstance(place, tuple):
+                wanted[place[0]].append(place[1])
+        for folder, names in wanted.items():
+            self._build(folder, names)
+
+    def transducer(self, case: Case) -> Transducer:
+        """Return the machine of a case.
+
+        Raises:
+            BuildError: its target cannot be built.
+            FstGrammarError: there is no such machine.
+        """
+        place, subject = self._locate(case), case.subject
+        if isinstance(place, tuple):
+            if place not in self._outcomes:
+                self._build(place[0], [place[1]])
+            if place in self._errors:
+                raise self._errors[place].with_traceback(None)
+            place = self._outcomes[place].output
+        which = place, subject.key or self._key, subject.inverse
+        if which not in self._loaded:
+            try:
+                transducer = load(*which[:2])
+            except InputError as error:
+                if subject.line is None:
+                    raise
+                raise InputError(str(error), path=case.path, line=subject.line) from None
+            self._loaded[which] = transducer.inverse() if subject.inverse else transducer
+        return self._loaded[which]
+
+    def _locate(self, case: Case) -> StrPath | tuple[Path, str]:
+        """Return a model file, or a project's folder and a target."""
+        file, name = Path(case.path), case.subject.name
+        if self._model is not None:
+            return self._model
+        if name.lower().endswith((".fst", ".far")):
+            return file.parent / name
+        if (project := self._project_of(case.path)) is None:
+            message = (
+                f"there is no {FILE_NAME} beside or above this file; name a model with --model, "
+                "or in a heading such as [model.fst]"
+            )
+            raise InputError(message, path=case.path)
+        targets, stem = project.targets, file.name.partition(".")[0]
+        name = name or (next(iter(targets)) if len(targets) == 1 else stem * (stem in targets))
+        if not name:
+            message = f"begin the file with the [target] to test, one of {', '.join(targets)}"
+            raise InputError(message, path=case.path)
+        if name not in targets:
+            raise InputError(unknown_target(name, targets), path=case.path, line=case.subject.line)
+        return project.folder, name
+
+    def _project_of(self, file: str) -> Project | None:
+        if file not in self._homes:
+            folder = find_project(Path(file).parent)
+            if folder is not None and folder not in self._projects:
+                self._projects[folder] = read_project(folder)
+            self._homes[file] = None if folder is None else self._projects[folder]
+        return self._homes[file]
+
+    def _build(self, folder: Path, names: list[str]) -> None:
+        project = self._projects[folder]
+        try:
+            outcomes = build_project(project, names, jobs=self._jobs, progress=self._progress)
+        except BuildError as error:
+            outcomes = error.outcomes
+        for name, outcome in outcomes.items():
+            self._outcomes[folder, name] = outcome
+            if outcome.status in ("failed", "skipped"):
+                causes = {need: outcomes[need] for need in project.with_needs([name])}
+                self._errors[folder, name] = BuildError(causes)

@@ -1,0 +1,86 @@
+"""Finds test files and runs them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+
+from fstgrammar.build import BuildError, Outcome
+from fstgrammar.build.project import find_project
+from fstgrammar.errors import FstGrammarError, InputError
+from fstgrammar.files.streams import StrPath
+from fstgrammar.testing import SUFFIX
+from fstgrammar.testing.cases import Case, read_cases
+from fstgrammar.testing.subjects import Subjects
+from fstgrammar.testing.verdicts import Verdict, check
+
+
+@dataclass(frozen=True)
+class Report:
+    """The verdicts of a run, and the errors that kept files or cases from running."""
+
+    verdicts: list[Verdict]
+    errors: list[FstGrammarError]
+    not_run: int
+
+    @property
+    def passed(self) -> bool:
+        """Whether every case ran and passed."""
+        return not (self.errors or self.not_run) and all(v.passed for v in self.verdicts)
+
+
+def run_tests(
+    paths: StrPath | Sequence[StrPath] = (),
+    *,
+    model: StrPath | None = None,
+    key: str | None = None,
+    encoding: str | None = None,
+    jobs: int | None = None,
+    progress: Callable[[Outcome], object] | None = None,
+) -> Report:
+    """Run test files, and those under folders; by default, those of the project around here.
+
+    The cases are about `model`, or else about targets of the project around each file, which are
+    built first as by `build_project`. If `progress` is given, it alone is told of failed builds.
+
+    Raises:
+        InputError: a folder has no test file.
+    """
+    paths = [paths] if isinstance(paths, str | os.PathLike) else paths or [find_project() or "."]
+    cases: list[Case] = []
+    errors: dict[str, FstGrammarError] = {}
+    for file in dict.fromkeys(file for path in paths for file in _files(Path(path))):
+        try:
+            cases += read_cases(file, encoding)
+        except FstGrammarError as error:
+            errors[str(error)] = error
+    subjects = Subjects(model, key, jobs, progress)
+    subjects.build(cases)
+    verdicts: list[Verdict] = []
+    for _, group in groupby(cases, lambda case: (case.path, case.subject)):
+        section = list(group)
+        try:
+            transducer = subjects.transducer(section[0])
+        except FstGrammarError as error:
+            if progress is None or not isinstance(error, BuildError):
+                errors[str(error)] = error
+        else:
+            verdicts += (check(case, transducer) for case in section)
+    return Report(verdicts, list(errors.values()), len(cases) - len(verdicts))
+
+
+def _files(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    if files := sorted(_walk(path)):
+        return files
+    raise InputError(f"there is no {SUFFIX} file in {path.resolve()}")
+
+
+def _walk(root: Path) -> Iterator[Path]:
+    for folder, folders, names in os.walk(root):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        yield from (Path(folder, n) for n in names if n.endswith(SUFFIX) and not n.startswith("."))
