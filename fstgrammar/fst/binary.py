@@ -123,7 +123,8 @@ def as_machine(fst: OpenFstObject | Machine) -> Machine:
     if isinstance(fst, Machine):
         return fst
     if not isinstance(fst, OpenFstObject):
-        raise InputError(f"expected a pynini.Fst, not {type(fst).__name__}")
+        advice = "; open a file with `fstgrammar.load` or `read_fst`" * isinstance(fst, str)
+        raise InputError(f"expected a pynini.Fst, not {type(fst).__name__}{advice}")
     try:
         return from_bytes(fst.write_to_string())
     except DamageError as error:

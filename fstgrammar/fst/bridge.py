@@ -10,33 +10,47 @@ from fstgrammar.files.streams import StrPath
 from fstgrammar.fst import binary
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import ARC_TYPES, Machine, Semiring
+from fstgrammar.fst.pushdown import TABLE_PREFIX, refuse_pushdown
 from fstgrammar.fst.store import read_one
 
 FstLike = str | pynini.Fst
 
+_ADVICE = {
+    "Transducer": "; a Transducer is only for applying, so read its file with `read_fst`",
+    "list": "; give machines one by one, and write a choice among strings as `any_of(*strings)`",
+}
 
-def as_fst(value: FstLike, semiring: Semiring = "tropical") -> pynini.Fst:
+
+def as_fst(value: FstLike | Machine, semiring: Semiring = "tropical") -> pynini.Fst:
     """Return a machine as it is (no copy), or an acceptor in `semiring` of a text's UTF-8 bytes.
 
     Text is text: brackets and backslashes mean nothing special, although they do in Pynini.
     """
     if isinstance(value, pynini.Fst):
+        if (table := value.input_symbols()) is not None and table.name().startswith(TABLE_PREFIX):
+            refuse_pushdown(binary.as_machine(value))
         return value
     if isinstance(value, str):
         check_text(value)
         return pynini.accep(pynini.escape(value), arc_type=ARC_TYPES[semiring], token_type="byte")
-    if isinstance(value, pywrapfst.Fst):
+    if isinstance(value, pywrapfst.Fst | Machine):
         return to_pynini(binary.as_machine(value))
-    raise InputError(f"expected a str or a pynini.Fst, not {type(value).__name__}")
+    kind = type(value).__name__
+    raise InputError(f"expected a str or a pynini.Fst, not {kind}{_ADVICE.get(kind, '')}")
 
 
-def to_machine(value: FstLike, semiring: Semiring = "tropical") -> Machine:
-    """Return the arrays of a machine, or of a text's acceptor in `semiring`."""
-    return binary.as_machine(as_fst(value, semiring))
+def to_machine(value: FstLike | Machine, semiring: Semiring = "tropical") -> Machine:
+    """Return the arrays of a machine, or of a text's acceptor in `semiring`.
+
+    A pushdown transducer passes, so that it can be saved. `alphabets` and `to_pynini` refuse it.
+    """
+    given = value if isinstance(value, Machine | pynini.Fst) else as_fst(value, semiring)
+    return binary.as_machine(given)
 
 
 def to_pynini(machine: Machine) -> pynini.Fst:
     """Return a new Pynini object with the same states, arcs, weights and symbol tables."""
+    refuse_pushdown(machine)
     return pynini.Fst.read_from_string(binary.to_bytes(machine))
 
 

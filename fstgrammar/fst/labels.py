@@ -9,6 +9,7 @@ from typing import Literal, get_args
 
 from fstgrammar.errors import InputError, NegativeCycleError
 from fstgrammar.fst.machine import Machine, SymbolTable
+from fstgrammar.fst.pushdown import TABLE_PREFIX, refuse_pushdown
 
 LabelKind = Literal["byte", "codepoint", "symbol"]
 LABEL_KINDS: tuple[LabelKind, ...] = get_args(LabelKind)
@@ -56,6 +57,8 @@ def alphabets(
     be: some are above 255, or some are above 127 and yet never form a UTF-8 sequence. `labels`
     overrides all this. Symbols are apart by a space, as in Pynini, unless a space is one of them.
     """
+    for machine in machines:
+        refuse_pushdown(machine)
     if labels is not None and labels not in LABEL_KINDS:
         raise InputError(f"labels must be one of {', '.join(LABEL_KINDS)}, not {labels!r}")
     if labels == "symbol" and not any(m.input_symbols or m.output_symbols for m in machines):
@@ -63,12 +66,16 @@ def alphabets(
     unnamed = labels if labels in MARKER_TABLES else _kind_without_table(machines)
 
     def alphabet(table: SymbolTable | None) -> Alphabet:
-        if table is None or labels in MARKER_TABLES or table.name in MARKER_TABLES.values():
+        if table is None or labels in MARKER_TABLES or _is_marker(table):
             return Alphabet(unnamed)
         usual = "" if " " in table.symbols.values() else " "
         return Alphabet("symbol", table, usual if separator is None else separator)
 
     return [(alphabet(m.input_symbols), alphabet(m.output_symbols)) for m in machines]
+
+
+def _is_marker(table: SymbolTable) -> bool:
+    return table.name in MARKER_TABLES.values() or table.name.startswith(TABLE_PREFIX)
 
 
 def _kind_without_table(machines: Sequence[Machine]) -> LabelKind:

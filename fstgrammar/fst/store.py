@@ -14,6 +14,7 @@ from fstgrammar.files.streams import StrPath, check_size, display_name, read_chu
 from fstgrammar.fst.archive import ARCHIVE_MAGICS, archive_bytes, read_archive
 from fstgrammar.fst.binary import FST_MAGIC, OpenFstObject, as_machine, from_bytes, to_bytes
 from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.pushdown import refuse_pushdown
 
 Keys = str | Sequence[str] | None
 
@@ -35,6 +36,11 @@ def read_machines(path: StrPath, key: Keys = None) -> list[tuple[str, Machine]]:
         FormatError: the file is foreign, truncated or damaged.
         InputError: it cannot be read, or has no such key.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"expected the path of a file, not a {type(path).__name__}; to apply a machine that "
+            "is in memory, use `Transducer(fst)`"
+        )
     name = display_name(path)
     try:
         data = _read_openfst(path)
@@ -54,11 +60,15 @@ def read_machines(path: StrPath, key: Keys = None) -> list[tuple[str, Machine]]:
 
 
 def read_one(path: StrPath, key: str | None = None) -> Machine:
-    """Return the machine with `key`, or a file's only one. Raises as `read_machines` does."""
+    """Return the machine with `key`, or a file's only one.
+
+    It raises as `read_machines` does, and also for a pushdown transducer.
+    """
     entries = read_machines(path, key)
     if len(entries) > 1:
         message = f"choose one of its machines with --key; {_list_keys(entries)}"
         raise InputError(message, path=display_name(path))
+    refuse_pushdown(entries[0][1], display_name(path))
     return entries[0][1]
 
 
@@ -74,6 +84,8 @@ def save(
         InputError: the path does not suit the number of machines.
         OutputError: the system refused the write.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"save takes the machine and then a path, not a {type(path).__name__}")
     target = Path(path)
     given = machines if isinstance(machines, Mapping) else {target.stem: machines}
     named = {key: as_machine(m) for key, m in given.items()}

@@ -19,7 +19,9 @@ from fstgrammar.errors import (
 from fstgrammar.fst.binary import OpenFstObject, as_machine
 from fstgrammar.fst.labels import Alphabet, LabelKind, alphabets, check_text, spell_cycle
 from fstgrammar.fst.machine import PRECISION, Machine
+from fstgrammar.fst.pushdown import is_pushdown
 from fstgrammar.runtime.alignment import pieces
+from fstgrammar.runtime.pushdown import PushdownEngine
 from fstgrammar.runtime.results import Piece, Result, Results
 
 DEFAULT_LIMIT = 1000
@@ -48,7 +50,8 @@ class Transducer:
 
     Args:
         machines: a `pynini.Fst`, or several, of which each reads the outputs of the one before.
-            They are copied, and are composed only as far as each input needs.
+            They are copied, and are composed only as far as each input needs. A pushdown
+            transducer must be the only one.
         labels: what the labels are, if the machines do not show it; see `alphabets`.
         separator: what stands between the symbols of a symbol table. With "", the input is cut
             into the longest symbols that match.
@@ -70,7 +73,11 @@ class Transducer:
         if not machines:
             raise InputError("a transducer needs at least one machine")
         self._machines = [as_machine(m) for m in machines]
-        sides = alphabets(self._machines, labels, separator)
+        self._is_pushdown = any(map(is_pushdown, self._machines))
+        if self._is_pushdown:
+            _check_pushdown(self._machines, sum_paths)
+        plain = [Machine(self._machines[0].graph)] if self._is_pushdown else self._machines
+        sides = alphabets(plain, labels, separator)
         _check_joints(sides)
         self._sides = sides[0][0], sides[-1][1]
         self._sum_paths = _sums_paths(self._machines) if sum_paths is None else sum_paths
@@ -200,9 +207,13 @@ class Transducer:
     def __repr__(self) -> str:
         states = " + ".join(f"{machine.graph.num_states:,}" for machine in self._machines)
         kinds = " to ".join(side.kind for side in self._sides)
-        return f"<Transducer of {states} states, {kinds}{', inverted' * self._inverted}>"
+        notes = ", pushdown" * self._is_pushdown + ", inverted" * self._inverted
+        return f"<Transducer of {states} states, {kinds}{notes}>"
 
-    def _make_engine(self) -> Engine:
+    def _make_engine(self) -> Engine | PushdownEngine:
+        if self._is_pushdown:
+            codec = _codec(self._sides[0])
+            return PushdownEngine(self._machines[0], self._inverted, codec, self._max_work)
         return Engine(
             [machine.graph for machine in self._machines],
             invert=self._inverted,
@@ -222,7 +233,7 @@ class Transducer:
             check_text(text)
         except InputError as cause:
             return cause
-        if isinstance(error, NegativeCycleError):
+        if isinstance(error, NegativeCycleError) and not self._is_pushdown:
             return spell_cycle(error, self._sides)
         if isinstance(error, DivergenceError):
             return DivergenceError((), "states that read none of the input")
@@ -235,6 +246,16 @@ def _codec(side: Alphabet) -> TextCodec:
     symbols = side.table.symbols
     names = {label: name.encode("utf-8", "surrogateescape") for label, name in symbols.items()}
     return TextCodec.of_symbols(names, side.separator)
+
+
+def _check_pushdown(machines: Sequence[Machine], sum_paths: bool | None) -> None:
+    if len(machines) > 1:
+        raise InputError(
+            "a pushdown transducer cannot be part of a cascade; apply it alone, and choose it "
+            "from an archive with --key"
+        )
+    if sum_paths:
+        raise InputError("the paths of a pushdown transducer cannot be summed")
 
 
 def _check_joints(sides: Sequence[tuple[Alphabet, Alphabet]]) -> None:

@@ -11,6 +11,7 @@ from fstgrammar.errors import LimitError
 from fstgrammar.fst.bridge import FstLike, to_machine
 from fstgrammar.fst.labels import cycles_spelled
 from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.pushdown import refuse_pushdown
 
 _QUICK_ELIMINATION_STEPS = 1_000_000
 _MOST_ELIMINATION_STEPS = 100_000_000
@@ -34,6 +35,7 @@ def shortest_distance(fst: FstLike, *, reverse: bool = False) -> list[float]:
 
 def to_final(machine: Machine) -> NDArray[np.float64]:
     """Return each state's distance to acceptance."""
+    refuse_pushdown(machine)
     if machine.semiring != "tropical":
         return _sums_to_final(machine.graph)
     with cycles_spelled(machine):
@@ -42,6 +44,7 @@ def to_final(machine: Machine) -> NDArray[np.float64]:
 
 def from_start(machine: Machine) -> NDArray[np.float64]:
     """Return each state's distance from the start."""
+    refuse_pushdown(machine)
     if machine.semiring != "tropical":
         return _sums_to_final(_reversed(machine.graph))[:-1]
     to_final(machine)  # The reversed machine would spell a negative cycle backwards.

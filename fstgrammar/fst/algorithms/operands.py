@@ -13,6 +13,7 @@ from fstgrammar._native.graph import Graph
 from fstgrammar.errors import InputError
 from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
 from fstgrammar.fst.machine import Machine, Semiring, SymbolTable
+from fstgrammar.fst.pushdown import refuse_pushdown
 
 
 def in_one_semiring(operands: Sequence[FstLike]) -> list[Machine]:
@@ -21,6 +22,7 @@ def in_one_semiring(operands: Sequence[FstLike]) -> list[Machine]:
     first = next(iter(given), 0)
     semiring: Semiring = given[first].semiring if given else "tropical"
     for i, machine in given.items():
+        refuse_pushdown(machine)
         if machine.semiring != semiring:
             raise InputError(
                 f"machine {first + 1} is in the {semiring} semiring and machine {i + 1} in the "
@@ -45,6 +47,7 @@ def check_same_symbols(first: SymbolTable | None, second: SymbolTable | None, si
 
 def accepting_part(machine: Machine) -> weighted.NoisyGraph:
     """Return the arcs on accepting paths, between states that keep their numbers."""
+    refuse_pushdown(machine)
     return weighted.accepting_part(machine.graph, log=machine.semiring != "tropical")
 
 

@@ -1,0 +1,102 @@
+"""The search of a pushdown transducer, behind the same calls as that of a plain machine."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NoReturn
+
+from fstgrammar._native.lookup import TextCodec
+from fstgrammar._native.pushdown import Parser
+from fstgrammar.errors import FormatError, FstGrammarError, InputError, NegativeCycleError
+from fstgrammar.fst.labels import check_text
+from fstgrammar.fst.machine import PRECISION, Machine
+from fstgrammar.fst.pushdown import parentheses
+from fstgrammar.runtime.results import Result
+
+_Failures = list[tuple[int, FstGrammarError]]
+_Outcome = list[Result] | FstGrammarError
+_TEXTS_IN_A_JOB = 64
+
+
+class PushdownEngine:
+    """Has the methods of `_native.lookup.Engine`."""
+
+    def __init__(self, machine: Machine, invert: bool, codec: TextCodec, max_work: int) -> None:
+        pairs = parentheses(machine)
+        if machine.semiring != "tropical":
+            raise FormatError("a pushdown transducer must be in the tropical semiring")
+        precision = PRECISION[machine.semiring]
+        self._parser = Parser(machine.graph, pairs, invert, codec, codec, precision, max_work)
+
+    def search(self, text: str, n: int, result_type: type[Result]) -> list[Result]:
+        if not isinstance(text, str):
+            raise InputError("the input is not text")
+        check_text(text)
+        try:
+            return [result_type(*found) for found in self._parser.search(text, n)]
+        except NegativeCycleError:
+            error = NegativeCycleError((), (), -math.inf)
+            error.message = (
+                "a recursion or a loop of the network reads nothing and costs less than 0, so no "
+                "output is the best; raise a weight on it until it costs 0 or more"
+            )
+            error.args = (error.message,)
+            raise error from None
+
+    def search_batch(
+        self, texts: tuple[str, ...], n: int, threads: int, result_type: type[Result] | None
+    ) -> tuple[list[Any], _Failures]:
+        failures: _Failures = []
+        found = list(self._search_each(texts, n, threads, failures))
+        if result_type is None:
+            return [results[0].output if results else None for results in found], failures
+        return found, failures
+
+    def search_lines(
+        self, block: bytes, n: int, rows: int, threads: int, emit: Callable[[bytes], object]
+    ) -> tuple[list[int], list[int], _Failures]:
+        texts = block.decode(errors="surrogateescape").removesuffix("\n").split("\n") * bool(block)
+        empty, truncated = [], []
+        failures: _Failures = []
+        for index, results in enumerate(self._search_each(texts, n, threads, failures)):
+            outputs = [(output.replace("\n", "\\n"), cost + 0.0) for output, cost in results]
+            if rows:
+                lines = [f"{texts[index]}\t{out}\t{cost:.7g}\n" for out, cost in outputs[:rows]]
+            else:
+                lines = [f"{outputs[0][0]}\n" if outputs else "\n"]
+            emit("".join(lines).encode())
+            if not results:
+                empty.append(index)
+            elif 0 < rows < len(results):
+                truncated.append(index)
+        return empty, truncated, failures
+
+    def furthest(self, text: str) -> int:
+        return self._parser.furthest(text)
+
+    def align(self, text: str) -> NoReturn:
+        raise InputError("the output of a pushdown transducer cannot be aligned with its input")
+
+    def _search_each(
+        self, texts: Sequence[str], n: int, threads: int, failures: _Failures
+    ) -> Iterator[list[Result]]:
+        """Yield each text's results. One that fails has none, and is added to `failures`."""
+        from concurrent.futures import ThreadPoolExecutor
+
+        def attempt(text: str) -> _Outcome:
+            try:
+                return self.search(text, n, Result)
+            except FstGrammarError as error:
+                return error
+
+        def job(first: int) -> list[_Outcome]:
+            return [attempt(text) for text in texts[first : first + _TEXTS_IN_A_JOB]]
+
+        with ThreadPoolExecutor(threads) as pool:
+            jobs = pool.map(job, range(0, len(texts), _TEXTS_IN_A_JOB)) if threads > 1 else None
+            outcomes = map(attempt, texts) if jobs is None else (o for done in jobs for o in done)
+            for index, outcome in enumerate(outcomes):
+                if isinstance(outcome, FstGrammarError):
+                    failures.append((index, outcome))
+                yield outcome if isinstance(outcome, list) else []
