@@ -17,7 +17,10 @@ class Document:
 
     def __init__(self, path: Path, encoding: str | None = None) -> None:
         self.path = path
-        self._lines = read_lines(path, encoding)
+        try:
+            self._lines = read_lines(path)
+        except InputError:  # TOML is UTF-8, so `encoding` may be meant only for other files.
+            self._lines = read_lines(path, encoding)
         try:
             self.values = tomllib.loads("\n".join([*self._lines, ""]))
         except tomllib.TOMLDecodeError as error:

@@ -100,9 +100,9 @@ def read_project(folder: StrPath | None = None, encoding: str | None = None) -> 
         )
     document = Document(root / FILE_NAME, encoding)
     version = document.values.get("version")
-    if version is None:
-        raise document.error(f"the file must begin with `version = {FORMAT_VERSION}`")
-    if type(version) is not int or version != FORMAT_VERSION:
+    if type(version) is not int:
+        raise document.error(f"the file must begin with `version = {FORMAT_VERSION}`", "version")
+    if version != FORMAT_VERSION:
         message = f"this fstgrammar reads version {FORMAT_VERSION} of the format, not {version!r}"
         raise document.error(message, "version")
     _check_keys(document, document.values, ["version", "targets"])

@@ -5,8 +5,11 @@ It reads an order as JSON on standard input, and answers in JSON on standard out
 
 from __future__ import annotations
 
+import ctypes
 import json
 import os
+import re
+import signal
 import sys
 import warnings
 from collections.abc import Mapping
@@ -21,6 +24,8 @@ from fstgrammar.build.sources import warn_of_empty
 from fstgrammar.build.tracking import Tracker
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning, InputError, LimitError
 from fstgrammar.fst.store import save
+
+_PR_SET_PDEATHSIG = 1
 
 
 def make(target: Target, needed: Mapping[str, str], others: Mapping[str, str]) -> dict[str, Any]:
@@ -57,16 +62,29 @@ def make(target: Target, needed: Mapping[str, str], others: Mapping[str, str]) -
 
 def main() -> None:
     """Carry out one order."""
+    if sys.platform == "linux":  # A build that is killed cannot end its workers itself.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
     order = json.load(sys.stdin)
+    target = Target(**order["target"])
     with os.fdopen(os.dup(1), "w") as answers, warnings.catch_warnings(record=True) as caught:
         os.dup2(2, 1)  # Nothing that a script prints may mix with the answer.
         warnings.simplefilter("always", FstGrammarWarning)
         try:
-            answer = make(Target(**order["target"]), order["needed"], order["others"])
+            answer = make(target, order["needed"], order["others"])
         except (FstGrammarError, MemoryError) as cause:
             error = cause if isinstance(cause, FstGrammarError) else LimitError("out of memory")
-            answer = {"error": [error.message, error.path, error.line, error.column]}
+            answer = {"error": [_reworded(error, target), error.path, error.line, error.column]}
         json.dump(answer | {"warnings": [str(warning.message) for warning in caught]}, answers)
+
+
+def _reworded(error: FstGrammarError, target: Target) -> str:
+    """Return a message that advises the target's keys in place of the command's flags."""
+    if error.path not in (None, *target.sources):
+        return error.message
+    keys = KINDS[target.kind].settings
+    return re.sub(
+        r"--(\w+)", lambda m: f"the target's key `{m[1]}`" if m[1] in keys else m[0], error.message
+    )
 
 
 if __name__ == "__main__":

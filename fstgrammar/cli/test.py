@@ -84,6 +84,8 @@ def test(
         sys.stdout.flush()
         counts = {"failed": len(failed), "not run": result.not_run}
         more = "".join(f", {count:,} {word}" for word, count in counts.items() if count)
+        if result.errors and not result.not_run:
+            more += ", and not every file could be read"
         report(f"{len(result.verdicts) - len(failed):,} passed{more}")
     if not result.passed:
         raise click.exceptions.Exit(1)

@@ -18,7 +18,7 @@ REJECT = "REJECT"
 _ARROWS: dict[str, Relation] = {"->": "best", "=>": "exactly", "~>": "includes", "!>": "excludes"}
 _SIGNS = (*_ARROWS, "|", "::")
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"(?![^ \t])|[^ \t]+')
-_HEADING = re.compile(r"\[\s*(?P<name>[^:\]]*?)(:(?P<key>[^\]]+?))?(?P<inverse>\s*\binverse)?\s*\]")
+_HEADING = re.compile(r"\[\s*(?P<name>[^:\]]*?)(:(?P<key>[^\]]+?))?(?P<inverse>\s+inverse)?\s*\]")
 
 
 @dataclass(frozen=True)

@@ -24,10 +24,12 @@ class Subjects:
         self,
         model: StrPath | None = None,
         key: str | None = None,
+        encoding: str | None = None,
         jobs: int | None = None,
         progress: Callable[[Outcome], object] | None = None,
     ) -> None:
         self._model, self._key, self._jobs, self._progress = model, key, jobs, progress
+        self._encoding = encoding
         self._projects: dict[Path, Project] = {}
         self._homes: dict[str, Project | None] = {}
         self._outcomes: dict[tuple[Path, str], Outcome] = {}
@@ -98,7 +100,7 @@ class Subjects:
         if file not in self._homes:
             folder = find_project(Path(file).parent)
             if folder is not None and folder not in self._projects:
-                self._projects[folder] = read_project(folder)
+                self._projects[folder] = read_project(folder, self._encoding)
             self._homes[file] = None if folder is None else self._projects[folder]
         return self._homes[file]
 

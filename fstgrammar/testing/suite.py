@@ -57,7 +57,7 @@ def run_tests(
             cases += read_cases(file, encoding)
         except FstGrammarError as error:
             errors[str(error)] = error
-    subjects = Subjects(model, key, jobs, progress)
+    subjects = Subjects(model, key, encoding, jobs, progress)
     subjects.build(cases)
     verdicts: list[Verdict] = []
     for _, group in groupby(cases, lambda case: (case.path, case.subject)):
