@@ -136,6 +136,12 @@ def test_search_ends_where_there_is_no_answer():
         Transducer(huge)("")
 
 
+def test_a_cycle_that_is_negative_only_by_rounding_is_no_error():
+    steps = [add_weight(insert(x), w) for x, w in (("x", 0.1), ("y", 0.2), ("z", -0.3))]
+    fst = network("S", S=(steps[0] + ref("T")) | "a", T=steps[1] + ref("U"), U=steps[2] + ref("S"))
+    assert Transducer(fst).best("a") == ("a", 0)
+
+
 def test_stock_pynini_uses_the_file(tmp_path):
     fstgrammar.save(brackets(), tmp_path / "b.fst")
     fst = pynini.Fst.read(str(tmp_path / "b.fst"))
