@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from fstgrammar._ipython import register_formatter as _register_formatter
 from fstgrammar._lazy import lazy_attributes
 from fstgrammar.errors import (
     DivergenceError,
@@ -37,6 +38,8 @@ if TYPE_CHECKING:
         to_semiring,
     )
     from fstgrammar.fst.bridge import read_fst
+    from fstgrammar.fst.inspection import diff, sample, words
+    from fstgrammar.fst.notebook import draw
     from fstgrammar.fst.store import save
     from fstgrammar.runtime import Piece, Result, Results, Transducer, load
 else:
@@ -60,10 +63,14 @@ else:
                 "to_semiring",
             ],
             ".fst.bridge": ["read_fst"],
+            ".fst.inspection": ["diff", "sample", "words"],
+            ".fst.notebook": ["draw"],
             ".fst.store": ["save"],
             ".runtime": ["Piece", "Result", "Results", "Transducer", "load"],
         },
     )
+
+_register_formatter()
 
 __all__ = [
     "DivergenceError",
@@ -84,6 +91,8 @@ __all__ = [
     "Transducer",
     "compose",
     "determinize",
+    "diff",
+    "draw",
     "equivalent",
     "export",
     "load",
@@ -93,9 +102,11 @@ __all__ = [
     "push",
     "read_fst",
     "remove_epsilons",
+    "sample",
     "save",
     "shortest_distance",
     "shortest_paths",
     "to_labels",
     "to_semiring",
+    "words",
 ]

@@ -20,6 +20,7 @@ from fstgrammar.cli.common import (
     print_json,
     print_lines,
 )
+from fstgrammar.cli.explore import without_controls
 
 _model = click.argument("model", type=FILE)
 _max_states = click.option(
@@ -97,8 +98,8 @@ def shortest_paths(
     if as_json:
         print_json({**path._asdict(), "cost": cost_number(path.cost)} for path in paths)
     else:
-        rows = (f"{path.input}\t{path.output}\t{cost_text(path.cost)}" for path in paths)
-        print_lines(row.replace("\n", "\\n") for row in rows)
+        rows = ((path.input, path.output, cost_text(path.cost)) for path in paths)
+        print_lines("\t".join(map(without_controls, row)) for row in rows)
 
 
 @click.command(short_help="Tell whether two machines are equivalent.")

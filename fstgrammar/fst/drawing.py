@@ -6,12 +6,12 @@ import math
 import subprocess
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 from typing import Literal
 
 from fstgrammar.errors import InputError, LimitError, MissingDependencyError, OutputError
 from fstgrammar.fst.binary import OpenFstObject, as_machine
-from fstgrammar.fst.labels import Alphabet, LabelKind, alphabets
+from fstgrammar.fst.folding import Edge, Folded, Units, folded
+from fstgrammar.fst.labels import TEXT_END, TEXT_START, Alphabet, LabelKind, alphabets
 from fstgrammar.fst.machine import Machine
 
 PictureFormat = Literal["dot", "svg", "png", "pdf"]
@@ -21,7 +21,8 @@ DEFAULT_MAX_STATES = 300
 _LAYOUT_SECONDS = 60
 _LINES_ON_AN_ARC = 8
 _NAMES_ON_A_LINE = 8
-_COPY = -1
+_SPECIAL = {TEXT_START: "[BOS]", TEXT_END: "[EOS]"}
+_ALL_UNITS = {"byte": [(1, 0xFF)], "codepoint": [(1, 0xD7FF), (0xE000, 0x10FFFF)], "symbol": []}
 
 
 def draw(
@@ -30,62 +31,85 @@ def draw(
     *,
     labels: LabelKind | None = None,
     max_states: int = DEFAULT_MAX_STATES,
+    fold: bool = True,
 ) -> bytes:
-    """Return a picture. All arcs between two states are drawn as one, with labels as ranges.
+    """Return the content of a picture's file. See `to_dot` and `render`."""
+    return render(to_dot(fst, labels=labels, max_states=max_states, fold=fold), format)
+
+
+def to_dot(
+    fst: OpenFstObject | Machine,
+    *,
+    labels: LabelKind | None = None,
+    max_states: int = DEFAULT_MAX_STATES,
+    fold: bool = True,
+) -> str:
+    """Return Graphviz's source. All arcs between two states are one, with labels as ranges.
+
+    With `fold`, the picture shows what the machine does to valid text: the bytes of a character
+    are one label, and so is a run without branches. Otherwise it has every state and label.
 
     Raises:
-        LimitError: the machine has more than `max_states` states, or the layout takes too long.
-        MissingDependencyError: the format needs Graphviz, which is not installed.
+        LimitError: the picture would have more than `max_states` states.
     """
     machine = as_machine(fst)
-    if format not in PICTURE_FORMATS:
-        raise InputError(f"the format must be one of {', '.join(PICTURE_FORMATS)}, not {format!r}")
-    if machine.graph.num_states > max_states:
+    sides = alphabets([machine], labels)[0]
+    try:
+        shown = folded(machine, sides, as_text=fold)
+    except LimitError:
+        if machine.graph.num_states > max_states:
+            raise
+        # A small machine may have a loop on which its sides never end a character together.
+        shown, fold = folded(machine, sides, as_text=False), False
+    if len(shown.finals) > max_states:
         raise LimitError(
-            f"{machine.graph.num_states:,} states would not make a readable picture; draw a part "
+            f"{len(shown.finals):,} states would not make a readable picture; draw a part "
             f"of the grammar, or raise --max-states from {max_states}"
         )
-    source = "\n".join(_dot_lines(machine, alphabets([machine], labels)[0])).encode()
+    read, written = (Alphabet("codepoint") if fold and s.kind == "byte" else s for s in sides)
+    return "\n".join(_dot_lines(shown, machine.graph.start, (read, written)))
+
+
+def render(source: str, format: PictureFormat, seconds: int = _LAYOUT_SECONDS) -> bytes:
+    """Lay out Graphviz's source.
+
+    Raises:
+        LimitError: that takes more than `seconds`.
+        MissingDependencyError: the format needs Graphviz, which is not installed.
+    """
+    if format not in PICTURE_FORMATS:
+        raise InputError(f"the format must be one of {', '.join(PICTURE_FORMATS)}, not {format!r}")
     if format == "dot":
-        return source
+        return source.encode()
     try:
         done = subprocess.run(
-            ["dot", f"-T{format}"], input=source, capture_output=True, timeout=_LAYOUT_SECONDS
+            ["dot", f"-T{format}"], input=source.encode(), capture_output=True, timeout=seconds
         )
     except FileNotFoundError:
         message = f"{format.upper()} needs Graphviz's `dot`; install graphviz, or write a .dot file"
         raise MissingDependencyError(message) from None
     except subprocess.TimeoutExpired:
-        raise LimitError(f"Graphviz took over {_LAYOUT_SECONDS} s; write a .dot file") from None
+        raise LimitError(f"Graphviz took over {seconds} s; write a .dot file") from None
     if done.returncode:
         raise OutputError(f"Graphviz failed: {' '.join(done.stderr.decode().split())}")
     return done.stdout
 
 
-def _dot_lines(machine: Machine, sides: tuple[Alphabet, Alphabet]) -> Iterator[str]:
-    graph = machine.graph
+def _dot_lines(machine: Folded, start: int, sides: tuple[Alphabet, Alphabet]) -> Iterator[str]:
     yield "digraph {"
     yield "  rankdir=LR;"
     yield '  node [shape=circle, fontname="Helvetica"];'
     yield '  edge [fontname="Helvetica"];'
-    if graph.start >= 0:
-        yield f"  start [shape=point];\n  start -> {graph.start};"
-    for state, final in enumerate(graph.finals.tolist()):
+    if start >= 0:
+        yield f"  start [shape=point];\n  start -> {start};"
+    for state, final in machine.finals.items():
         accepts = f' [shape=doublecircle, label="{state}{_cost(final)}"]' * (final < math.inf)
         yield f"  {state}{accepts};"
-    # For each two states, the labels read for each output and weight.
-    edges: dict[tuple[int, int], dict[tuple[int, float], list[int]]] = defaultdict(dict)
-    columns = graph.sources, graph.targets, graph.inputs, graph.outputs, graph.weights
-    for source, target, read, written, weight in zip(*(c.tolist() for c in columns), strict=True):
-        copies = read == written and _name(sides[0], read) == _name(sides[1], written)
-        edges[source, target].setdefault((_COPY if copies else written, weight), []).append(read)
-    for (source, target), groups in edges.items():
-        lines = [
-            _names(sides[0], read, grouped=written != _COPY or weight != 0)
-            + ("" if written == _COPY else f":{_name(sides[1], written)}")
-            + _cost(weight)
-            for (written, weight), read in groups.items()
-        ]
+    # Single arcs between two states share an arrow, and each run has its own.
+    arrows: dict[tuple[int, int, int], list[str]] = defaultdict(list)
+    for number, edge in enumerate(machine.edges, 1):
+        arrows[edge.source, edge.target, number * edge.is_run].append(_label(edge, sides))
+    for (source, target, _), lines in arrows.items():
         shown = _abridge(lines, _LINES_ON_AN_ARC)
         label = "\\n".join(
             line.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in shown
@@ -94,21 +118,53 @@ def _dot_lines(machine: Machine, sides: tuple[Alphabet, Alphabet]) -> Iterator[s
     yield "}\n"
 
 
-def _names(alphabet: Alphabet, labels: Sequence[int], grouped: bool) -> str:
-    distinct = sorted(set(labels))
-    if alphabet.kind == "byte" and len(distinct) > 200 and distinct[0] and distinct[-1] <= 0xFF:
-        missing = sorted(set(range(1, 256)).difference(distinct))
-        return f"[any but {_names(alphabet, missing, False)}]" if missing else "[any]"
+def _label(edge: Edge, sides: tuple[Alphabet, Alphabet]) -> str:
+    read = _set(sides[0], edge.choices) if edge.choices else _string(sides[0], edge.read)
+    written = read if edge.written is None else _string(sides[1], edge.written)
+    is_copy = edge.written is None or (read == written and not edge.choices)
+    return read + f":{written}" * (not is_copy) + _cost(edge.weight)
+
+
+def _string(alphabet: Alphabet, units: Units) -> str:
+    return alphabet.separator.join(_name(alphabet, unit) for unit in units) or "ε"
+
+
+def _set(alphabet: Alphabet, ranges: Sequence[tuple[int, int]]) -> str:
+    everything = _ALL_UNITS[alphabet.kind]
+    if everything and ranges[-1][1] <= everything[-1][1]:
+        missing = [gap for whole in everything for gap in _gaps(ranges, *whole)]
+        if _size(missing) < _size(ranges):
+            return f"[any but {_list(alphabet, missing)}]" if missing else "[any]"
+    return f"[{_list(alphabet, ranges)}]"
+
+
+def _gaps(ranges: Sequence[tuple[int, int]], first: int, last: int) -> Iterator[tuple[int, int]]:
+    for low, high in (*ranges, (last + 1, last + 1)):
+        if first <= min(low - 1, last):
+            yield first, min(low - 1, last)
+        first = max(first, high + 1)
+
+
+def _size(ranges: Sequence[tuple[int, int]]) -> int:
+    return sum(high - low + 1 for low, high in ranges)
+
+
+def _list(alphabet: Alphabet, ranges: Sequence[tuple[int, int]]) -> str:
     names = []
-    for _, pairs in groupby(enumerate(distinct), lambda pair: pair[1] and pair[1] - pair[0]):
-        run = [_name(alphabet, label) for _, label in pairs]
-        names += [f"{run[0]}–{run[-1]}"] if len(run) > 3 and alphabet.kind != "symbol" else run
-    text = " ".join(_abridge(names, _NAMES_ON_A_LINE))
-    return f"[{text}]" if grouped and len(distinct) > 1 else text
+    for low, high in ranges:
+        if high - low > 2 and alphabet.kind != "symbol":
+            names.append(f"{_name(alphabet, low)}–{_name(alphabet, high)}")
+        else:
+            names += [_name(alphabet, unit) for unit in range(low, high + 1)]
+    return " ".join(_abridge(names, _NAMES_ON_A_LINE))
 
 
-def _name(alphabet: Alphabet, label: int) -> str:
-    name = alphabet.name(label) if label else "ε"
+def _name(alphabet: Alphabet, unit: int) -> str:
+    if unit < 0:
+        return f"\\x{-unit:02x}"
+    if alphabet.kind != "symbol" and unit in _SPECIAL:
+        return _SPECIAL[unit]
+    name = alphabet.name(unit)
     return (name if name.isprintable() else ascii(name)[1:-1]).replace(" ", "␣")
 
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple, overload
 
+from fstgrammar._native.graph import Graph
 from fstgrammar._native.lookup import Engine, TextCodec
 from fstgrammar.errors import (
     DivergenceError,
@@ -83,6 +84,7 @@ class Transducer:
         self._sum_paths = _sums_paths(self._machines) if sum_paths is None else sum_paths
         self._max_work = _count("max_work", max_work)
         self._cache_bytes = max(cache_bytes, 0)
+        self._labels = labels
         self._inverted = False
         self._engine = self._make_engine()
 
@@ -210,6 +212,15 @@ class Transducer:
         notes = ", pushdown" * self._is_pushdown + ", inverted" * self._inverted
         return f"<Transducer of {states} states, {kinds}{notes}>"
 
+    def _repr_svg_(self) -> str:
+        """Return what a notebook shows: a picture, or a summary if that would be large."""
+        from fstgrammar.fst.notebook import preview
+
+        machines = self._machines
+        if self._inverted and len(machines) == 1 and not self._is_pushdown:
+            machines = [_inverted(machines[0])]
+        return preview(machines, self._labels)
+
     def _make_engine(self) -> Engine | PushdownEngine:
         if self._is_pushdown:
             codec = _codec(self._sides[0])
@@ -238,6 +249,14 @@ class Transducer:
         if isinstance(error, DivergenceError):
             return DivergenceError((), "states that read none of the input")
         return error
+
+
+def _inverted(machine: Machine) -> Machine:
+    g = machine.graph
+    graph = Graph.from_arrays(
+        g.start, g.finals, g.sources, g.outputs, g.inputs, g.weights, g.targets
+    )
+    return Machine(graph, machine.semiring, machine.output_symbols, machine.input_symbols)
 
 
 def _codec(side: Alphabet) -> TextCodec:
