@@ -49,7 +49,9 @@ class Watcher {
 
   State intern(Subset subset) {
     const auto [entry, is_new] = known_.emplace(std::move(subset), State(subsets_.size()));
-    if (is_new) subsets_.push_back(&entry->first);
+    if (!is_new) return entry->second;
+    budget_.spend(32 + entry->first.size());  // It costs as much time as that many arcs.
+    subsets_.push_back(&entry->first);
     return entry->second;
   }
 

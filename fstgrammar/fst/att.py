@@ -16,7 +16,6 @@ from fstgrammar.fst.machine import Machine, Semiring, SymbolTable
 
 _EPSILONS = ("<eps>", "<epsilon>", "@0@", "@_EPSILON_SYMBOL_@")
 _ESCAPES = {" ": "@_SPACE_@", "\t": "@_TAB_@", "\n": "@_NEWLINE_@", "\r": "@_RETURN_@"}
-_WILDCARDS = ("@_IDENTITY_SYMBOL_@", "@_UNKNOWN_SYMBOL_@")
 _LARGEST_LABEL = 2**31 - 1
 
 _Row = tuple[int, list[str]]
@@ -60,12 +59,14 @@ def read_att(
     input_symbols: SymbolTable | None = None,
     output_symbols: SymbolTable | None = None,
     acceptor: bool = False,
+    spelled: bool = False,
     encoding: str | None = None,
 ) -> Machine:
     """Read a machine from text.
 
     A side without a table has numbers for labels, or else gets a table of the symbols found. With
     `acceptor`, an arc has one label; a file in which some arc has only three fields is one anyway.
+    With `spelled`, as foma and HFST write, digits are symbols too.
 
     Raises:
         InputError: a line is malformed; the error has its number.
@@ -86,9 +87,9 @@ def read_att(
     if acceptor:
         input_symbols = output_symbols = input_symbols or output_symbols
     sides = [(2, input_symbols), (width - 1, output_symbols)]
-    found = _gather_symbols(arcs, [column for column, table in sides if table is None], name)
+    found = _gather_symbols(arcs, [column for column, table in sides if table is None])
     tables = [table or (None if _are_numbers(arcs, column) else found) for column, table in sides]
-    if _is_from_foma(arcs):  # It has no numbered labels, so digits are symbols too.
+    if spelled:
         tables = [table or found for table in tables]
 
     def column(some: list[_Row], index: int, parse: Callable[[str], float]) -> np.ndarray:
@@ -115,6 +116,18 @@ def read_att(
     first = int(start[0]) if rows else -1
     graph = Graph.from_arrays(first, finals, sources, inputs, outputs, weights, targets)
     return Machine(graph, semiring, *tables)
+
+
+def is_spelled(path: StrPath, encoding: str | None = None) -> bool:
+    """Return whether a file seems to be from foma or HFST, whose symbols spell text.
+
+    It has one of their special symbols, or else letters and tags alone.
+    """
+    labels = {label for _, fields in _rows(path, encoding) for label in fields[2:4]}
+    if any(re.fullmatch("@.+@", label) and label not in _ESCAPES.values() for label in labels):
+        return True
+    letters_and_tags = all(len(label) == 1 or label[0] in "+<[^" for label in labels)
+    return letters_and_tags and labels.isdisjoint(_EPSILONS) and not all(map(_is_number, labels))
 
 
 def read_symbols(path: StrPath, encoding: str | None = None) -> SymbolTable:
@@ -168,16 +181,9 @@ def _are_numbers(arcs: list[_Row], column: int) -> bool:
     return all(_is_number(fields[column]) for _, fields in arcs)
 
 
-def _is_from_foma(arcs: list[_Row]) -> bool:
-    return any("@0@" in fields for _, fields in arcs)
-
-
-def _gather_symbols(arcs: list[_Row], columns: list[int], path: str) -> SymbolTable:
-    lines = {fields[column]: line for line, fields in reversed(arcs) for column in columns}
-    for wildcard in (symbol for symbol in _WILDCARDS if symbol in lines):
-        message = f"{wildcard} stands for any other character, which a symbol table cannot say"
-        raise InputError(message, path=path, line=lines[wildcard])
-    symbols = [_EPSILONS[0], *sorted(set(lines).difference(_EPSILONS))]
+def _gather_symbols(arcs: list[_Row], columns: list[int]) -> SymbolTable:
+    used = {fields[column] for _, fields in arcs for column in columns}
+    symbols = [_EPSILONS[0], *sorted(used.difference(_EPSILONS))]
     return SymbolTable("symbols", dict(enumerate(symbols)))
 
 

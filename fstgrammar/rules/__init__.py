@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     )
     from fstgrammar.rules.combine import cascade, priority_union
     from fstgrammar.rules.lexicons import lexicon
+    from fstgrammar.rules.notation import compile_files, regex
     from fstgrammar.rules.rewrite import parallel, rule
 else:
     # Compiling a table needs neither Pynini nor NumPy, which take as long to import as it does.
@@ -35,6 +36,7 @@ else:
             ],
             ".combine": ["cascade", "priority_union"],
             ".lexicons": ["lexicon"],
+            ".notation": ["compile_files", "regex"],
             ".rewrite": ["parallel", "rule"],
         },
     )
@@ -45,10 +47,12 @@ __all__ = [
     "cascade",
     "category",
     "char_range",
+    "compile_files",
     "lexicon",
     "none_of",
     "parallel",
     "priority_union",
+    "regex",
     "rule",
     "text_end",
     "text_start",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
 import pynini
@@ -11,11 +12,14 @@ import pynini
 from fstgrammar._native import factors
 from fstgrammar._native.graph import Graph
 from fstgrammar.errors import LimitError
+from fstgrammar.fst.algorithms import optimize
 from fstgrammar.fst.bridge import to_machine, to_pynini
 from fstgrammar.fst.machine import Machine
 
 MAX_ARCS = 20_000_000
 """The most that one rule or priority union may make before it is minimized."""
+
+_QUICK_ARCS = 500_000
 
 
 def one_of(labels: Iterable[int]) -> pynini.Fst:
@@ -62,16 +66,28 @@ def avoiding(fst: pynini.Fst, patterns: Iterable[pynini.Fst]) -> pynini.Fst:
     Raises:
         LimitError: the result would have more than `MAX_ARCS` arcs.
     """
-    forbidden = language(pynini.union(pynini.Fst(), *patterns)).arcsort("ilabel")
-    machine = to_machine(fst)
+    machine, patterns = to_machine(fst), list(patterns)
+    # Watching for all patterns at once is fastest. Where their combinations are too many, it pays
+    # to take them one by one, and minimize in between.
+    if len(patterns) > 1:
+        with suppress(LimitError):
+            budget = _QUICK_ARCS + 20 * machine.graph.num_arcs
+            return to_pynini(_avoid(machine, pynini.union(*patterns), min(budget, MAX_ARCS)))
     try:
-        graph = factors.avoid(machine.graph, to_machine(forbidden).graph, MAX_ARCS)
+        for number, pattern in enumerate(patterns):
+            machine = to_machine(optimize(to_pynini(machine))) if number else machine
+            machine = _avoid(machine, pattern, MAX_ARCS)
     except LimitError:
         raise LimitError(
-            f"compiling this needs more than {MAX_ARCS:,} arcs, as when a pattern must be "
-            "remembered over many characters; shorten the pattern, or split the rule"
+            f"it needs more than {MAX_ARCS:,} arcs, as when a pattern must be remembered over many "
+            "characters; shorten the pattern, or split the rule"
         ) from None
-    return to_pynini(dataclasses.replace(machine, graph=graph))
+    return to_pynini(machine)
+
+
+def _avoid(machine: Machine, pattern: pynini.Fst, max_arcs: int) -> Machine:
+    forbidden = to_machine(language(pattern).arcsort("ilabel")).graph
+    return dataclasses.replace(machine, graph=factors.avoid(machine.graph, forbidden, max_arcs))
 
 
 def _fan(pairs: Sequence[tuple[int, int]], target: int) -> pynini.Fst:

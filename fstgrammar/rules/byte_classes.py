@@ -40,6 +40,10 @@ class ByteClasses:
         self.labels: list[int] = list(leaders.values())
         """One byte of each class."""
 
+    def members(self, label: int) -> bytes:
+        """Return the bytes of the class that one of `labels` stands for."""
+        return bytes(np.flatnonzero(self._leader == label).tolist())
+
     def shrink(self, fst: pynini.Fst) -> pynini.Fst:
         """Return one of the machines with only the arcs of `labels`."""
         machine = to_machine(fst)

@@ -20,7 +20,7 @@ from fstgrammar.rules.lexicons import lexicon
 
 # A set of characters is an integer with one bit for each code point.
 _SURROGATES = (1 << 0xE000) - (1 << 0xD800)
-_EVERY_CHARACTER = (1 << sys.maxunicode + 1) - 2 - _SURROGATES
+EVERY_CHARACTER = (1 << sys.maxunicode + 1) - 2 - _SURROGATES
 # For each length of UTF-8: the lead byte's marker, and the first code point and the one past last.
 _UTF8_FORMS = (
     (0x00, 0, 0x80),
@@ -39,7 +39,7 @@ def any_of(*choices: FstLike) -> pynini.Fst:
 
 def any_char() -> pynini.Fst:
     """Return an acceptor of any one Unicode character."""
-    return _acceptor(_EVERY_CHARACTER).copy()
+    return character_set(EVERY_CHARACTER).copy()
 
 
 def none_of(*excluded: FstLike) -> pynini.Fst:
@@ -55,7 +55,7 @@ def char_range(first: str, last: str) -> pynini.Fst:
     """Return an acceptor of one character from `first` to `last`, in the order of code points."""
     if len(first) != 1 or len(last) != 1 or first > last:
         raise GrammarError(f"a range needs two characters in order, not {first!r} and {last!r}")
-    return _acceptor((2 << ord(last)) - (1 << ord(first))).copy()
+    return character_set((2 << ord(last)) - (1 << ord(first))).copy()
 
 
 def category(*names: str) -> pynini.Fst:
@@ -67,7 +67,7 @@ def category(*names: str) -> pynini.Fst:
             known = ", ".join(sorted(_categories()))
             raise GrammarError(f"{name!r} is not one of {known}, or the first letter of one")
         characters |= sum(matches)
-    return _acceptor(characters).copy()
+    return character_set(characters).copy()
 
 
 def text_start() -> pynini.Fst:
@@ -100,8 +100,8 @@ def _categories() -> dict[str, int]:
 
 
 @cache
-def _acceptor(characters: int) -> pynini.Fst:
-    """Return the minimal acceptor of the UTF-8 forms of a set. Callers must copy it."""
+def character_set(characters: int) -> pynini.Fst:
+    """Return the minimal acceptor of the UTF-8 forms of a set of bits. Callers must copy it."""
     fst = pynini.Fst()
     fst.set_start(fst.add_state())
 
@@ -122,5 +122,5 @@ def _acceptor(characters: int) -> pynini.Fst:
         return state
 
     for bytes_left, (marker, first, end) in enumerate(_UTF8_FORMS):
-        branch(0, marker, characters & _EVERY_CHARACTER & ((1 << end) - (1 << first)), bytes_left)
+        branch(0, marker, characters & EVERY_CHARACTER & ((1 << end) - (1 << first)), bytes_left)
     return fst

@@ -10,6 +10,7 @@ from fstgrammar.fst.bridge import FstLike, as_fst, to_machine
 from fstgrammar.fst.machine import Semiring
 from fstgrammar.rules.automata import avoiding, language, one_pair, sequence
 from fstgrammar.rules.byte_classes import ByteClasses
+from fstgrammar.rules.provenance import record
 
 _EDGE = 2**31 - 2  # Marks both ends of an input, so that only a whole one matches.
 
@@ -21,7 +22,7 @@ def cascade(*stages: FstLike) -> pynini.Fst:
     whole, *rest = map(classes.shrink, machines)
     for stage in rest:
         whole = optimize(compose(whole, stage))
-    return classes.expand(whole)
+    return record(classes.expand(whole), machines)
 
 
 def priority_union(*choices: FstLike) -> pynini.Fst:
@@ -35,7 +36,7 @@ def priority_union(*choices: FstLike) -> pynini.Fst:
         framed = sequence(to_semiring(edge, semiring), machine, to_semiring(edge, semiring))
         parts.append(avoiding(framed, taken).relabel_pairs(ipairs=[(_EDGE, 0)]))
         taken.append(language(to_semiring(framed, "tropical")))
-    return optimize(pynini.union(*parts))
+    return record(optimize(pynini.union(*parts)))
 
 
 def _machines(values: tuple[FstLike, ...], caller: str) -> list[pynini.Fst]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -37,6 +37,7 @@ class Derivations:
         alphabet: the labels of the text.
         changes: for each rule, its change of non-empty strings and its change of the empty one.
         watched: the labels that a context on the output names. The others share their symbols.
+        aliases: labels of the changes that are to be seen as labels of the alphabet.
 
     Attributes:
         fst: reads a derivation, and writes for each symbol an index into `pairs`.
@@ -51,12 +52,14 @@ class Derivations:
         alphabet: Collection[int],
         changes: Sequence[Sequence[pynini.Fst]],
         watched: Collection[int],
+        aliases: Mapping[int, int],
     ) -> None:
         self.views: dict[View, list[tuple[int, int]]] = {"input": [], "output": [], "copied": []}
         self._symbols: dict[Hashable, int] = {}
+        self._aliases = aliases
         self._pairs = {(0, 0): 0}
         unwatched = [label for label in alphabet if label not in watched]
-        self._stand_ins = dict.fromkeys(unwatched, unwatched[0])
+        self._stand_ins = dict.fromkeys(unwatched, min(unwatched, default=0))
         self.start = self._symbol("start", TEXT_START, TEXT_START)
         self.end = self._symbol("end", TEXT_END, TEXT_END)
         self.copies = {label: self._symbol("copy", label, label) for label in alphabet}
@@ -91,7 +94,10 @@ class Derivations:
 
     def _bracketed(self, rule: int, is_insertion: bool, change: pynini.Fst) -> pynini.Fst:
         opening, closing = (self._symbol((end, rule, is_insertion)) for end in "<>")
-        self.brackets.append(Bracket(rule, is_insertion, language(change), opening, closing))
+        source = language(change)
+        if self._aliases:
+            source.relabel_pairs(ipairs=self._aliases.items(), opairs=self._aliases.items())
+        self.brackets.append(Bracket(rule, is_insertion, source, opening, closing))
         graph = to_machine(change).graph
         pairs = list(zip(graph.inputs.tolist(), graph.outputs.tolist(), strict=True))
         symbols = {pair: self._change_symbol(*pair) for pair in dict.fromkeys(pairs)}
@@ -102,4 +108,5 @@ class Derivations:
         return sequence(one_pair([(opening, 0)]), body, one_pair([(closing, 0)]))
 
     def _change_symbol(self, read: int, written: int) -> int:
+        read, written = (self._aliases.get(label, label) for label in (read, written))
         return self._symbol("change", read, self._stand_ins.get(written, written))

@@ -8,7 +8,7 @@ all derivations less those with a forbidden stretch, with the brackets erased.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -49,23 +49,31 @@ class Rewrite:
     match: Match = "all"
     from_right: bool = False
     """Whether longest or shortest matches are chosen from the end of the text."""
+    inserts_beside_matches: bool = False
+    """Whether the empty string also matches next to a longer match, as in XFST but not in sed."""
+    optional_insertions: bool = False
+    """Whether matches of the empty string may be left alone, although others may not."""
 
 
 def compile_rewrites(
-    rewrites: Sequence[Rewrite], alphabet: Collection[int], inner: Collection[int] = ()
+    rewrites: Sequence[Rewrite],
+    alphabet: Collection[int],
+    inner: Collection[int] = (),
+    aliases: Mapping[int, int] = {},
 ) -> pynini.Fst:
     """Return the machine that applies all rewrites at once, and copies the rest of `alphabet`.
 
-    Nothing is inserted before an `inner` label, which continues a character.
+    Nothing is inserted before an `inner` label, which continues a character. A change may use
+    the keys of `aliases`, which match as their values do.
     """
-    nonempty = sequence(one_of(alphabet), any_string(alphabet))
+    nonempty = sequence(one_of([*alphabet, *aliases]), any_string([*alphabet, *aliases]))
     changes = [
         [optimize(pynini.compose(inputs, r.change)) for inputs in (nonempty, pynini.accep(""))]
         for r in rewrites
     ]
     contexts = [c for r in rewrites for c, side in _contexts(r) if side == "output"]
     watched = {label for context in contexts for label in to_machine(context).graph.labels(False)}
-    derivations = Derivations(alphabet, changes, watched)
+    derivations = Derivations(alphabet, changes, watched, aliases)
     patterns = _Patterns(derivations, rewrites, inner)
     graph = to_machine(avoiding(derivations.fst, patterns.all())).graph
     inputs, outputs = np.array(derivations.pairs)[graph.outputs].T
@@ -123,13 +131,14 @@ class _Patterns:
     def insertion_faults(
         self, bracket: Bracket, left: pynini.Fst, right: pynini.Fst
     ) -> Iterator[pynini.Fst]:
-        # As in sed, a rule does not also match the empty string beside one of its longer matches.
-        for own in (b for b in self.replacements if b.rule == bracket.rule):
+        rewrite = self.rewrites[bracket.rule]
+        beside = rewrite.inserts_beside_matches
+        others = [b for b in self.replacements if beside or b.rule != bracket.rule]
+        for own in (b for b in self.replacements if not beside and b.rule == bracket.rule):
             yield sequence(one_of([own.closing]), one_of([bracket.opening]))
             yield sequence(one_of([bracket.closing]), one_of([own.opening]))
-        if self.rewrites[bracket.rule].optional:
+        if rewrite.optional or rewrite.optional_insertions:
             return
-        others = [b for b in self.replacements if b.rule != bracket.rule]
         copies = set(self.d.copies.values())
         ends = one_of([self.d.start, *copies, *(b.closing for b in others)])
         starts = one_of([self.d.end, *(copies - self.inner_copies), *(b.opening for b in others)])

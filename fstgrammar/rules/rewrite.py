@@ -19,6 +19,7 @@ from fstgrammar.fst.labels import FIRST_GENERATED_LABEL, TEXT_END, TEXT_START, a
 from fstgrammar.rules.automata import is_empty, language, one_of
 from fstgrammar.rules.byte_classes import ByteClasses
 from fstgrammar.rules.characters import any_char
+from fstgrammar.rules.provenance import record
 from fstgrammar.rules.replacement import Match, Rewrite, compile_rewrites
 
 Direction = Literal["ltr", "rtl", "sim"]
@@ -114,7 +115,7 @@ def _compile(rewrites: Sequence[Rewrite]) -> pynini.Fst:
     result = _Rule()
     result.union(classes.expand(compile_rewrites(small, classes.labels + sorted(generated), inner)))
     result.rewrites, result.fingerprint = rewrites, _fingerprint(result)
-    return result
+    return record(result)
 
 
 def _fingerprint(fst: pynini.Fst) -> int:

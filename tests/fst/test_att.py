@@ -57,7 +57,7 @@ def test_symbols_are_gathered_or_taken_from_a_table(read, tmp_path):
 
 
 def test_spaces_as_foma_and_hfst_write_them(read):
-    fst = read("0\t1\t \t@_SPACE_@\n1\t2\t1\t@0@\n2\n")
+    fst = read("0\t1\t \t@_SPACE_@\n1\t2\t1\t@0@\n2\n", spelled=True)
     assert Transducer(fst)(" 1") == Transducer(read(to_att(fst)))(" 1") == " "
 
 
@@ -74,7 +74,6 @@ def test_acceptors(read):
         ("0 1 a b 1 2", "6 fields"),
         ("0 99999999999 a b", "expected a number"),
         ("--", "second machine"),
-        ("0 0 @_IDENTITY_SYMBOL_@ @_IDENTITY_SYMBOL_@", "any other character"),
     ],
 )
 def test_a_malformed_line_is_numbered(read, line, cause):

@@ -1,0 +1,111 @@
+// Builds one acyclic machine for all the plain entries of a lexc file.
+#include <nanobind/stl/string_view.h>
+
+#include "acyclic.hpp"
+#include "binding.hpp"
+#include "text_codec.hpp"
+
+namespace fstgrammar {
+namespace {
+
+using Builder = AcyclicBuilder<uint64_t>;
+
+// Cuts one side of an entry into the longest declared symbols, and single characters.
+class Tokenizer {
+ public:
+  Tokenizer(const std::vector<std::string_view>& symbols, const std::vector<Label>& labels,
+            Label first_character)
+      : first_character_(first_character) {
+    for (size_t i = 0; i < symbols.size(); ++i) {
+      size_t node = 0;
+      for (char byte : symbols[i]) {
+        size_t next = child(node, byte);
+        if (next == 0) {
+          nodes_[node].children.emplace_back(byte, next = nodes_.size());
+          nodes_.emplace_back();
+        }
+        node = next;
+      }
+      nodes_[node].label = labels.at(i);
+    }
+  }
+
+  // Reads up to a bare colon, and returns what follows it; a null view if there is none.
+  std::string_view read(std::string_view form, std::vector<Label>& labels) const {
+    labels.clear();
+    for (size_t at = 0; at < form.size();) {
+      if (form[at] == ':') return form.substr(at + 1);
+      if (match(form, at, labels)) continue;
+      const bool escaped = form[at] == '%' && at + 1 < form.size();
+      uint32_t code;
+      at += escaped + std::max<size_t>(1, decode_utf8(form.substr(at + escaped), code));
+      labels.push_back(code == '0' && !escaped ? kEpsilon : first_character_ + code);
+    }
+    return {};
+  }
+
+ private:
+  struct Node {
+    std::vector<std::pair<char, size_t>> children;
+    Label label = kEpsilon;
+  };
+
+  size_t child(size_t node, char byte) const {
+    for (const auto& [label, next] : nodes_[node].children) {
+      if (label == byte) return next;
+    }
+    return 0;
+  }
+
+  bool match(std::string_view form, size_t& at, std::vector<Label>& labels) const {
+    Label longest = kEpsilon;
+    for (size_t i = at, node = 0; i < form.size() && form[i] != ':';) {
+      i += form[i] == '%' && i + 1 < form.size();
+      if ((node = child(node, form[i++])) == 0) break;
+      if (nodes_[node].label != kEpsilon) longest = nodes_[node].label, at = i;
+    }
+    if (longest != kEpsilon) labels.push_back(longest);
+    return longest != kEpsilon;
+  }
+
+  Label first_character_;
+  std::vector<Node> nodes_{1};
+};
+
+Graph build(const std::vector<std::string_view>& forms, const std::vector<Label>& firsts,
+            const std::vector<Label>& lasts, const std::vector<double>& weights,
+            const std::vector<std::string_view>& symbols, const std::vector<Label>& labels,
+            Label first_character) {
+  const Tokenizer tokenizer(symbols, labels, first_character);
+  std::vector<uint64_t> pairs;
+  std::vector<size_t> bounds{0};
+  std::vector<Label> upper, lower;
+  for (size_t i = 0; i < forms.size(); ++i) {
+    const std::string_view rest = tokenizer.read(forms[i], upper);
+    if (rest.data() == nullptr) lower = upper;
+    if (rest.data() != nullptr) tokenizer.read(rest, lower);
+    upper.resize(std::max(upper.size(), lower.size()));
+    lower.resize(upper.size());
+    pairs.push_back(Builder::pair_of(firsts.at(i), firsts[i]));
+    for (size_t k = 0; k < upper.size(); ++k) {
+      if (upper[k] || lower[k]) pairs.push_back(Builder::pair_of(upper[k], lower[k]));
+    }
+    pairs.push_back(Builder::pair_of(lasts.at(i), lasts[i]));
+    bounds.push_back(pairs.size());
+  }
+  std::vector<Builder::Entry> entries;
+  for (size_t i = 0; i < forms.size(); ++i) {
+    entries.push_back({{pairs.data() + bounds[i], pairs.data() + bounds[i + 1]}, weights.at(i)});
+  }
+  return Builder::build(std::move(entries));
+}
+
+}  // namespace
+
+NB_MODULE(lexc, m) {
+  register_failures();
+  m.def("build", build, "forms"_a, "firsts"_a, "lasts"_a, "weights"_a, "symbols"_a, "labels"_a,
+        "first_character"_a, WithoutGil());
+}
+
+}  // namespace fstgrammar

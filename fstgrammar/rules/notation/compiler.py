@@ -1,0 +1,97 @@
+"""The ways in: an expression, script and lexc files, and the AT&T text of foma and HFST."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pynini
+
+from fstgrammar.errors import FstGrammarError, GrammarError, InputError
+from fstgrammar.files.streams import StrPath
+from fstgrammar.fst.att import read_att
+from fstgrammar.fst.bridge import FstLike
+from fstgrammar.fst.labels import check_text
+from fstgrammar.rules import provenance
+from fstgrammar.rules.notation.evaluation import Environment, Value, limited
+from fstgrammar.rules.notation.lexc import compile_lexc
+from fstgrammar.rules.notation.lifting import from_symbols, lift
+from fstgrammar.rules.notation.lowering import to_bytes
+from fstgrammar.rules.notation.parser import parse
+from fstgrammar.rules.notation.places import Place, Source
+from fstgrammar.rules.notation.script import run_script
+
+
+def regex(
+    expression: str, definitions: Mapping[str, FstLike] | None = None, /, **named: FstLike
+) -> pynini.Fst:
+    """Return the byte machine of an XFST expression, such as `a -> b || c _ d`.
+
+    The expression may use the names in `definitions` and `named`. Each is a machine or, as
+    everywhere, a `str` of plain text.
+
+    Raises:
+        GrammarError: the expression is wrong; the error shows where.
+        LimitError: its machine would be too large.
+    """
+    if not isinstance(expression, str):
+        raise InputError(f"the expression must be a str, not {type(expression).__name__}")
+    check_text(expression)
+    source, environment = Source("<regex>", expression), Environment()
+    node, _ = parse(source, 0, "end")
+    for name, machine in {**(definitions or {}), **named}.items():
+        try:
+            value = Value.of(lift(machine, environment.symbols), node.place)
+        except FstGrammarError as error:
+            error.message = f"the definition of {name} cannot be used: {error.message}"
+            raise
+        environment.definitions[name] = value.named(name, node.place)
+    return provenance.record(finish(environment.evaluate(node), environment))
+
+
+def compile_files(paths: StrPath | Sequence[StrPath], encoding: str | None = None) -> pynini.Fst:
+    """Return the byte machine of an XFST script, of `.lexc` files, or of an `.att` file.
+
+    It maps the upper side to the lower. Raises as `regex` does.
+    """
+    environment = Environment()
+    return provenance.record(finish(evaluate_files(paths, environment, encoding), environment))
+
+
+def evaluate_files(
+    paths: StrPath | Sequence[StrPath], environment: Environment, encoding: str | None
+) -> Value:
+    """Return the value of the files of `compile_files`, still over the compact alphabet."""
+    paths = [paths] if isinstance(paths, str | os.PathLike) else paths
+    suffixes = [{suffix.lower() for suffix in Path(path).suffixes} for path in paths]
+    if paths and all(".lexc" in some for some in suffixes):
+        return compile_lexc([Source.read(path, encoding) for path in paths], environment)
+    if len(paths) != 1:
+        raise InputError("only .lexc files are compiled together; a script can `source` others")
+    if ".att" in suffixes[0]:
+        return import_att(paths[0], environment, encoding)
+    return run_script(Source.read(paths[0], encoding), environment, encoding)
+
+
+def import_att(path: StrPath, environment: Environment, encoding: str | None) -> Value:
+    """Return the value of AT&T text whose symbols spell text, as those of foma and HFST do."""
+    relation = from_symbols(read_att(path, spelled=True, encoding=encoding), environment.symbols)
+    name = os.fspath(path)
+    return Value.of(relation, Place(Source(name, name), 0, len(name)))
+
+
+def finish(value: Value, environment: Environment) -> pynini.Fst:
+    """Return a value's byte machine, with a warning that names the step that left it empty."""
+    place = value.steps[-1].place
+    try:
+        with limited(place, "the machine over bytes"):
+            fst = to_bytes(value.relation, environment.symbols)
+    except GrammarError as error:
+        raise place.error(error.message) from None
+    if value.emptied_by is not None:
+        step = value.emptied_by
+        step.place.warn(f"the grammar accepts nothing; it became empty at {step.name}")
+    elif fst.start() < 0:
+        place.warn("the grammar accepts nothing, since no path obeys its flags and long symbols")
+    return fst

@@ -1,0 +1,205 @@
+"""lexc: lexicons whose entries continue in other lexicons."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import pynini
+
+from fstgrammar._native import lexc
+from fstgrammar.fst.arrays import linear
+from fstgrammar.fst.bridge import to_machine
+from fstgrammar.rules.notation import relations
+from fstgrammar.rules.notation.evaluation import Environment, Value, limited
+from fstgrammar.rules.notation.parser import parse
+from fstgrammar.rules.notation.places import Place, Source, misspelling_of
+from fstgrammar.rules.notation.relations import Relation
+from fstgrammar.rules.notation.symbols import FIRST_CHARACTER, FIRST_CLASS, FLAG
+from fstgrammar.rules.notation.tokens import unescape
+
+_BLANKS = r"(?:\s++|![^\n]*+)*+"
+_WORD = r'(?:[^\s%;!"<]++|%.)(?:[^\s%;!"]++|%.)*+'
+_SIDE = r'(?:[^\s%;!":]++|%.)*+'
+_SECTIONS = ("LEXICON", "Lexicon", "Definitions", "Multichar_Symbols", "MULTICHAR_SYMBOLS", "END")
+_SECTION = rf"(?:{'|'.join(_SECTIONS)})\s"
+_TAIL = rf'(?P<next>{_WORD}){_BLANKS}(?:"(?P<gloss>[^"\n]*)"{_BLANKS})?;'
+_FORM = rf"(?P<form>(?!<){_SIDE}(?:[ \t]*+:{_SIDE})?)"
+_ENTRY = re.compile(rf"{_BLANKS}(?!LEXICON\s|Lexicon\s)(?:{_FORM}(?=[\s!]){_BLANKS})?{_TAIL}")
+_AFTER_EXPRESSION = re.compile(_BLANKS + _TAIL)
+_DEFINITION = re.compile(rf"{_BLANKS}(?!{_SECTION})([^\s=;]+)\s*=")
+_NEXT_WORD = re.compile(rf"{_BLANKS}((?:[^\s%!]++|%.)*+)")
+
+
+def compile_lexc(sources: Sequence[Source], environment: Environment) -> Value:
+    """Return the relation of some lexc files, which are read as if they were one.
+
+    Raises:
+        GrammarError: a syntax error, with its place.
+    """
+    reader = _Reader(environment)
+    outer = dict(environment.definitions)
+    for source in sources:
+        reader.read(source)
+    environment.definitions = outer
+    if not reader.defined:
+        raise Place(sources[0], 0, 0).error("there is no LEXICON here")
+    root = "Root" if "Root" in reader.defined else next(iter(reader.defined))
+    reader.warn_of_loose_ends(root)
+    place = reader.defined[root]
+    with limited(place, "the lexicon"):
+        return Value.of(reader.connect(root), place).named(
+            sources[0].path.rpartition("/")[2], place
+        )
+
+
+class _Reader:
+    """Collects entries. Each is a path from its lexicon's label to that of its continuation."""
+
+    def __init__(self, environment: Environment) -> None:
+        self.environment = environment
+        self.declared: dict[str, None] = {}
+        self.defined: dict[str, Place] = {}
+        self.numbers = {"#": 0}
+        self.uses: dict[str, dict[str, Place]] = defaultdict(dict)
+        self.forms: list[str] = []
+        self.firsts: list[int] = []
+        self.lasts: list[int] = []
+        self.weights: list[float] = []
+        self.expressions: list[Relation] = []
+        self.lexicon: str | None = None
+
+    def entering(self, name: str) -> int:
+        """Return the label that begins a lexicon's entries. The next one continues in it."""
+        return FIRST_CLASS + 2 * self.numbers.setdefault(name, len(self.numbers))
+
+    def read(self, source: Source) -> None:
+        if "@" in source.text:
+            self.declared |= dict.fromkeys(map(unescape, FLAG.findall(source.text)))
+        position = self.read_entries(source, 0) if self.lexicon else 0
+        while (word := _next_word(source, position)).text not in ("", "END"):
+            if word.text in ("LEXICON", "Lexicon"):
+                name = _next_word(source, word.end)
+                if not name.text or name.line != word.line or name.text == "#":
+                    raise word.error("the lexicon's name must follow on this line")
+                self.lexicon = source.text[name.start : name.end]
+                self.defined.setdefault(self.lexicon, name)
+                position = self.read_entries(source, name.end)
+            elif word.text == "Definitions":
+                position = self.read_definitions(source, word.end)
+            elif word.text in _SECTIONS:
+                position = word.end
+                while (symbol := _next_word(source, position)).text not in ("", *_SECTIONS):
+                    self.declared[unescape(source.text[symbol.start : symbol.end])] = None
+                    position = symbol.end
+            elif self.lexicon is None:
+                raise word.error("expected Multichar_Symbols, Definitions or LEXICON")
+            else:
+                raise word.error(
+                    "an entry is a form, a continuation class or #, and ';'. Is the ';' missing, "
+                    "or the % before a space or a second colon?"
+                )
+
+    def read_definitions(self, source: Source, position: int) -> int:
+        while match := _DEFINITION.match(source.text, position):
+            node, position = parse(source, match.end(), ";")
+            self.environment.definitions[match[1]] = self.environment.evaluate(node, match[1])
+        return position
+
+    def read_entries(self, source: Source, position: int) -> int:
+        assert self.lexicon is not None
+        text, first, uses = source.text, self.entering(self.lexicon), self.uses[self.lexicon]
+        lasts: dict[str, int] = {}
+        while True:
+            expression = None
+            if not (match := _ENTRY.match(text, position)):
+                opening = _next_word(source, position)
+                if not opening.text.startswith("<"):
+                    return position
+                node, position = parse(source, opening.start + 1, ">")
+                expression = self.environment.evaluate(node).relation
+                if not (match := _AFTER_EXPRESSION.match(text, position)):
+                    raise _next_word(source, position).error(
+                        "expected a continuation class and ';'"
+                    )
+            name, gloss, position = match["next"], match["gloss"], match.end()
+            if name not in lasts:
+                lasts[name] = self.entering(name) + 1
+                uses.setdefault(name, Place(source, *match.span("next")))
+            weight = _weight(gloss, Place(source, *match.span("gloss"))) if gloss else 0.0
+            if expression is None:
+                form = match["form"] or ""
+                self.forms.append(re.sub(r"(?<!%)[ \t]+:", ":", form) if " :" in form else form)
+                self.firsts.append(first)
+                self.lasts.append(lasts[name])
+                self.weights.append(weight)
+            else:
+                ends = [Relation(linear([label]), frozenset()) for label in (first, lasts[name])]
+                entry = relations.concatenate(ends[0], expression, ends[1])
+                self.expressions.append(relations.weighted(entry, weight))
+
+    def warn_of_loose_ends(self, root: str) -> None:
+        reached = [root]
+        seen = {root, "#"}
+        for lexicon in reached:
+            for name, place in self.uses[lexicon].items():
+                if name in seen:
+                    continue
+                seen.add(name)
+                reached.append(name)
+                if name not in self.defined:
+                    meant = misspelling_of(name, self.defined)
+                    advice = f" Did you mean {meant!r}?" * bool(meant)
+                    place.warn(
+                        f"there is no LEXICON {name}, so these entries lead nowhere.{advice}"
+                    )
+        for name, place in self.defined.items():
+            if name not in seen:
+                place.warn(f"LEXICON {name} cannot be reached from {root}")
+
+    def connect(self, root: str) -> Relation:
+        """Give each lexicon a state, where its entries begin and those that continue in it end."""
+        names = [name for name in self.declared if len(name) > 1]
+        labels = list(map(self.environment.symbols.label, names))
+        g = lexc.build(
+            self.forms, self.firsts, self.lasts, self.weights, names, labels, FIRST_CHARACTER
+        )
+        used = {*g.labels(output=False), *g.labels(output=True)}
+        entries = Relation(g, frozenset(label for label in used if label < FIRST_CLASS))
+        parts = relations.harmonized([entries, *self.expressions], with_flags=False)
+        g = to_machine(pynini.union(*(part.fst for part in parts))).graph
+        is_link, is_last = g.inputs >= FIRST_CLASS, g.inputs % 2 == 1
+        homes = g.num_states + (g.inputs - FIRST_CLASS) // 2
+        block = (
+            np.where(is_link & ~is_last, homes, g.sources),
+            np.where(is_link, 0, g.inputs),
+            np.where(is_link, 0, g.outputs),
+            g.weights + np.where(is_link & is_last, g.finals[g.targets], 0),
+            np.where(is_link & is_last, homes, g.targets),
+        )
+        finals = np.full(g.num_states + len(self.numbers), np.inf)
+        finals[g.num_states + self.numbers["#"]] = 0
+        graph = relations.assemble(g.num_states + self.numbers[root], finals, [block])
+        return relations.reduced(graph, frozenset[int]().union(*(part.sigma for part in parts)))
+
+
+def _next_word(source: Source, position: int) -> Place:
+    match = _NEXT_WORD.match(source.text, position)
+    assert match is not None
+    start, end = match.span(1)
+    return Place(source, start, max(end, min(start + 1, len(source.text))))
+
+
+def _weight(gloss: str, place: Place) -> float:
+    if not gloss.lstrip().startswith("weight:"):
+        return 0.0
+    try:
+        weight = float(gloss.partition(":")[2])
+    except ValueError:
+        weight = math.nan
+    if not abs(weight) <= 1e30:
+        raise place.error('a weight is a number, as in "weight: 0.5"')
+    return weight + 0.0

@@ -1,0 +1,50 @@
+"""The labels of the compact alphabet that notations are compiled over."""
+
+from __future__ import annotations
+
+import re
+
+from fstgrammar._native import product
+
+IDENTITY, UNKNOWN = product.IDENTITY, product.UNKNOWN
+BOUNDARY = 3
+MARK = 4
+"""For a construction's own use; no finished machine has it."""
+
+FIRST_CHARACTER = 0x10000
+FIRST_LONG_SYMBOL = FIRST_CHARACTER + 0x110000
+FIRST_FLAG = 1 << 28
+FIRST_CLASS = 1 << 29
+"""From here on, labels stand for lexc's continuation classes."""
+
+FLAG = re.compile(r"@(?:[PNU]\.[^.@\s]+\.[^@\s]+|[RD]\.[^.@\s]+(?:\.[^@\s]+)?|C\.[^.@\s]+)@")
+
+
+class Symbols:
+    """Numbers the symbols of one grammar: characters, longer symbols and flag diacritics."""
+
+    def __init__(self) -> None:
+        self._labels: dict[str, int] = {}
+        self._names: dict[int, str] = {}
+
+    def label(self, name: str) -> int:
+        if len(name) <= 1:
+            return FIRST_CHARACTER + ord(name) if name else 0
+        if name not in self._labels:
+            first = FIRST_FLAG if FLAG.fullmatch(name) else FIRST_LONG_SYMBOL
+            self._labels[name] = first + len(self._labels)
+            self._names[self._labels[name]] = name
+        return self._labels[name]
+
+    def name(self, label: int) -> str:
+        if label >= FIRST_LONG_SYMBOL:
+            return self._names[label]
+        return chr(label - FIRST_CHARACTER) if label else ""
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._labels
+
+
+def is_flag(label: int) -> bool:
+    """Return whether a label is a flag diacritic."""
+    return FIRST_FLAG <= label < FIRST_CLASS
