@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Any, Literal
 
 Shape = Literal["text", "texts", "flag", "whole number", "number"]
@@ -34,14 +35,22 @@ class Kind:
     settings: Mapping[str, Shape] = field(default_factory=dict)
     suffixes: tuple[str, ...] = (".fst", ".far")
     """What the output may end in. The first is the default."""
+    explains_emptiness: bool = False
+    """Whether the recipe has its own warning for a machine that accepts nothing."""
+
+
+def source_suffix(path: str | PurePath) -> str:
+    """Return the suffix that shows what a source is, looking past that of a compression."""
+    path = PurePath(str(path).lower())
+    return PurePath(path.stem).suffix if path.suffix in (".gz", ".bz2", ".xz") else path.suffix
 
 
 _RECIPES = "fstgrammar.build.recipes"
 
 KINDS: dict[str, Kind] = {
     "script": Kind(f"{_RECIPES}:script", "file", {"export": "texts", "encoding": "text"}),
-    "rules": Kind(f"{_RECIPES}:notation", "file", {"encoding": "text"}),
-    "lexc": Kind(f"{_RECIPES}:notation", "files", {"encoding": "text"}),
+    "rules": Kind(f"{_RECIPES}:notation", "file", {"encoding": "text"}, explains_emptiness=True),
+    "lexc": Kind(f"{_RECIPES}:notation", "files", {"encoding": "text"}, explains_emptiness=True),
     "table": Kind(
         f"{_RECIPES}:table",
         "file",

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from fstgrammar.build.document import Document, suggestion
-from fstgrammar.build.kinds import KINDS, Shape
+from fstgrammar.build.kinds import KINDS, Shape, source_suffix
 from fstgrammar.errors import InputError
 from fstgrammar.files.streams import StrPath
 
@@ -145,9 +145,9 @@ def _read_target(document: Document, name: str, tables: Mapping[str, Any]) -> Ta
         for need in (need for need in needs if need not in tables):
             raise document.error(unknown_target(need, tables), *place, where)
     for file in files if key in _SOURCE_SUFFIXES else ():
-        _check_suffix(document, file, _SOURCE_SUFFIXES[key], *place, key)
+        _check_suffix(document, file, source_suffix(file), _SOURCE_SUFFIXES[key], *place, key)
     output = given.get("output", f"{BUILD_FOLDER}/{name}{kind.suffixes[0]}")
-    _check_suffix(document, output, kind.suffixes, *place, "output")
+    _check_suffix(document, output, Path(output).suffix.lower(), kind.suffixes, *place, "output")
     return Target(
         name,
         key,
@@ -174,8 +174,10 @@ def _read_value(document: Document, value: Any, shape: Shape, *place: str) -> An
     return items if shape == "texts" else value
 
 
-def _check_suffix(document: Document, file: str, suffixes: tuple[str, ...], *place: str) -> None:
-    if not file.lower().endswith(suffixes):
+def _check_suffix(
+    document: Document, file: str, suffix: str, suffixes: tuple[str, ...], *place: str
+) -> None:
+    if suffix not in suffixes:
         raise document.error(f"{file!r} must end in {' or '.join(suffixes)}", *place)
 
 

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from fstgrammar.build.kinds import source_suffix
 from fstgrammar.errors import FstGrammarWarning, InputError
 from fstgrammar.files.streams import StrPath
 from fstgrammar.files.tables import TableOptions
@@ -40,11 +41,11 @@ def build_file(
     options = options or TableOptions()
     sources = [source] if isinstance(source, str | os.PathLike) else list(source)
     paths = [Path(source) for source in sources]
-    if len(paths) != 1 and {path.suffix.lower() for path in paths} != {".lexc"}:
+    if len(paths) != 1 and set(map(source_suffix, paths)) != {".lexc"}:
         raise InputError("give one source, or several .lexc files; for more, use an fstc.toml")
     if Path(output).exists() and any(path.exists() and path.samefile(output) for path in paths):
         raise InputError("the output would replace its own source; choose another", path=output)
-    first, suffix = sources[0], paths[0].suffix.lower()
+    first, suffix = sources[0], source_suffix(paths[0])
     name = paths[0].name.partition(".")[0] or "lexicon"
     if suffix in _NOT_SOURCES:
         raise InputError(f"this is {_NOT_SOURCES[suffix]}", path=first)
@@ -59,14 +60,18 @@ def build_file(
         machines = {name: compile_notation(sources, options.encoding)}
     else:
         machines = {name: compile_table(first, options)}
-    warn_of_empty(machines, first)
+    if suffix not in _NOTATIONS:  # Their own warning names the step at fault.
+        warn_of_empty(machines, first)
     save(machines, output)
     return machines
 
 
 def compile_notation(paths: Sequence[StrPath], encoding: str | None = None) -> Machine:
     """Return the machine of an XFST script, or of lexc files."""
-    raise InputError("XFST and lexc notation cannot be compiled", path=paths[0])
+    from fstgrammar.fst.bridge import to_machine
+    from fstgrammar.rules.notation import compile_files
+
+    return to_machine(compile_files(paths, encoding))
 
 
 def warn_of_empty(machines: Mapping[str, Machine], path: StrPath) -> None:

@@ -52,7 +52,8 @@ def make(target: Target, needed: Mapping[str, str], others: Mapping[str, str]) -
             f"{target.name!r} has the machines {', '.join(machines)}; give it "
             f'output = "{Path(target.output).with_suffix(".far")}", or choose one with export'
         )
-    warn_of_empty(machines, target.output)
+    if not kind.explains_emptiness:
+        warn_of_empty(machines, target.output)
     save(machines, target.output)
     seen["content"][target.output] = content(folder / target.output)
     graphs = [machine.graph for machine in machines.values()]

@@ -1,3 +1,4 @@
+import gzip
 from pathlib import Path
 
 import pynini
@@ -47,6 +48,32 @@ with pynini.default_token_type("utf8"):
     with pytest.warns(FstGrammarWarning, match="'none' is empty"):
         built()
     assert load("build/whole.fst")("日") == "語"
+
+
+def test_lexc_and_xfst(write, built):
+    targets = """[targets]
+        lexicon = {lexc = ["root.lexc", "endings.lexc"]}
+        spelling = {rules = "rules/spelling.xfst"}
+        whole = {compose = ["lexicon", "spelling"]}
+    """
+    write(
+        {
+            "fstc.toml": targets,
+            "root.lexc": "Multichar_Symbols +Pl\nLEXICON Root\nfox Ending ;\n",
+            "endings.lexc": "LEXICON Ending\n+Pl:s # ;\n",
+            "rules/spelling.xfst": "source vowel.xfst\nregex [..] -> Vowel || x _ s ;\n",
+            "rules/vowel.xfst": "define Vowel e ;\n",
+        }
+    )
+    built()
+    assert stock_outputs(pynini.Fst.read("build/whole.fst"), "fox+Pl") == {"foxes": 0}
+    write({"rules/vowel.xfst": "define Vowel i ;\n"})
+    assert built() == {"spelling", "whole"}
+
+    Path("root.lexc.gz").write_bytes(gzip.compress(Path("root.lexc").read_bytes()))
+    build_file(["root.lexc.gz", "endings.lexc"], "lexicon.fst")
+    build_file("rules/spelling.xfst", "spelling.fst")
+    assert load("spelling.fst")(load("lexicon.fst")("fox+Pl")) == "foxis"
 
 
 def test_a_table_is_settled_by_keys(write, built):
