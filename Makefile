@@ -48,6 +48,8 @@ bench: install .venv/normalizers
 	$(BIN)/pip install --quiet kaldifst
 	$(BIN)/python benchmarks/normalizer.py
 	$(BIN)/python benchmarks/lexicon.py
+	$(BIN)/python benchmarks/notation.py
+	$(BIN)/python benchmarks/rebuild.py
 	$(BIN)/python benchmarks/algorithms.py .venv/lib/python*/site-packages/tn/*.fst
 
 lint: install

@@ -22,6 +22,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from fstgrammar.build.script import export
+    from fstgrammar.build.tracing import trace
     from fstgrammar.fst.algorithms import (
         Path,
         compose,
@@ -47,6 +48,7 @@ else:
         __name__,
         {
             ".build.script": ["export"],
+            ".build.tracing": ["trace"],
             ".fst.algorithms": [
                 "Path",
                 "compose",
@@ -108,5 +110,6 @@ __all__ = [
     "shortest_paths",
     "to_labels",
     "to_semiring",
+    "trace",
     "words",
 ]

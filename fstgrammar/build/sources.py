@@ -18,12 +18,11 @@ from fstgrammar.rules.lexicons import compile_table
 _NOT_SOURCES = {
     ".fst": "a compiled machine; apply it with `fstc apply`",
     ".far": "a compiled archive; apply it with `fstc apply`",
-    ".att": "AT&T text; compile it with `fstc convert`",
     ".xlsx": "a workbook; save the sheet as CSV or as tab-separated text",
     ".toml": "a project's file; build it with `fstc build` alone",
     ".grm": "a Thrax grammar, which cannot be compiled",
 }
-_NOTATIONS = (".xfst", ".foma", ".lexc")
+_NOTATIONS = (".xfst", ".foma", ".lexc", ".att")
 
 
 def build_file(
@@ -36,7 +35,8 @@ def build_file(
     """Compile a source, write the result, and return it.
 
     A source is a Python script (`.py`), an XFST script (`.xfst`, `.foma`), one or more `.lexc`
-    files, or a table. A build that fails or is interrupted leaves an earlier output as it was.
+    files, the AT&T text of foma or HFST (`.att`), or a table.
+    A build that fails or is interrupted leaves an earlier output as it was.
     """
     options = options or TableOptions()
     sources = [source] if isinstance(source, str | os.PathLike) else list(source)

@@ -55,6 +55,7 @@ def info(model: str, key: str | None, as_json: bool) -> None:
 @click.argument("model", type=FILE)
 @click.option("-o", "--output", type=FILE, default="-", help="The picture; DOT is printed without.")
 @click.option("--format", "kind", type=click.Choice(_PICTURES), help="By default, the suffix.")
+@click.option("--fold/--no-fold", default=True, help="Whether runs of characters are one arc.")
 @click.option(
     "--max-states", type=COUNT, default=300, show_default=True, help="The largest to draw."
 )
@@ -64,6 +65,7 @@ def draw(
     model: str,
     output: str,
     kind: PictureFormat | None,
+    fold: bool,
     max_states: int,
     key: str | None,
     labels: LabelKind | None,
@@ -80,14 +82,17 @@ def draw(
         raise click.UsageError(f"Name the picture .{', .'.join(_PICTURES)}, or give --format.")
     kind = kind or cast("PictureFormat", suffix)
     write_file(
-        output, drawing.draw(read_one(model, key), kind, labels=labels, max_states=max_states)
+        output,
+        drawing.draw(read_one(model, key), kind, labels=labels, fold=fold, max_states=max_states),
     )
 
 
 @click.command(short_help="Convert formats, kinds of labels and semirings.")
 @click.argument("source", type=FILE)
 @output_option
-@click.option("--from", "source_format", type=click.Choice(["fst", "att"]), help="See above.")
+@click.option(
+    "--from", "source_format", type=click.Choice(["fst", "att", "foma"]), help="See above."
+)
 @click.option("--to", "output_format", type=click.Choice(["fst", "att"]), help="See above.")
 @click.option(
     "--semiring", type=click.Choice(["tropical", "log", "log64"]), help="The semiring to write."
@@ -120,7 +125,8 @@ def convert(
     """Convert SOURCE to another format, kind of labels or semiring.
 
     A file named .att or .txt is AT&T text and any other is OpenFst's, unless --from or --to says
-    otherwise. An archive is converted whole, to an archive or a folder.
+    otherwise. The text of foma and HFST is recognized, or named by --from foma, and its symbols are
+    spelled out as bytes. An archive is converted whole, to an archive or a folder.
     """
     from fstgrammar.files.atomic import write_file
     from fstgrammar.fst import algorithms, att
@@ -128,7 +134,15 @@ def convert(
     from fstgrammar.fst.store import read_machines, read_one, save
 
     to_text = _is_text(output, output_format)
-    if _is_text(source, source_format):
+    from_text = _is_text(source, source_format)
+    is_plain = isymbols or osymbols or acceptor or from_labels or separator is not None
+    if source_format == "foma" or (
+        from_text and not is_plain and source != "-" and att.is_spelled(source, encoding)
+    ):
+        from fstgrammar.rules.notation.compiler import compile_att
+
+        machines = {Path(source).stem: to_machine(compile_att(source, encoding))}
+    elif from_text:
         tables = [
             att.read_symbols(path, encoding) if path else None for path in (isymbols, osymbols)
         ]

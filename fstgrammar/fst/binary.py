@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from typing import Protocol, runtime_checkable
+from typing import Protocol
 
 from fstgrammar._native.graph import read_states, write_states
 from fstgrammar.errors import FormatError, InputError
@@ -17,7 +17,6 @@ _INPUT_SYMBOLS, _OUTPUT_SYMBOLS, _ALIGNED = 1, 2, 4
 _EXPANDED_AND_MUTABLE, _ERROR = 3, 4
 
 
-@runtime_checkable
 class OpenFstObject(Protocol):
     """A `pynini.Fst` or a `pywrapfst.Fst`, named without importing either."""
 
@@ -122,7 +121,7 @@ def as_machine(fst: OpenFstObject | Machine) -> Machine:
     """
     if isinstance(fst, Machine):
         return fst
-    if not isinstance(fst, OpenFstObject):
+    if not hasattr(fst, "write_to_string"):
         advice = "; open a file with `fstgrammar.load` or `read_fst`" * isinstance(fst, str)
         raise InputError(f"expected a pynini.Fst, not {type(fst).__name__}{advice}")
     try:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     )
     from fstgrammar.rules.combine import cascade, priority_union
     from fstgrammar.rules.lexicons import lexicon
+    from fstgrammar.rules.networks import Pushdown, network, ref
     from fstgrammar.rules.notation import compile_files, regex
     from fstgrammar.rules.rewrite import parallel, rule
 else:
@@ -36,12 +37,14 @@ else:
             ],
             ".combine": ["cascade", "priority_union"],
             ".lexicons": ["lexicon"],
+            ".networks": ["Pushdown", "network", "ref"],
             ".notation": ["compile_files", "regex"],
             ".rewrite": ["parallel", "rule"],
         },
     )
 
 __all__ = [
+    "Pushdown",
     "any_char",
     "any_of",
     "cascade",
@@ -49,9 +52,11 @@ __all__ = [
     "char_range",
     "compile_files",
     "lexicon",
+    "network",
     "none_of",
     "parallel",
     "priority_union",
+    "ref",
     "regex",
     "rule",
     "text_end",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 import pynini
@@ -29,7 +30,7 @@ def one_of(labels: Iterable[int]) -> pynini.Fst:
 
 def one_pair(pairs: Sequence[tuple[int, int]]) -> pynini.Fst:
     """Return a transducer of any one of some pairs of labels."""
-    return _fan(pairs, target=1)
+    return _fan(tuple(sorted(pairs)), target=1).copy()
 
 
 def any_string(labels: Iterable[int]) -> pynini.Fst:
@@ -39,7 +40,7 @@ def any_string(labels: Iterable[int]) -> pynini.Fst:
 
 def mapping(pairs: Sequence[tuple[int, int]]) -> pynini.Fst:
     """Return a one-state transducer that maps label to label."""
-    return _fan(pairs, target=0)
+    return _fan(tuple(sorted(pairs)), target=0).copy()
 
 
 def sequence(*parts: pynini.Fst) -> pynini.Fst:
@@ -90,8 +91,9 @@ def _avoid(machine: Machine, pattern: pynini.Fst, max_arcs: int) -> Machine:
     return dataclasses.replace(machine, graph=factors.avoid(machine.graph, forbidden, max_arcs))
 
 
-def _fan(pairs: Sequence[tuple[int, int]], target: int) -> pynini.Fst:
-    inputs, outputs = np.array(sorted(pairs), dtype=np.int64).reshape(-1, 2).T
+@lru_cache(maxsize=256)
+def _fan(pairs: tuple[tuple[int, int], ...], target: int) -> pynini.Fst:
+    inputs, outputs = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
     zeros = np.zeros(len(pairs), dtype=np.int64)
     finals = np.array([np.inf] * target + [0.0])
     graph = Graph.from_arrays(0, finals, zeros, inputs, outputs, zeros * 0.0, zeros + target)

@@ -35,7 +35,7 @@ class Derivations:
 
     Args:
         alphabet: the labels of the text.
-        changes: for each rule, its change of non-empty strings and its change of the empty one.
+        changes: for each rule, its change of non-empty strings, and then any of the empty one.
         watched: the labels that a context on the output names. The others share their symbols.
         aliases: labels of the changes that are to be seen as labels of the alphabet.
 

@@ -34,6 +34,7 @@ from fstgrammar.rules.derivations import Bracket, Derivations, Side
 Match = Literal["all", "longest", "shortest"]
 
 _MARK = 2**31 - 2  # Stands for a bracket among the labels of the text.
+_NOTHING = pynini.accep("")
 
 
 @dataclass(frozen=True)
@@ -66,9 +67,12 @@ def compile_rewrites(
     Nothing is inserted before an `inner` label, which continues a character. A change may use
     the keys of `aliases`, which match as their values do.
     """
-    nonempty = sequence(one_of([*alphabet, *aliases]), any_string([*alphabet, *aliases]))
+    readable = [*alphabet, *aliases]
+    nonempty = sequence(one_of(readable), any_string(readable))
     changes = [
-        [optimize(pynini.compose(inputs, r.change)) for inputs in (nonempty, pynini.accep(""))]
+        [optimize(pynini.compose(inputs, r.change)) for inputs in (nonempty, _NOTHING)]
+        if _has_empty_string(r.change)
+        else [r.change]
         for r in rewrites
     ]
     contexts = [c for r in rewrites for c, side in _contexts(r) if side == "output"]
@@ -116,17 +120,20 @@ class _Patterns:
 
     def out_of_context(self, bracket: Bracket, rewrite: Rewrite) -> Iterator[pynini.Fst]:
         text, mark = any_string(self.d.copies), one_of([_MARK])
-        before = avoiding(
-            sequence(one_of([TEXT_START]), text, mark), [sequence(rewrite.left, mark)]
-        )
-        after = avoiding(sequence(mark, text, one_of([TEXT_END])), [sequence(mark, rewrite.right)])
-        for wrong, side, symbol in (
-            (before, rewrite.left_side, bracket.opening),
-            (after, rewrite.right_side, bracket.closing),
-        ):
-            if not is_empty(wrong):
-                view = mapping([*self.d.views[side], (symbol, _MARK)])
-                yield pynini.compose(view, optimize(wrong))
+        if not _has_empty_string(rewrite.left):
+            texts = sequence(one_of([TEXT_START]), text, mark)
+            wrong = avoiding(texts, [sequence(rewrite.left, mark)])
+            yield self.marked(wrong, rewrite.left_side, bracket.opening)
+        if not _has_empty_string(rewrite.right):
+            texts = sequence(mark, text, one_of([TEXT_END]))
+            wrong = avoiding(texts, [sequence(mark, rewrite.right)])
+            yield self.marked(wrong, rewrite.right_side, bracket.closing)
+
+    def marked(self, texts: pynini.Fst, side: Side, symbol: int) -> pynini.Fst:
+        """Return the derivations that look like one of `texts`, with `symbol` at its mark."""
+        # They are unweighted, so OpenFst minimizes them safely.
+        view = mapping([*self.d.views[side], (symbol, _MARK)])
+        return pynini.compose(view, texts.rmepsilon().minimize(allow_nondet=True))
 
     def insertion_faults(
         self, bracket: Bracket, left: pynini.Fst, right: pynini.Fst
@@ -176,3 +183,7 @@ class _Patterns:
 
 def _both(first: pynini.Fst, second: pynini.Fst) -> pynini.Fst:
     return pynini.intersect(language(first), language(second))
+
+
+def _has_empty_string(fst: pynini.Fst) -> bool:
+    return not is_empty(pynini.compose(_NOTHING, fst))

@@ -11,7 +11,7 @@ import pynini
 import pywrapfst
 
 from fstgrammar.errors import GrammarError
-from fstgrammar.fst.algorithms import compose
+from fstgrammar.fst.algorithms import compose, optimize
 from fstgrammar.fst.algorithms.operands import is_acceptor
 from fstgrammar.fst.binary import to_bytes
 from fstgrammar.fst.bridge import FstLike, as_fst, to_machine
@@ -133,6 +133,7 @@ def _change(source: FstLike, target: FstLike | None, weight: float) -> pynini.Fs
         change = pynini.cross(change, _operand(target, "target"))
     if _labels(change) & _EDGES:
         raise GrammarError("a boundary can stand in a context, but not in a source or a target")
+    change = optimize(change)
     if is_empty(change):
         raise GrammarError("the rule can never apply: its source or its target has no string")
     return change + pynini.accep("", weight=weight) if weight else change

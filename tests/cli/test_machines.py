@@ -77,3 +77,10 @@ def test_no_answer_is_one_line_and_status_1(fstc):
         assert "'a':'b' costs -1" in run.err
     run = fstc("equivalent m.fst cycle.fst")
     assert run[:2] == (1, "not equivalent: '':'' has no path in m.fst and costs 0 in cycle.fst\n")
+
+
+def test_convert_spells_out_the_symbols_of_foma(fstc):
+    other = "@_IDENTITY_SYMBOL_@"
+    Path("rule.att").write_text(f"0\t0\t{other}\t{other}\n0\t0\t+Pl\ts\n0\t0\t1\t@0@\n0\n")
+    assert fstc("convert rule.att -o rule.fst").status == 0
+    assert stock_outputs(pynini.Fst.read("rule.fst"), "é1+Pl") == {"és": 0}

@@ -59,6 +59,12 @@ def compile_files(paths: StrPath | Sequence[StrPath], encoding: str | None = Non
     return provenance.record(finish(evaluate_files(paths, environment, encoding), environment))
 
 
+def compile_att(path: StrPath, encoding: str | None = None) -> pynini.Fst:
+    """Return the byte machine of AT&T text whose symbols spell text, as foma's and HFST's do."""
+    environment = Environment()
+    return finish(_import_att(path, environment, encoding), environment)
+
+
 def evaluate_files(
     paths: StrPath | Sequence[StrPath], environment: Environment, encoding: str | None
 ) -> Value:
@@ -70,12 +76,11 @@ def evaluate_files(
     if len(paths) != 1:
         raise InputError("only .lexc files are compiled together; a script can `source` others")
     if ".att" in suffixes[0]:
-        return import_att(paths[0], environment, encoding)
+        return _import_att(paths[0], environment, encoding)
     return run_script(Source.read(paths[0], encoding), environment, encoding)
 
 
-def import_att(path: StrPath, environment: Environment, encoding: str | None) -> Value:
-    """Return the value of AT&T text whose symbols spell text, as those of foma and HFST do."""
+def _import_att(path: StrPath, environment: Environment, encoding: str | None) -> Value:
     relation = from_symbols(read_att(path, spelled=True, encoding=encoding), environment.symbols)
     name = os.fspath(path)
     return Value.of(relation, Place(Source(name, name), 0, len(name)))

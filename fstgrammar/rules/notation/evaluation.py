@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import reduce
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -18,6 +19,8 @@ from fstgrammar.rules.notation.relations import Relation
 from fstgrammar.rules.notation.symbols import BOUNDARY, Symbols
 
 MAX_CALLS = 10_000
+
+_GROWTH = 8
 
 
 class Step(NamedTuple):
@@ -55,6 +58,10 @@ class Value:
         return Value(
             self.relation, [step], step if self.emptied_by in self.steps else self.emptied_by
         )
+
+
+def _size(value: Value) -> int:
+    return value.relation.graph.num_arcs
 
 
 def _precedes(first: Relation, second: Relation) -> Relation:
@@ -125,18 +132,28 @@ class Environment:
 
     def compose(self, values: Sequence[Value]) -> Value:
         """Return the cascade of some values."""
-        whole = values[0]
-        for value in values[1:]:
-            first, second, step = whole.relation, value.relation, value.steps[0]
-            if self.flag_is_epsilon:
-                first, second = flags.let_pass(first, second), flags.let_pass(second, first)
-            with limited(step.place, f"composing with {step.name}"):
-                relation = r.compose(first, second)
-            cause = whole.emptied_by or value.emptied_by or step
-            whole = Value(
-                relation, [*whole.steps, *value.steps], cause if relation.is_empty else None
-            )
-        return whole
+        # Each composition costs as much as its larger operand, so small neighbours are put together
+        # before they meet what has been built so far. That hides which step is at fault, so a
+        # result that is empty or too large is made again in order.
+        pending = [values[0]]
+        with suppress(LimitError):
+            for value in values[1:]:
+                pending.append(value)
+                while len(pending) > 1 and _size(pending[-1]) * _GROWTH >= _size(pending[-2]):
+                    pending[-2:] = [self._compose(*pending[-2:])]
+            whole = reduce(self._compose, pending)
+            if not whole.relation.is_empty:
+                return whole
+        return reduce(self._compose, values)
+
+    def _compose(self, whole: Value, value: Value) -> Value:
+        first, second, step = whole.relation, value.relation, value.steps[0]
+        if self.flag_is_epsilon:
+            first, second = flags.let_pass(first, second), flags.let_pass(second, first)
+        with limited(step.place, f"composing with {step.name}"):
+            relation = r.compose(first, second)
+        cause = whole.emptied_by or value.emptied_by or step
+        return Value(relation, [*whole.steps, *value.steps], cause if relation.is_empty else None)
 
     def _relation(self, node: Node) -> Relation:
         return self._value(node).relation

@@ -68,7 +68,10 @@ def lift(value: FstLike, symbols: Symbols) -> Relation:
         raise GrammarError("it has Pynini's generated symbols, which have no spelling")
     fst = to_pynini(Machine(machine.graph))
     if not labels.issuperset(_PROBE.encode()):
-        wide = to_machine(to_labels(fst, "codepoint", current="byte")).graph
+        try:
+            wide = to_machine(to_labels(fst, "codepoint", current="byte")).graph
+        except LimitError:
+            raise _too_many() from None
         return _relation(relabeled(wide, *map(_shifted, (wide.inputs, wide.outputs))))
     return _lift_open(fst, labels & {TEXT_START, TEXT_END})
 

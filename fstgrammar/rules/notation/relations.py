@@ -44,14 +44,14 @@ class Relation:
     @cached_property
     def is_open(self) -> bool:
         """Whether it has an arc for symbols that it does not name."""
-        sides = self.graph.labels(output=False)[:2] + self.graph.labels(output=True)[:2]
-        return IDENTITY in sides or UNKNOWN in sides
+        inputs, outputs = self.graph.inputs, self.graph.outputs
+        return bool(((inputs == IDENTITY) | (inputs == UNKNOWN) | (outputs == UNKNOWN)).any())
 
     @property
     def is_empty(self) -> bool:
         return self.graph.start < 0
 
-    @property
+    @cached_property
     def is_language(self) -> bool:
         return is_acceptor(self.graph) and not (self.graph.inputs == UNKNOWN).any()
 

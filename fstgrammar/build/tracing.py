@@ -1,0 +1,141 @@
+"""Follows a text through the rules of a cascade."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple, NoReturn
+
+import pynini
+
+from fstgrammar.build.script import execute_script
+from fstgrammar.errors import InputError
+from fstgrammar.files.streams import StrPath
+from fstgrammar.files.text import read_lines
+from fstgrammar.fst.binary import as_machine, to_bytes
+from fstgrammar.fst.labels import check_text
+from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.store import read_machines
+from fstgrammar.rules import provenance
+from fstgrammar.rules.notation import flags, lowering, relations
+from fstgrammar.rules.notation.compiler import evaluate_files
+from fstgrammar.rules.notation.evaluation import Environment
+from fstgrammar.runtime import Results, Transducer
+
+DEFAULT_LIMIT = 10
+
+
+class TraceStep(NamedTuple):
+    """A rule, where it is written, and the strings after it: none if it rejects the text."""
+
+    name: str
+    path: str
+    line: int | None
+    outputs: Results
+
+
+class _Stage(NamedTuple):
+    name: str
+    path: str
+    line: int | None
+    machine: pynini.Fst | Machine
+
+
+def trace(
+    source: StrPath,
+    text: str,
+    *,
+    name: str | None = None,
+    limit: int = DEFAULT_LIMIT,
+    encoding: str | None = None,
+) -> list[TraceStep]:
+    """Return the best `limit` strings after each rule of a cascade, up to one that rejects.
+
+    Args:
+        source: an XFST script, a lexc file, a Python script that calls `cascade`, or an archive.
+        name: the definition, variable or export to follow, in place of the source's result.
+
+    Raises:
+        InputError: the source cannot be compiled, or has no such name.
+    """
+    check_text(text)
+    suffix = Path(source).suffix.lower()
+    if suffix == ".py":
+        steps = _through(_python_stages(source, name, encoding), text, limit)
+    elif suffix in (".fst", ".far"):
+        stages = [_Stage(key, str(source), None, m) for key, m in read_machines(source, name)]
+        steps = _through(stages, text, limit)
+    elif suffix in (".xfst", ".foma", ".lexc"):
+        steps = _through_notation(source, text, name, limit, encoding)
+    else:
+        raise InputError("only .xfst, .foma, .lexc, .py and .far files can be traced", path=source)
+    found = []
+    for step in steps:
+        found.append(step)
+        if not step.outputs:
+            break
+    return found
+
+
+def _through(stages: Sequence[_Stage], text: str, limit: int) -> Iterator[TraceStep]:
+    machines = []
+    for stage in stages:
+        machines.append(as_machine(stage.machine))
+        yield TraceStep(*stage[:3], Transducer(*machines).all(text, limit))
+
+
+def _through_notation(
+    source: StrPath, text: str, name: str | None, limit: int, encoding: str | None
+) -> Iterator[TraceStep]:
+    """Work on symbols, since long symbols and flags matter between rules but are lost in bytes."""
+    environment = Environment()
+    value, symbols = evaluate_files(source, environment, encoding), environment.symbols
+    if name is not None:
+        value = environment.definitions.get(name) or _missing(name, environment.definitions, source)
+    longest_first = sorted(lowering.long_input_symbols(value.relation, symbols), key=len)[::-1]
+    tokens = re.findall("|".join([*map(re.escape, longest_first), "."]), text, re.DOTALL)
+    current = relations.string(list(map(symbols.label, tokens)))
+    current = flags.let_pass(current, value.steps[0].relation)
+    for step in value.steps:
+        rule = step.relation
+        if environment.flag_is_epsilon:
+            current, rule = flags.let_pass(current, rule), flags.let_pass(rule, current)
+        current = relations.compose(current, rule)
+        outputs = Transducer(lowering.to_bytes(current, symbols), labels="byte").all(text, limit)
+        yield TraceStep(step.name, step.place.source.path, step.place.line, outputs)
+
+
+def _python_stages(source: StrPath, name: str | None, encoding: str | None) -> list[_Stage]:
+    with provenance.recording() as origins:
+        run = execute_script(source, encoding)
+    variables = {key: v for key, v in run.namespace.items() if isinstance(v, pynini.Fst)}
+    choices: dict[str, pynini.Fst | Machine] = {**variables, **run.exports}
+    if name is None and len(results := run.exports or variables) == 1:
+        [name] = results
+    if name is None or name not in choices:
+        return _missing(name, choices, source)
+    chosen = choices[name]
+    content = to_bytes(as_machine(chosen))
+    made = (o.fst for o in reversed(origins) if to_bytes(as_machine(o.fst)) == content)
+    by_identity = {id(origin.fst): origin for origin in origins}
+    names = {id(fst): key for key, fst in reversed(variables.items())}
+
+    def stages(fst: pynini.Fst, outer: provenance.Origin) -> Iterator[_Stage]:
+        origin = by_identity.get(id(fst), outer._replace(stages=()))
+        for stage in origin.stages:
+            yield from stages(stage, origin)
+        if not origin.stages:
+            lines = read_lines(origin.path, encoding) if Path(origin.path).is_file() else []
+            code = "".join(lines[origin.line - 1 : origin.line]).strip(" ,")
+            shown = names.get(id(fst), code if len(code) <= 50 else f"{code[:49]}…")
+            yield _Stage(shown, origin.path, origin.line, fst)
+
+    if (whole := next(made, None)) is None:
+        return [_Stage(name, str(source), None, chosen)]
+    return list(stages(whole, by_identity[id(whole)]))
+
+
+def _missing(name: str | None, known: Iterable[str], source: StrPath) -> NoReturn:
+    cause = "the script has no single result" if name is None else f"nothing is called {name!r}"
+    raise InputError(f"{cause}; choose with --name among: {', '.join(known)}", path=source)

@@ -1,0 +1,71 @@
+import json
+from pathlib import Path
+
+from fstgrammar import load, save, trace
+from fstgrammar.rules import compile_files, rule
+
+XFST = """\
+define Lexicon [{fox} | {cat}] "@P.N.pl@" "+Pl":{^s} | {ox} "@R.N@";
+define Epenthesis [..] -> e || x ?* %^ _ s;
+define Spelling Epenthesis .o. %^ -> 0;
+define NoCats ~$c;
+regex Lexicon .o. Spelling .o. NoCats .o. s (->) z::1;
+"""
+SCRIPT = """\
+from fstgrammar import export
+from fstgrammar.rules import cascade, rule
+first = rule("a", "b")
+inner = cascade(
+    first,
+    rule("b", "c", right="x"),
+)
+export(cascade(inner, "cx"))
+"""
+
+
+def test_an_xfst_cascade(fstc):
+    Path("g.xfst").write_text(XFST)
+    assert fstc("trace g.xfst fox+Pl")[:2] == (
+        0,
+        "          input          fox+Pl\n"
+        "g.xfst:1  Lexicon      * fox^s\n"
+        "g.xfst:2  Epenthesis   * fox^es\n"
+        "g.xfst:3  %^ -> 0      * foxes\n"
+        "g.xfst:4  NoCats         foxes\n"
+        "g.xfst:5  s (->) z::1  * foxes | foxez (1)\n",
+    )
+    save(compile_files("g.xfst"), "g.fst")
+    assert trace("g.xfst", "fox+Pl")[-1].outputs == load("g.fst").all("fox+Pl")
+
+
+def test_the_rule_that_rejects_is_the_last(fstc):
+    Path("g.xfst").write_text(XFST)
+    for text, last in (("cat+Pl", "g.xfst:4 NoCats"), ("ox", "g.xfst:1 Lexicon")):
+        run = fstc("trace g.xfst --changes", text)
+        assert (run.status, " ".join(run.out.splitlines()[-1].split())) == (1, f"{last} * REJECTED")
+    assert [step.outputs for step in trace("g.xfst", "x^s", name="Spelling")][-1] == [("xes", 0)]
+    assert "among: Lexicon" in fstc("trace g.xfst a --name Nope").err
+
+
+def test_a_python_cascade(fstc):
+    Path("g.py").write_text(SCRIPT)
+    records = map(json.loads, fstc("trace g.py ay --json").out.splitlines())
+    assert [(r["name"], r["line"], [o["output"] for o in r["outputs"]]) for r in records] == [
+        ("first", 3, ["by"]),
+        ('rule("b", "c", right="x")', 6, ["by"]),
+        ('export(cascade(inner, "cx"))', 8, []),
+    ]
+
+
+def test_an_archive(fstc):
+    save({"one": rule("a", "b"), "two": rule("b", "c")}, "m.far")
+    assert fstc("trace m.far a").out.split()[2:] == [
+        "m.far",
+        "one",
+        "*",
+        "b",
+        "m.far",
+        "two",
+        "*",
+        "c",
+    ]
