@@ -39,6 +39,7 @@ class Tokenizer {
       const bool escaped = form[at] == '%' && at + 1 < form.size();
       uint32_t code;
       at += escaped + std::max<size_t>(1, decode_utf8(form.substr(at + escaped), code));
+      if (!escaped && (code == ' ' || code == '\t')) continue;  // They may precede the colon.
       labels.push_back(code == '0' && !escaped ? kEpsilon : first_character_ + code);
     }
     return {};

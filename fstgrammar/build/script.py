@@ -91,7 +91,7 @@ def run_script(
         FstGrammarError: the script failed; the error has the file and line.
     """
     namespace, exported = execute_script(path, encoding)
-    variables = {name: v for name, v in namespace.items() if isinstance(v, pynini.Fst)}
+    variables = {name: v for name, v in namespace.items() if isinstance(v, pynini.Fst | Machine)}
     if not names and not exported and len(variables) == 1:
         names = list(variables)
     known = [*exported, *variables]

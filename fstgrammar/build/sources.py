@@ -76,6 +76,8 @@ def compile_notation(paths: Sequence[StrPath], encoding: str | None = None) -> M
 
 def warn_of_empty(machines: Mapping[str, Machine], path: StrPath) -> None:
     """Warn of each machine that accepts nothing."""
+    if Path(path).suffix.lower() in _NOTATIONS:
+        return  # Their compiler has warned already, and named the step.
     for name in (name for name, machine in machines.items() if machine.graph.start < 0):
         message = f"{os.fspath(path)}: {name!r} is empty, so it will reject every input"
         warnings.warn(message, FstGrammarWarning, stacklevel=3)

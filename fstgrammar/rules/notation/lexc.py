@@ -21,9 +21,10 @@ from fstgrammar.rules.notation.relations import Relation
 from fstgrammar.rules.notation.symbols import FIRST_CHARACTER, FIRST_CLASS, FLAG
 from fstgrammar.rules.notation.tokens import unescape
 
-_BLANKS = r"(?:\s++|![^\n]*+)*+"
-_WORD = r'(?:[^\s%;!"<]++|%.)(?:[^\s%;!"]++|%.)*+'
-_SIDE = r'(?:[^\s%;!":]++|%.)*+'
+_SPACE = r" \t\n\f\v"  # Spelled out, a class is a bitmap, which halves the time of reading.
+_BLANKS = rf"[{_SPACE}]*+(?:![^\n]*+[{_SPACE}]*+)*+"
+_WORD = rf'(?!<)(?:[^{_SPACE}%;!"]++|%.)++'
+_SIDE = rf'[^{_SPACE}%;!":]*+(?:%.[^{_SPACE}%;!":]*+)*+'
 _SECTIONS = ("LEXICON", "Lexicon", "Definitions", "Multichar_Symbols", "MULTICHAR_SYMBOLS", "END")
 _SECTION = rf"(?:{'|'.join(_SECTIONS)})\s"
 _TAIL = rf'(?P<next>{_WORD}){_BLANKS}(?:"(?P<gloss>[^"\n]*)"{_BLANKS})?;'
@@ -31,7 +32,7 @@ _FORM = rf"(?P<form>(?!<){_SIDE}(?:[ \t]*+:{_SIDE})?)"
 _ENTRY = re.compile(rf"{_BLANKS}(?!LEXICON\s|Lexicon\s)(?:{_FORM}(?=[\s!]){_BLANKS})?{_TAIL}")
 _AFTER_EXPRESSION = re.compile(_BLANKS + _TAIL)
 _DEFINITION = re.compile(rf"{_BLANKS}(?!{_SECTION})([^\s=;]+)\s*=")
-_NEXT_WORD = re.compile(rf"{_BLANKS}((?:[^\s%!]++|%.)*+)")
+_NEXT_WORD = re.compile(rf"{_BLANKS}((?:[^{_SPACE}%!]++|%.)*+)")
 
 
 def compile_lexc(sources: Sequence[Source], environment: Environment) -> Value:
@@ -65,6 +66,7 @@ class _Reader:
         self.defined: dict[str, Place] = {}
         self.numbers = {"#": 0}
         self.uses: dict[str, dict[str, Place]] = defaultdict(dict)
+        self.lasts_of: dict[str, dict[str, int]] = defaultdict(dict)
         self.forms: list[str] = []
         self.firsts: list[int] = []
         self.lasts: list[int] = []
@@ -111,35 +113,32 @@ class _Reader:
 
     def read_entries(self, source: Source, position: int) -> int:
         assert self.lexicon is not None
-        text, first, uses = source.text, self.entering(self.lexicon), self.uses[self.lexicon]
-        lasts: dict[str, int] = {}
+        text, first = source.text, self.entering(self.lexicon)
+        lasts = self.lasts_of[self.lexicon]
         while True:
-            expression = None
-            if not (match := _ENTRY.match(text, position)):
-                opening = _next_word(source, position)
-                if not opening.text.startswith("<"):
-                    return position
-                node, position = parse(source, opening.start + 1, ">")
-                expression = self.environment.evaluate(node).relation
-                if not (match := _AFTER_EXPRESSION.match(text, position)):
-                    raise _next_word(source, position).error(
-                        "expected a continuation class and ';'"
-                    )
-            name, gloss, position = match["next"], match["gloss"], match.end()
-            if name not in lasts:
-                lasts[name] = self.entering(name) + 1
-                uses.setdefault(name, Place(source, *match.span("next")))
-            weight = _weight(gloss, Place(source, *match.span("gloss"))) if gloss else 0.0
-            if expression is None:
-                form = match["form"] or ""
-                self.forms.append(re.sub(r"(?<!%)[ \t]+:", ":", form) if " :" in form else form)
-                self.firsts.append(first)
-                self.lasts.append(lasts[name])
-                self.weights.append(weight)
-            else:
-                ends = [Relation(linear([label]), frozenset()) for label in (first, lasts[name])]
-                entry = relations.concatenate(ends[0], expression, ends[1])
-                self.expressions.append(relations.weighted(entry, weight))
+            while match := _ENTRY.match(text, position):
+                (form, name, gloss), position = match.groups(""), match.end()
+                self.forms.append(form)
+                self.lasts.append(lasts.get(name) or self.continuing(source, match))
+                self.weights.append(_weight(source, match) if gloss else 0.0)
+            self.firsts += [first] * (len(self.forms) - len(self.firsts))
+            opening = _next_word(source, position)
+            if not opening.text.startswith("<"):
+                return position
+            node, position = parse(source, opening.start + 1, ">")
+            if not (match := _AFTER_EXPRESSION.match(text, position)):
+                raise _next_word(source, position).error("expected a continuation class and ';'")
+            ends = [Relation(linear([x]), frozenset()) for x in (first, self.continuing(source, match))]
+            entry = relations.concatenate(ends[0], self.environment.evaluate(node).relation, ends[1])
+            self.expressions.append(relations.weighted(entry, _weight(source, match)))
+            position = match.end()
+
+    def continuing(self, source: Source, entry: re.Match[str]) -> int:
+        """Return the label that ends an entry, and note that its lexicon uses that continuation."""
+        assert self.lexicon is not None
+        name = entry["next"]
+        self.uses[self.lexicon].setdefault(name, Place(source, *entry.span("next")))
+        return self.lasts_of[self.lexicon].setdefault(name, self.entering(name) + 1)
 
     def warn_of_loose_ends(self, root: str) -> None:
         reached = [root]
@@ -193,7 +192,8 @@ def _next_word(source: Source, position: int) -> Place:
     return Place(source, start, max(end, min(start + 1, len(source.text))))
 
 
-def _weight(gloss: str, place: Place) -> float:
+def _weight(source: Source, entry: re.Match[str]) -> float:
+    gloss = entry["gloss"] or ""
     if not gloss.lstrip().startswith("weight:"):
         return 0.0
     try:
@@ -201,5 +201,5 @@ def _weight(gloss: str, place: Place) -> float:
     except ValueError:
         weight = math.nan
     if not abs(weight) <= 1e30:
-        raise place.error('a weight is a number, as in "weight: 0.5"')
+        raise Place(source, *entry.span("gloss")).error('a weight is a number, as in "weight: 0.5"')
     return weight + 0.0
