@@ -26,7 +26,7 @@ install: .venv/installed
 		-G Ninja -DCMAKE_MAKE_PROGRAM="$(CURDIR)/$(BIN)/ninja" \
 		-DPython_EXECUTABLE="$(CURDIR)/$(BIN)/python" \
 		-Dnanobind_DIR="$$($(BIN)/python -m nanobind --cmake_dir)"
-	$(BIN)/cmake --build $(@D) --target graph lookup -- --quiet
+	$(BIN)/cmake --build $(@D) --target graph lookup pushdown -- --quiet
 	touch $@
 
 # The test under sanitizers preloads GCC's runtime, which works only on Linux.

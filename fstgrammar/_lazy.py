@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
+from importlib.util import find_spec
 
 
 def lazy_attributes(
@@ -16,6 +17,8 @@ def lazy_attributes(
 
     def find(name: str) -> object:
         if name not in homes:
+            if name.isidentifier() and not name.startswith("_") and find_spec(f"{package}.{name}"):
+                return import_module(f"{package}.{name}")
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
         namespace[name] = getattr(import_module(homes[name], package), name)
         return namespace[name]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -114,6 +115,8 @@ def apply(
             sys.stdout.buffer.write(b"\n")
 
     tally = _Tally(transducer, "<arguments>" if texts else display_name(source or "-"))
+    if len(texts) == 1 and os.path.isfile(texts[0]) and "." in texts[0]:  # noqa: PTH113
+        report(f"fstc: {texts[0]} is taken as text; for the lines of that file, give --input")
     if texts:
         lines = "".join(f"{text}\n" for text in texts).encode("utf-8", "surrogateescape")
         blocks = split_blocks(iter([lines]), tally.name, "utf-8")

@@ -14,7 +14,7 @@ NUMBERS = [0, 1, 2, -1, -2, 255, 256, 0xD800, 0x110000, 2**31 - 1, -(2**31), 0x7
 
 
 def use_kernels(folder):
-    for name in ("graph", "lookup"):
+    for name in ("graph", "lookup", "pushdown"):
         qualified = f"fstgrammar._native.{name}"
         spec = importlib.util.spec_from_file_location(qualified, next(folder.glob(f"{name}.*so")))
         sys.modules[qualified] = importlib.util.module_from_spec(spec)
@@ -40,9 +40,10 @@ def exercise(path):
 
     try:
         transducer = fstgrammar.load(path, max_work=20_000)
+        can_align = b"pushdown" not in path.read_bytes()
         for side in (transducer, transducer.inverse()):
             for text in ("", "a", "abé", "a b"):
-                if side.accepts(text):
+                if side.accepts(text) and can_align:
                     side.align(text)
                 side.rejection(text)
             side.batch(["z" * 300, "ab", "b", "a b"], nbest=3, threads=2)

@@ -10,6 +10,7 @@ import pytest
 import pywrapfst
 
 import fstgrammar
+from fstgrammar.rules import network, ref
 from tests.machines import TRIALS, machine
 
 MUTATIONS = 1500 * TRIALS
@@ -40,6 +41,8 @@ def write_samples(folder):
         pywrapfst.convert(fst, "const").write(folder / f"{arc_type}-const.fst")
         fst.set_input_symbols(symbols).set_output_symbols(symbols)
         fstgrammar.save(fst, folder / f"{arc_type}-symbols.fst")
+    nested = network("S", S=(pynini.cross("a", "b") + ref("S") + "b").star | "a")
+    fstgrammar.save(nested, folder / "pushdown.fst")
     return sorted(folder.iterdir())
 
 

@@ -177,6 +177,11 @@ def test_a_cascade_refuses_tables_that_disagree():
         Transducer(over(table("a", "b"), ("a", "b")), over(table("b", "a"), ("a", "b")))
 
 
+def test_subpackages_need_no_import_of_their_own():
+    script = "import fstgrammar; print(fstgrammar.rules.regex('a:b').string())"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True).stdout == b"b\n"
+
+
 def test_applying_imports_no_compiler(tmp_path):
     fstgrammar.save(pynini.cross("a", "b"), tmp_path / "m.fst")
     script = """if True:

@@ -128,8 +128,12 @@ class _Reader:
             node, position = parse(source, opening.start + 1, ">")
             if not (match := _AFTER_EXPRESSION.match(text, position)):
                 raise _next_word(source, position).error("expected a continuation class and ';'")
-            ends = [Relation(linear([x]), frozenset()) for x in (first, self.continuing(source, match))]
-            entry = relations.concatenate(ends[0], self.environment.evaluate(node).relation, ends[1])
+            ends = [
+                Relation(linear([x]), frozenset()) for x in (first, self.continuing(source, match))
+            ]
+            entry = relations.concatenate(
+                ends[0], self.environment.evaluate(node).relation, ends[1]
+            )
             self.expressions.append(relations.weighted(entry, _weight(source, match)))
             position = match.end()
 

@@ -88,7 +88,7 @@ def _spelled(relation: Relation, symbols: Symbols) -> Graph:
         is_inner = np.isinf(spelling.finals) & (np.arange(spelling.num_states) != spelling.start)
         size, first = int(is_inner.sum()), spelling.sources == spelling.start
         num_arcs += len(arcs) * int(first.sum()) + len(ends) * int((~first).sum())
-        relations.check_size(num_arcs // 4)
+        relations.check_size(num_arcs // 2)
         inner = num_states + size * np.arange(len(ends))[:, None] + np.cumsum(is_inner) - 1
         states = np.where(is_inner, inner, ends[:, None])
         num_states += size * len(ends)
