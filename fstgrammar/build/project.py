@@ -20,7 +20,10 @@ FORMAT_VERSION = 1
 BUILD_FOLDER = "build"
 
 _COMMON: dict[str, Shape] = {"output": "text", "needs": "texts", "reads": "texts"}
-_SOURCE_SUFFIXES = {"rules": (".xfst", ".foma", ".att"), "lexc": (".lexc",)}
+_SOURCE_SUFFIXES = {
+    "rules": (".xfst", ".foma", ".xfscript", ".script", ".regex", ".att"),
+    "lexc": (".lexc",),
+}
 _SHAPES: dict[Shape, tuple[str, tuple[type, ...]]] = {
     "text": ("a text in quotes", (str,)),
     "texts": ("a text in quotes, or a list of one or more", (str,)),

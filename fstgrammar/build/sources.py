@@ -20,9 +20,10 @@ _NOT_SOURCES = {
     ".far": "a compiled archive; apply it with `fstc apply`",
     ".xlsx": "a workbook; save the sheet as CSV or as tab-separated text",
     ".toml": "a project's file; build it with `fstc build` alone",
+    ".twolc": "a two-level grammar; compile it with HFST, and build its AT&T text",
     ".grm": "a Thrax grammar, which cannot be compiled",
 }
-_NOTATIONS = (".xfst", ".foma", ".lexc", ".att")
+NOTATIONS = (".xfst", ".foma", ".xfscript", ".script", ".regex", ".lexc", ".att")
 
 
 def build_file(
@@ -56,11 +57,11 @@ def build_file(
     elif exports:
         message = "--export chooses among a Python script's machines; this source has one"
         raise InputError(message, path=first)
-    elif suffix in _NOTATIONS:
+    elif suffix in NOTATIONS:
         machines = {name: compile_notation(sources, options.encoding)}
     else:
         machines = {name: compile_table(first, options)}
-    if suffix not in _NOTATIONS:  # Their own warning names the step at fault.
+    if suffix not in NOTATIONS:  # Their own warning names the step at fault.
         warn_of_empty(machines, first)
     save(machines, output)
     return machines
@@ -76,7 +77,7 @@ def compile_notation(paths: Sequence[StrPath], encoding: str | None = None) -> M
 
 def warn_of_empty(machines: Mapping[str, Machine], path: StrPath) -> None:
     """Warn of each machine that accepts nothing."""
-    if Path(path).suffix.lower() in _NOTATIONS:
+    if Path(path).suffix.lower() in NOTATIONS:
         return  # Their compiler has warned already, and named the step.
     for name in (name for name, machine in machines.items() if machine.graph.start < 0):
         message = f"{os.fspath(path)}: {name!r} is empty, so it will reject every input"

@@ -10,6 +10,7 @@ from typing import NamedTuple, NoReturn
 import pynini
 
 from fstgrammar.build.script import execute_script
+from fstgrammar.build.sources import NOTATIONS
 from fstgrammar.errors import InputError
 from fstgrammar.files.streams import StrPath
 from fstgrammar.files.text import read_lines
@@ -66,10 +67,10 @@ def trace(
     elif suffix in (".fst", ".far"):
         stages = [_Stage(key, str(source), None, m) for key, m in read_machines(source, name)]
         steps = _through(stages, text, limit)
-    elif suffix in (".xfst", ".foma", ".lexc"):
+    elif suffix in NOTATIONS:
         steps = _through_notation(source, text, name, limit, encoding)
     else:
-        raise InputError("only .xfst, .foma, .lexc, .py and .far files can be traced", path=source)
+        raise InputError("give an XFST, lexc or Python source, or a compiled model", path=source)
     found = []
     for step in steps:
         found.append(step)
@@ -97,12 +98,15 @@ def _through_notation(
     tokens = re.findall("|".join([*map(re.escape, longest_first), "."]), text, re.DOTALL)
     current = relations.string(list(map(symbols.label, tokens)))
     current = flags.let_pass(current, value.steps[0].relation)
-    for step in value.steps:
+    for number, step in enumerate(value.steps, start=1):
         rule = step.relation
         if environment.flag_is_epsilon:
             current, rule = flags.let_pass(current, rule), flags.let_pass(rule, current)
         current = relations.compose(current, rule)
-        outputs = Transducer(lowering.to_bytes(current, symbols), labels="byte").all(text, limit)
+        # A flag may be why the next rule does not apply, so it shows until the last.
+        is_hidden = environment.flag_is_epsilon or number == len(value.steps)
+        visible = current if is_hidden else flags.shown(current, symbols)
+        outputs = Transducer(lowering.to_bytes(visible, symbols), labels="byte").all(text, limit)
         yield TraceStep(step.name, step.place.source.path, step.place.line, outputs)
 
 

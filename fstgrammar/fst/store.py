@@ -89,6 +89,10 @@ def save(
     target = Path(path)
     given = machines if isinstance(machines, Mapping) else {target.stem: machines}
     named = {key: as_machine(m) for key, m in given.items()}
+    if target.suffix.lower() == ".att":
+        raise InputError(
+            "write an .fst file, and make AT&T text of it with `fstc convert`", path=path
+        )
     to_stream = os.fspath(path) == "-"
     if target.suffix.lower() == ".far" or (to_stream and len(named) > 1):
         write_file(path, archive_bytes(named))

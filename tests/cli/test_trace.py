@@ -28,10 +28,10 @@ def test_an_xfst_cascade(fstc):
     assert fstc("trace g.xfst fox+Pl")[:2] == (
         0,
         "          input          fox+Pl\n"
-        "g.xfst:1  Lexicon      * fox^s\n"
-        "g.xfst:2  Epenthesis   * fox^es\n"
-        "g.xfst:3  %^ -> 0      * foxes\n"
-        "g.xfst:4  NoCats         foxes\n"
+        "g.xfst:1  Lexicon      * fox@P.N.pl@^s\n"
+        "g.xfst:2  Epenthesis   * fox@P.N.pl@^es\n"
+        "g.xfst:3  %^ -> 0      * fox@P.N.pl@es\n"
+        "g.xfst:4  NoCats         fox@P.N.pl@es\n"
         "g.xfst:5  s (->) z::1  * foxes | foxez (1)\n",
     )
     save(compile_files("g.xfst"), "g.fst")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from pathlib import Path
 
 import pynini
@@ -14,6 +15,7 @@ from fstgrammar.fst.att import read_att
 from fstgrammar.fst.bridge import FstLike
 from fstgrammar.fst.labels import check_text
 from fstgrammar.rules import provenance
+from fstgrammar.rules.notation import flags
 from fstgrammar.rules.notation.evaluation import Environment, Value, limited
 from fstgrammar.rules.notation.lexc import compile_lexc
 from fstgrammar.rules.notation.lifting import from_symbols, lift
@@ -51,7 +53,7 @@ def regex(
 
 
 def compile_files(paths: StrPath | Sequence[StrPath], encoding: str | None = None) -> pynini.Fst:
-    """Return the byte machine of an XFST script, of `.lexc` files, or of an `.att` file.
+    """Return the byte machine of an XFST script, of `.lexc` files, or of a `.regex` or `.att`.
 
     It maps the upper side to the lower. Raises as `regex` does.
     """
@@ -77,7 +79,10 @@ def evaluate_files(
         raise InputError("only .lexc files are compiled together; a script can `source` others")
     if ".att" in suffixes[0]:
         return _import_att(paths[0], environment, encoding)
-    return run_script(Source.read(paths[0], encoding), environment, encoding)
+    source = Source.read(paths[0], encoding)
+    if ".regex" in suffixes[0]:
+        return environment.evaluate(parse(source, 0, "end")[0])
+    return run_script(source, environment, encoding)
 
 
 def _import_att(path: StrPath, environment: Environment, encoding: str | None) -> Value:
@@ -89,6 +94,8 @@ def _import_att(path: StrPath, environment: Environment, encoding: str | None) -
 def finish(value: Value, environment: Environment) -> pynini.Fst:
     """Return a value's byte machine, with a warning that names the step that left it empty."""
     place = value.steps[-1].place
+    for doubt in islice(flags.doubts(value.relation, environment.symbols), 5):
+        place.warn(doubt)
     try:
         with limited(place, "the machine over bytes"):
             fst = to_bytes(value.relation, environment.symbols)

@@ -21,6 +21,7 @@ from fstgrammar.rules.notation.symbols import BOUNDARY, Symbols
 MAX_CALLS = 10_000
 
 _GROWTH = 8
+_FOMA_SIGNS = {"ε": "0", "Σ": "?", "∅": "\\?"}  # Letters to HFST, and to Greek.
 
 
 class Step(NamedTuple):
@@ -110,6 +111,7 @@ class Environment:
         self.functions: dict[str, tuple[Sequence[str], Node]] = {}
         self.flag_is_epsilon = False
         self._arguments: dict[str, Value] = {}
+        self._doubted: set[str] = set()
         self._calls = 0
 
     def evaluate(self, node: Node, name: str | None = None) -> Value:
@@ -235,11 +237,14 @@ class Environment:
         name = node.value
         if name == "0":
             return 0
+        if name in _FOMA_SIGNS and name not in self._doubted:
+            self._doubted.add(name)
+            node.place.warn(f"{name} is a plain symbol here; for foma's, write {_FOMA_SIGNS[name]}")
         if name in self.functions:
             raise node.place.error(f"{name} is a function, so arguments must follow it")
         if name not in self.symbols and any(not unicodedata.combining(c) for c in name[1:]):
             if name in ("define", "regex"):
-                raise node.place.error(f"a ';' is missing before {name!r}")
+                raise node.place.error(f"{name!r} begins a statement; is a ';' missing before it?")
             known = [*self._arguments, *self.definitions, *self.functions]
             if meant := misspelling_of(name, known):
                 raise node.place.error(f"{name!r} is not defined. Did you mean {meant!r}?")

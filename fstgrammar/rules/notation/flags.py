@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
-from fstgrammar.errors import FstGrammarWarning
 from fstgrammar.fst.arrays import relabeled
 from fstgrammar.rules.notation import relations
 from fstgrammar.rules.notation.relations import Relation
-from fstgrammar.rules.notation.symbols import IDENTITY, Symbols, is_flag
+from fstgrammar.rules.notation.symbols import FIRST_LONG_SYMBOL, IDENTITY, Symbols, is_flag
 
 # A feature is unset, set to a value, or set to anything but a value.
 _Setting = tuple[bool, str] | None
@@ -27,10 +26,6 @@ def eliminate(relation: Relation, symbols: Symbols, only: str | None = None) -> 
         operator, feature, value = [*symbols.name(label)[1:-1].split(".", 2), ""][:3]
         if only in (None, feature):
             features[feature][label] = operator, value
-    stray = set(relation.graph.labels(output=True)).difference(relation.graph.labels(output=False))
-    for label in sorted(stray.intersection(x for flags in features.values() for x in flags))[:1]:
-        message = f"{symbols.name(label)} is on the lower side alone, so it is not obeyed"
-        warnings.warn(message, FstGrammarWarning, stacklevel=2)
     for flags in features.values():
         g = relation.graph
         outputs = np.where(np.isin(g.outputs, list(flags)), 0, g.outputs)
@@ -38,6 +33,41 @@ def eliminate(relation: Relation, symbols: Symbols, only: str | None = None) -> 
         obeyed = relations.compose(_checker(flags, relation.sigma), erased)
         relation = Relation(obeyed.graph, relation.sigma.difference(flags))
     return relation
+
+
+def on_both_sides(relation: Relation) -> Relation:
+    """Return the relation with each flag that is on one side of an arc on an arc of its own."""
+    g, flags = relation.graph, list(filter(is_flag, relation.sigma))
+    reads, writes = np.isin(g.inputs, flags), np.isin(g.outputs, flags)
+    split = (reads | writes) & (g.inputs != g.outputs)
+    between = g.num_states + np.cumsum(split) - 1
+    firsts = np.where(split, g.inputs * reads, g.outputs), np.where(split, between, g.targets)
+    seconds = between, g.outputs * writes, g.outputs, g.weights * 0, g.targets
+    blocks = [(g.sources, g.inputs, firsts[0], g.weights, firsts[1]), [c[split] for c in seconds]]
+    finals = np.append(g.finals, np.full(split.sum(), np.inf))
+    return relations.reduced(relations.assemble(g.start, finals, blocks), relation.sigma)
+
+
+def doubts(relation: Relation, symbols: Symbols) -> Iterator[str]:
+    """Yield a warning for each flag that will not be obeyed."""
+    read, written = (set(relation.graph.labels(output)) for output in (False, True))
+    for label in sorted(filter(is_flag, written - read)):
+        yield f"{symbols.name(label)} is on the lower side alone, so it is not obeyed"
+    for name in (symbols.name(x) for x in sorted(read) if x >= FIRST_LONG_SYMBOL):
+        if name.startswith("@E."):
+            yield f"{name} is a plain symbol, since foma's E flags are not supported"
+
+
+def shown(relation: Relation, symbols: Symbols) -> Relation:
+    """Return the relation with the flags that it writes as plain symbols."""
+    g = relation.graph
+    outputs = g.outputs.copy()
+    for label in filter(is_flag, g.labels(output=True)):
+        outputs[g.outputs == label] = symbols.plain(label)
+    return Relation(
+        relabeled(g, g.inputs, outputs),
+        relation.sigma.union(outputs[outputs != g.outputs].tolist()),
+    )
 
 
 def let_pass(relation: Relation, other: Relation) -> Relation:

@@ -11,6 +11,7 @@ import numpy as np
 import pynini
 
 from fstgrammar._native import lexc
+from fstgrammar.errors import FstGrammarError
 from fstgrammar.fst.arrays import linear
 from fstgrammar.fst.bridge import to_machine
 from fstgrammar.rules.notation import relations
@@ -28,10 +29,11 @@ _SIDE = rf'[^{_SPACE}%;!":]*+(?:%.[^{_SPACE}%;!":]*+)*+'
 _SECTIONS = ("LEXICON", "Lexicon", "Definitions", "Multichar_Symbols", "MULTICHAR_SYMBOLS", "END")
 _SECTION = rf"(?:{'|'.join(_SECTIONS)})\s"
 _TAIL = rf'(?P<next>{_WORD}){_BLANKS}(?:"(?P<gloss>[^"\n]*)"{_BLANKS})?;'
-_FORM = rf"(?P<form>(?!<){_SIDE}(?:[ \t]*+:{_SIDE})?)"
+_FORM = rf"(?P<form>(?!<){_SIDE}(?:[ \t]*+:[ \t]*?{_SIDE})?)"
 _ENTRY = re.compile(rf"{_BLANKS}(?!LEXICON\s|Lexicon\s)(?:{_FORM}(?=[\s!]){_BLANKS})?{_TAIL}")
 _AFTER_EXPRESSION = re.compile(_BLANKS + _TAIL)
 _DEFINITION = re.compile(rf"{_BLANKS}(?!{_SECTION})([^\s=;]+)\s*=")
+_EPSILONS = re.compile("@0@|@_EPSILON_SYMBOL_@")
 _NEXT_WORD = re.compile(rf"{_BLANKS}((?:[^{_SPACE}%!]++|%.)*+)")
 
 
@@ -73,6 +75,7 @@ class _Reader:
         self.weights: list[float] = []
         self.expressions: list[Relation] = []
         self.lexicon: str | None = None
+        self.names_epsilon = False
 
     def entering(self, name: str) -> int:
         """Return the label that begins a lexicon's entries. The next one continues in it."""
@@ -81,12 +84,13 @@ class _Reader:
     def read(self, source: Source) -> None:
         if "@" in source.text:
             self.declared |= dict.fromkeys(map(unescape, FLAG.findall(source.text)))
+            self.names_epsilon |= bool(_EPSILONS.search(source.text))
         position = self.read_entries(source, 0) if self.lexicon else 0
         while (word := _next_word(source, position)).text not in ("", "END"):
             if word.text in ("LEXICON", "Lexicon"):
                 name = _next_word(source, word.end)
-                if not name.text or name.line != word.line or name.text == "#":
-                    raise word.error("the lexicon's name must follow on this line")
+                if not name.text or name.line != word.line or name.text == "#" or ";" in name.text:
+                    raise word.error("the lexicon's name must follow on this line, with no ';'")
                 self.lexicon = source.text[name.start : name.end]
                 self.defined.setdefault(self.lexicon, name)
                 position = self.read_entries(source, name.end)
@@ -100,10 +104,7 @@ class _Reader:
             elif self.lexicon is None:
                 raise word.error("expected Multichar_Symbols, Definitions or LEXICON")
             else:
-                raise word.error(
-                    "an entry is a form, a continuation class or #, and ';'. Is the ';' missing, "
-                    "or the % before a space or a second colon?"
-                )
+                raise _malformed(word)
 
     def read_definitions(self, source: Source, position: int) -> int:
         while match := _DEFINITION.match(source.text, position):
@@ -154,8 +155,11 @@ class _Reader:
                 seen.add(name)
                 reached.append(name)
                 if name not in self.defined:
-                    meant = misspelling_of(name, self.defined)
+                    by_case = (known for known in self.defined if known.lower() == name.lower())
+                    meant = next(by_case, None) or misspelling_of(name, self.defined)
                     advice = f" Did you mean {meant!r}?" * bool(meant)
+                    if ":" in name or name.endswith("#"):
+                        advice = " Is a continuation class missing, or the space before it?"
                     place.warn(
                         f"there is no LEXICON {name}, so these entries lead nowhere.{advice}"
                     )
@@ -167,9 +171,10 @@ class _Reader:
         """Give each lexicon a state, where its entries begin and those that continue in it end."""
         names = [name for name in self.declared if len(name) > 1]
         labels = list(map(self.environment.symbols.label, names))
-        g = lexc.build(
-            self.forms, self.firsts, self.lasts, self.weights, names, labels, FIRST_CHARACTER
+        forms = (
+            [_EPSILONS.sub("0", form) for form in self.forms] if self.names_epsilon else self.forms
         )
+        g = lexc.build(forms, self.firsts, self.lasts, self.weights, names, labels, FIRST_CHARACTER)
         used = {*g.labels(output=False), *g.labels(output=True)}
         entries = Relation(g, frozenset(label for label in used if label < FIRST_CLASS))
         parts = relations.harmonized([entries, *self.expressions], with_flags=False)
@@ -194,6 +199,21 @@ def _next_word(source: Source, position: int) -> Place:
     assert match is not None
     start, end = match.span(1)
     return Place(source, start, max(end, min(start + 1, len(source.text))))
+
+
+def _malformed(word: Place) -> FstGrammarError:
+    """Return the error for an entry that begins at `word`."""
+    line = re.match(r"(?:[^\n!%]|%.)*", word.source.text[word.start : word.start + 10_000])
+    entry = line[0].rstrip() if line else ""
+    if ";" not in entry:
+        end = word.start + len(entry)
+        return Place(word.source, end, end).error(
+            "a ';' must end the entry; a comment begins with !"
+        )
+    return word.error(
+        "an entry is a form, a continuation class or #, and ';'. In a form, write % before a "
+        "space, a quote or a second colon"
+    )
 
 
 def _weight(source: Source, entry: re.Match[str]) -> float:

@@ -19,6 +19,7 @@ from fstgrammar.fst.labels import FIRST_GENERATED_LABEL, TEXT_END, TEXT_START, a
 from fstgrammar.fst.machine import Machine
 from fstgrammar.rules.byte_classes import ByteClasses
 from fstgrammar.rules.characters import any_char
+from fstgrammar.rules.lexicons import lexicon
 from fstgrammar.rules.notation import relations
 from fstgrammar.rules.notation.relations import Relation
 from fstgrammar.rules.notation.symbols import BOUNDARY, FIRST_CHARACTER, IDENTITY, UNKNOWN, Symbols
@@ -74,6 +75,11 @@ def lift(value: FstLike, symbols: Symbols) -> Relation:
             raise _too_many() from None
         return _relation(relabeled(wide, *map(_shifted, (wide.inputs, wide.outputs))))
     return _lift_open(fst, labels & {TEXT_START, TEXT_END})
+
+
+def word_list(words: Sequence[str]) -> Relation:
+    """Return the language of some words, which are plain text."""
+    return lift(lexicon(filter(None, words)), Symbols())
 
 
 def _relation(graph: Graph, named: Sequence[int] = ()) -> Relation:

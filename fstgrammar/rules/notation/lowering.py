@@ -40,6 +40,8 @@ def to_bytes(relation: Relation, symbols: Symbols) -> pynini.Fst:
 def long_input_symbols(relation: Relation, symbols: Symbols) -> list[str]:
     """Return the symbols of several characters that an input is cut into."""
     labels = relation.graph.labels(output=False)
+    if IDENTITY in labels or UNKNOWN in labels:
+        labels = sorted(relation.sigma)  # One that is on no arc must not get in as its characters.
     return [symbols.name(x) for x in labels if x >= FIRST_LONG_SYMBOL and not is_flag(x)]
 
 

@@ -20,6 +20,10 @@ MAX_NESTING = 50
 MAX_COUNT = 10_000
 
 _ARROWS = (*ARROWS, *(f"({arrow})" for arrow in ARROWS))
+_ADVICE = {
+    "_": "a context follows || or =>, and foma's functions such as _eq are not supported",
+    "+": 'a tag is written in quotes, as in "+Pl"',
+}
 _PREFIXES = ("~", "$", "$.", "$?")
 _STARTS = ("name", "symbol", "string", "?", ".#.", "[", "(", "\\", *_PREFIXES)
 
@@ -93,8 +97,10 @@ class _Parser:
         place = self.token.place
         if self.token.kind == "end":
             return place.error(f"expected {wanted}, but the text ends")
-        advice = f"; as a symbol it is %{place.text}" * (place.text in tuple("+-*|&,_/:<>"))
-        return place.error(f"expected {wanted}, not {place.text!r}{advice}")
+        advice = _ADVICE.get(self.token.kind)
+        if advice is None and place.text in tuple("-*|&,/:<>"):
+            advice = f"as a symbol it is %{place.text}"
+        return place.error(f"expected {wanted}, not {place.text!r}" + f"; {advice}" * bool(advice))
 
     def close(self, opening: Token, closing: str) -> None:
         if not self.take(closing):
@@ -168,7 +174,11 @@ class _Parser:
         while not contexts or self.take(","):
             left = self.optional()
             if not self.take("_"):
+                if contexts and self.token.kind in _ARROWS:
+                    raise self.token.place.error("after a context, ,, must begin the next rule")
                 raise self.unexpected("'_' for the place of the match in its context")
+            while self.take("_"):
+                pass
             contexts.append((left, self.optional()))
         return contexts
 

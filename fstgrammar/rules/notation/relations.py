@@ -70,7 +70,8 @@ def reduced(machine: Graph | pynini.Fst, sigma: Iterable[int]) -> Relation:
     """Return the relation of a machine, optimized."""
     graph = machine if isinstance(machine, Graph) else to_machine(machine).graph
     check_size(graph.num_arcs)
-    return Relation(optimized(accepting_part(Machine(graph))), frozenset(sigma))
+    graph = optimized(accepting_part(Machine(graph)))
+    return Relation(graph, frozenset(sigma if graph.start >= 0 else ()))
 
 
 def string(labels: Sequence[int]) -> Relation:
@@ -160,6 +161,15 @@ def weighted(relation: Relation, weight: float) -> Relation:
 def invert(relation: Relation) -> Relation:
     g = relation.graph
     return Relation(relabeled(g, g.outputs, g.inputs), relation.sigma)
+
+
+def substitute(relation: Relation, old: int, new: int) -> Relation:
+    """Return the relation with one symbol in place of another, on both sides."""
+    if old not in relation.sigma:
+        return relation
+    g = relation.graph
+    sides = (np.where(labels == old, new, labels) for labels in (g.inputs, g.outputs))
+    return reduced(relabeled(g, *sides), (relation.sigma - {old} | {new}) - {0})
 
 
 def reverse(relation: Relation) -> Relation:

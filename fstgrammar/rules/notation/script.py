@@ -13,16 +13,18 @@ from fstgrammar.rules.notation import flags
 from fstgrammar.rules.notation import relations as r
 from fstgrammar.rules.notation.evaluation import Environment, Value, limited
 from fstgrammar.rules.notation.lexc import compile_lexc
-from fstgrammar.rules.notation.lifting import from_symbols
+from fstgrammar.rules.notation.lifting import from_symbols, word_list
 from fstgrammar.rules.notation.parser import parse
 from fstgrammar.rules.notation.places import Place, Source, misspelling_of
 from fstgrammar.rules.notation.relations import Relation
-from fstgrammar.rules.notation.tokens import NAME, skip_blanks
+from fstgrammar.rules.notation.tokens import NAME, skip_blanks, unescape
 
 MAX_SOURCED = 1000
 
 _COMMAND = re.compile(r"read[ \t]+[a-z-]+|[a-z][a-z-]*|\S+")
 _HEAD = re.compile(rf"\s*({NAME})(?:\(([^()]*)\))?")
+_READ_WORDS = ("apply up", "apply down", "apply med", "up", "down")
+_END_OF_WORDS = re.compile(r"^END;?$", re.MULTILINE)
 _SYNONYMS = {"def": "define", "re": "regex", "read regex": "regex", "exit": "quit", "bye": "quit"}
 _ONLY_SHOW = {
     *("print", "echo", "save", "write", "export", "view", "show", "help", "apropos", "test"),
@@ -37,6 +39,8 @@ _KEEP_THE_RELATION = {
     "name",
     "compact",
     "epsilon-remove",
+    "cleanup",
+    "lookup-optimize",
 }
 _ON_TOP: dict[str, Callable[[Relation], Relation]] = {
     "invert": r.invert,
@@ -46,14 +50,29 @@ _ON_TOP: dict[str, Callable[[Relation], Relation]] = {
     "lower-side": r.lower,
     "one-plus": lambda a: r.repeat(a, 1, None),
     "zero-plus": lambda a: r.repeat(a, 0, None),
+    "twosided": flags.on_both_sides,
+    "tfd": flags.on_both_sides,
 }
 _ON_ALL: dict[str, Callable[[Relation, Relation], Relation]] = {
     "union": r.union,
     "intersect": r.intersect,
     "concatenate": r.concatenate,
+    "minus": r.subtract,
 }
-_READERS = ("source", "read lexc", "read att")
-_OTHERS = ("clear", "pop", "push", "undefine", "compose", "eliminate", "set", "define", "regex")
+_READERS = ("source", "read lexc", "read att", "read text")
+_OTHERS = (
+    "turn",
+    "substitute",
+    "clear",
+    "pop",
+    "push",
+    "undefine",
+    "compose",
+    "eliminate",
+    "set",
+    "define",
+    "regex",
+)
 _KNOWN = (*_ONLY_SHOW, *_KEEP_THE_RELATION, *_ON_TOP, *_ON_ALL, *_READERS, *_OTHERS)
 
 
@@ -95,6 +114,9 @@ class _Script:
             else:
                 position = text.find("\n", place.end) % (len(text) + 1)
                 rest = re.sub(r"\s[#!].*", "", text[place.end : position]).strip(" \t;")
+                if f"{command} {rest}".strip() in _READ_WORDS:
+                    end = _END_OF_WORDS.search(text, position)
+                    position = end.end() if end else position
                 with limited(place):
                     goes_on = command != "quit" and self.obey(command, rest, place)
         self.running.pop()
@@ -158,6 +180,11 @@ class _Script:
             self.stack.append(Value.of(relation, place, [top]))
         elif command == "clear":
             self.stack.clear()
+        elif command == "turn":
+            self.stack.reverse()
+        elif command == "substitute":
+            top = self.pop(place)
+            self.stack.append(Value.of(self.substitute(top.relation, words, place), place, [top]))
         elif command == "pop":
             self.pop(place)
         elif command in ("push", "undefine"):
@@ -172,6 +199,15 @@ class _Script:
         elif command not in _KEEP_THE_RELATION:
             raise _unknown(command, place)
         return True
+
+    def substitute(self, relation: Relation, words: list[str], place: Place) -> Relation:
+        if len(words) != 4 or words[0::2] != ["symbol", "for"]:
+            raise place.error("only `substitute symbol NEW for OLD` can be compiled")
+        new, old = (
+            0 if word == "0" else self.environment.symbols.label(unescape(word.strip('"')))
+            for word in words[1::2]
+        )
+        return r.substitute(relation, old, new)
 
     def set(self, words: list[str], place: Place) -> None:
         if len(words) != 2:
@@ -192,6 +228,9 @@ class _Script:
             self.stack.append(Value.of(from_symbols(machine, self.environment.symbols), place))
             return True
         source = Source.read(path, self.encoding)
+        if command == "read text":
+            self.stack.append(Value.of(word_list(source.text.split("\n")), place))
+            return True
         if command == "read lexc":
             self.stack.append(compile_lexc([source], self.environment))
             return True
@@ -209,4 +248,8 @@ def _unknown(command: str, place: Place) -> FstGrammarError:
     if command == "load":
         return place.error("saved machines cannot be loaded; source their script, or `read att`")
     advice = f" Did you mean {meant!r}?" if (meant := misspelling_of(command, _KNOWN)) else ""
+    if not advice and re.match(
+        r"[^\n]*(->|\.o\.|\|)", place.source.text[place.start : place.end + 500]
+    ):
+        advice = " An expression must follow `regex` or `define NAME`."
     return place.error(f"{command!r} is not a command that can be compiled.{advice}")

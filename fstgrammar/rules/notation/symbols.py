@@ -41,6 +41,12 @@ class Symbols:
             return self._names[label]
         return chr(label - FIRST_CHARACTER) if label else ""
 
+    def plain(self, flag: int) -> int:
+        """Return a label that is spelled like a flag, but is none."""
+        label = flag - FIRST_FLAG + FIRST_LONG_SYMBOL
+        self._names[label] = self._names[flag]
+        return label
+
     def __contains__(self, name: str) -> bool:
         return name in self._labels
 

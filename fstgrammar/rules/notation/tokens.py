@@ -10,12 +10,14 @@ from fstgrammar.rules.notation.places import Place, Source
 from fstgrammar.rules.notation.symbols import FLAG
 
 BLANKS = re.compile(r"(?:\s++|[#!][^\n]*+)*+")
-NAME = r"""(?:%.|=(?!>)|[^\s!"#$%&()*+,\-./:;<=>?@\[\\\]^_`{|}~])++"""
+NAME = r"""(?:%.|=(?!>)|[^\s!"#$%&()*+,\-./:;<=>?@\[\\\]^_`{|}~∪∩∘×¬→≺≻])++"""
 
 ARROWS = ("->", "<-", "@->", "@>", "->@", ">@")
 DIRECTIONS = ("||", "//", "\\\\", "\\/")
 POSTFIXES = (".i", ".u", ".l", ".r", ".1", ".2", "*", "+")
 
+_SIGNS = {"∪": "|", "∩": "&", "∘": ".o.", "×": ".x.", "¬": "~", "→": "->", "≺": "<", "≻": ">"}
+_HASH_AS_BOUNDARY = re.compile(r"[ \t]*(#)[ \t]*(?:[_;,|\]\n]|\Z)")
 _UNSUPPORTED = ("<->", "(<->)", "<=>", "<=", "<>", "./.", "///", "\\\\\\", "/\\/", "`", ".f", "@")
 _OPERATORS = (
     *ARROWS,
@@ -23,6 +25,7 @@ _OPERATORS = (
     *DIRECTIONS,
     *POSTFIXES,
     *_UNSUPPORTED,
+    *_SIGNS,
     *(".o.", ".O.", ".x.", ".P.", ".p.", ".#.", "...", "[..]", ".]", "=>", ",,", "$.", "$?"),
     *"|&-~\\$/()[]:?,_;<>",
 )
@@ -88,6 +91,10 @@ def tokenize(source: Source, position: int) -> Iterator[Token]:
             kind, value = "symbol", unescape(value)
         if re.search("[\0\ud800-\udfff]", value):
             raise place.error("a NUL or a surrogate cannot be a symbol")
-        yield Token(value if kind == "operator" else kind, value, place)
+        kind = _SIGNS.get(value, value) if kind == "operator" else kind
+        if kind in ("_", *DIRECTIONS) and (comment := _HASH_AS_BOUNDARY.match(text, position)):
+            message = "# begins a comment; an end of the text is written .#."
+            raise Place(source, *comment.span(1)).error(message)
+        yield Token(kind, value, place)
     while True:
         yield Token("end", "", Place(source, position, position))

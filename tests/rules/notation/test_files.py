@@ -64,6 +64,18 @@ def test_lexc(build, text, expected):
     assert stock_outputs(fst, text) == dict(Transducer(fst).all(text)) == expected
 
 
+def test_spaces_at_a_colon_and_named_epsilons(build):
+    fst = build(n_lexc="LEXICON Root\na : b # ;\nc: d # ;\ne: # ;\nf:@0@g # ;")
+    assert Transducer(fst).batch(list("acef")) == ["b", "d", "", "g"]
+
+
+def test_word_lists_single_expressions_and_words_to_apply(build):
+    with pytest.warns(FstGrammarWarning, match="`apply` only prints"):
+        fst = build(g_script="read text w.txt\napply down\nañ0\nEND;\n", w_txt="añ0\n\nb c\n")
+    assert Transducer(fst).batch(["añ0", "b c", ""]) == ["añ0", "b c", None]
+    assert Transducer(build(g_regex="! One rule\na -> b ;\n"))("ca") == "cb"
+
+
 def test_several_lexc_files_are_one(build):
     Path("a.lexc").write_text("Multichar_Symbols +Pl\nLEXICON Root\ncat N ;\n")
     Path("b.lexc").write_text("dog N ;\nLEXICON N\n+Pl:s # ;\nLEXICON Root\nox N ;")
@@ -108,8 +120,8 @@ def test_loose_ends_of_a_lexicon_are_warnings(build):
     ("content", "message"),
     [
         ("cat # ;", "1:1: expected Multichar_Symbols"),
-        ("LEXICON Root\ncat N\ndog N ;", "2:1: .*';' missing"),
-        ("LEXICON Root\ncat N\nLEXICON N\n# ;", "2:1: .*';' missing"),
+        ("LEXICON Root\ncat N\ndog N ;", "2:6: a ';' must end"),
+        ("LEXICON Root\ncat N\nLEXICON N\n# ;", "2:6: a ';' must end"),
         ("LEXICON Root\na:b:c # ;", "2:1: .*second colon"),
         ('LEXICON Root\na # "weight: x" ;', "2:6: a weight is a number"),
         ("LEXICON Root\n< a | > # ;", "2:7: expected a symbol"),
@@ -151,6 +163,9 @@ def test_a_script(build):
         ("regex a;\nregex b;\nconcatenate net\nminimize net", "ba", "ba"),
         ("regex a:b;\ninvert net\nquit\nregex z;", "b", "a"),
         ("regex a:b;\ndefine X;\nregex c;\npush defined X\nregex d;\npop stack", "a", "b"),
+        ("regex a;\nregex b;\nturn stack\ncleanup net", "a", "a"),
+        ("regex a b:a;\nsubstitute symbol c for a", "cb", "cc"),
+        ('regex [0:"@P.F.x@" a:b "@R.F.x@":c];\ntwosided flag-diacritics', "a", "bc"),
         ('regex a "@P.F.x@" b .o. a -> x || _ b;', "ab", "ab"),
         ('set flag-is-epsilon ON\nregex a "@P.F.x@" b .o. a -> x || _ b;', "ab", "xb"),
         (
@@ -180,7 +195,7 @@ def test_a_misspelt_name(build):
         ("system touch made\nregex a;", "1:1: `system` would run a program"),
         ("regxe a;", "1:1: .*Did you mean 'regex'"),
         ("define A a;", "1:12: the stack is empty; end with `regex A;`"),
-        ("define A a\ndefine B b;", "2:1: a ';' is missing"),
+        ("define A a\ndefine B b;", "2:1: .*';' missing"),
         ("regex a", "1:8: expected an operator or ';'"),
         ("define A;", "1:8: .*stack is empty"),
         ("define F(X) X;\nregex F(a, b);", r"2:7: F\(X\) is given 2"),
