@@ -9,6 +9,8 @@ from typing import NamedTuple, NoReturn
 
 import pynini
 
+from fstgrammar.build.project import FILE_NAME, Project, Target, find_project, read_project
+from fstgrammar.build.schedule import build_project
 from fstgrammar.build.script import execute_script
 from fstgrammar.build.sources import NOTATIONS
 from fstgrammar.errors import InputError
@@ -22,7 +24,7 @@ from fstgrammar.rules import provenance
 from fstgrammar.rules.notation import flags, lowering, relations
 from fstgrammar.rules.notation.compiler import evaluate_files
 from fstgrammar.rules.notation.evaluation import Environment
-from fstgrammar.runtime import Results, Transducer
+from fstgrammar.runtime import Result, Results, Transducer
 
 DEFAULT_LIMIT = 10
 
@@ -54,7 +56,8 @@ def trace(
     """Return the best `limit` strings after each rule of a cascade, up to one that rejects.
 
     Args:
-        source: an XFST script, a lexc file, a Python script that calls `cascade`, or an archive.
+        source: an XFST script, a lexc file, a Python script that calls `cascade`, an archive, or
+            the name of a target of the project around the current folder.
         name: the definition, variable or export to follow, in place of the source's result.
 
     Raises:
@@ -68,9 +71,11 @@ def trace(
         stages = [_Stage(key, str(source), None, m) for key, m in read_machines(source, name)]
         steps = _through(stages, text, limit)
     elif suffix in NOTATIONS:
-        steps = _through_notation(source, text, name, limit, encoding)
+        steps = _through_notation(source, [Result(text, 0.0)], name, limit, encoding)
+    elif not suffix and find_project() is not None:
+        steps = _through_target(str(source), text, limit)
     else:
-        raise InputError("give an XFST, lexc or Python source, or a compiled model", path=source)
+        raise InputError("give an XFST, lexc or Python source, a model, or a target", path=source)
     found = []
     for step in steps:
         found.append(step)
@@ -87,7 +92,7 @@ def _through(stages: Sequence[_Stage], text: str, limit: int) -> Iterator[TraceS
 
 
 def _through_notation(
-    source: StrPath, text: str, name: str | None, limit: int, encoding: str | None
+    source: StrPath, texts: Sequence[Result], name: str | None, limit: int, encoding: str | None
 ) -> Iterator[TraceStep]:
     """Work on symbols, since long symbols and flags matter between rules but are lost in bytes."""
     environment = Environment()
@@ -95,9 +100,12 @@ def _through_notation(
     if name is not None:
         value = environment.definitions.get(name) or _missing(name, environment.definitions, source)
     longest_first = sorted(lowering.long_input_symbols(value.relation, symbols), key=len)[::-1]
-    tokens = re.findall("|".join([*map(re.escape, longest_first), "."]), text, re.DOTALL)
-    current = relations.string(list(map(symbols.label, tokens)))
-    current = flags.let_pass(current, value.steps[0].relation)
+    token = re.compile("|".join([*map(re.escape, longest_first), "."]), re.DOTALL)
+    strings = (
+        relations.weighted(relations.string(list(map(symbols.label, token.findall(text)))), cost)
+        for text, cost in texts
+    )
+    current = flags.let_pass(relations.union(*strings), value.steps[0].relation)
     for number, step in enumerate(value.steps, start=1):
         rule = step.relation
         if environment.flag_is_epsilon:
@@ -106,8 +114,41 @@ def _through_notation(
         # A flag may be why the next rule does not apply, so it shows until the last.
         is_hidden = environment.flag_is_epsilon or number == len(value.steps)
         visible = current if is_hidden else flags.shown(current, symbols)
-        outputs = Transducer(lowering.to_bytes(visible, symbols), labels="byte").all(text, limit)
+        written = relations.lower(flags.eliminate(visible, symbols))
+        machine = lowering.to_bytes(relations.cross(relations.EPSILON, written), symbols)
+        outputs = Transducer(machine, labels="byte").all("", limit)
         yield TraceStep(step.name, step.place.source.path, step.place.line, outputs)
+
+
+def _through_target(name: str, text: str, limit: int) -> Iterator[TraceStep]:
+    """Go through the targets that one is made of, and through the rules of its XFST scripts."""
+    project = read_project()
+    build_project(project, [name])
+    machines: list[Machine] = []
+    before = Results([Result(text, 0.0)])
+    for target, key in _parts(project, name):
+        machines += [machine for _, machine in read_machines(project.output(target.name), key)]
+        after = Transducer(*machines).all(text, limit)
+        is_made_of_files = target.kind not in ("compose", "cascade")
+        path = project.folder / (target.sources[0] if is_made_of_files else FILE_NAME)
+        steps = [TraceStep(target.name, str(path), None, after)]
+        # Strings beyond the limit are unknown, so the rules could seem to reject what they do not.
+        if target.kind == "rules" and not before.truncated:
+            steps = list(
+                _through_notation(path, before, None, limit, target.settings.get("encoding"))
+            )
+        yield from steps
+        before = after
+
+
+def _parts(project: Project, stage: str) -> Iterator[tuple[Target, str]]:
+    name, _, key = stage.partition(":")
+    target = project.targets[name]
+    if target.kind in ("compose", "cascade") and not key and not target.settings.get("invert"):
+        for part in target.sources:
+            yield from _parts(project, part)
+    else:
+        yield target, key
 
 
 def _python_stages(source: StrPath, name: str | None, encoding: str | None) -> list[_Stage]:

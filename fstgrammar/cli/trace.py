@@ -40,7 +40,8 @@ def trace(
 ) -> None:
     """Show TEXT after each rule of the cascade in SOURCE, and exit with 1 if one rejects it.
 
-    SOURCE is an XFST script, a lexc file, a Python script that calls cascade(), or an archive.
+    SOURCE is an XFST script, a lexc file, a Python script that calls cascade(), an archive, or a
+    target of the project.
     """
     from fstgrammar.build import tracing
 

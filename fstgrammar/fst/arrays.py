@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from fstgrammar._native.graph import Graph
 
@@ -22,3 +22,9 @@ def linear(labels: Sequence[int]) -> Graph:
     states, arcs = np.arange(len(labels)), np.array(labels, dtype=np.int64)
     finals = np.append(np.full(len(labels), np.inf), 0.0)
     return Graph.from_arrays(0, finals, states, arcs, arcs, np.zeros(len(labels)), states + 1)
+
+
+def assemble(start: int, finals: NDArray[np.float64], blocks: Iterable[Sequence[object]]) -> Graph:
+    """Join blocks of sources, inputs, outputs, weights and targets that broadcast."""
+    columns = zip(*(np.broadcast_arrays(*map(np.asarray, block)) for block in blocks), strict=True)
+    return Graph.from_arrays(start, finals, *(np.concatenate(c, axis=None) for c in columns))

@@ -69,3 +69,20 @@ def test_an_archive(fstc):
         "*",
         "c",
     ]
+
+
+def test_a_target_of_a_project(fstc):
+    Path("words.tsv").write_text("foxes\tfox^s\t2\nfoxes\tfox\t3\n")
+    Path("s.xfst").write_text(
+        "define E [..] -> e || %^ _;\ndefine Clean %^ -> 0;\nregex E .o. Clean;"
+    )
+    Path("fstc.toml").write_text(
+        'version = 1\n[targets.words]\ntable = "words.tsv"\n[targets.s]\nrules = "s.xfst"\n'
+        '[targets.all]\ncompose = ["words", "s"]\n'
+    )
+    assert [(step.name, step.line, step.outputs) for step in trace("all", "foxes")] == [
+        ("words", None, [("fox^s", 2), ("fox", 3)]),
+        ("E", 1, [("fox^es", 2), ("fox", 3)]),
+        ("Clean", 2, [("foxes", 2), ("fox", 3)]),
+    ]
+    assert fstc("trace all cat").status == fstc("trace none cat").status == 1

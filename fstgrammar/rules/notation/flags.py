@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fstgrammar.fst.arrays import relabeled
+from fstgrammar.fst.arrays import assemble, relabeled
 from fstgrammar.rules.notation import relations
 from fstgrammar.rules.notation.relations import Relation
 from fstgrammar.rules.notation.symbols import FIRST_LONG_SYMBOL, IDENTITY, Symbols, is_flag
@@ -45,7 +45,7 @@ def on_both_sides(relation: Relation) -> Relation:
     seconds = between, g.outputs * writes, g.outputs, g.weights * 0, g.targets
     blocks = [(g.sources, g.inputs, firsts[0], g.weights, firsts[1]), [c[split] for c in seconds]]
     finals = np.append(g.finals, np.full(split.sum(), np.inf))
-    return relations.reduced(relations.assemble(g.start, finals, blocks), relation.sigma)
+    return relations.reduced(assemble(g.start, finals, blocks), relation.sigma)
 
 
 def doubts(relation: Relation, symbols: Symbols) -> Iterator[str]:
@@ -89,7 +89,7 @@ def _checker(flags: dict[int, tuple[str, str]], sigma: frozenset[int]) -> Relati
             if _allows(operator, value, setting):
                 changes = {"P": (True, value), "U": (True, value), "N": (False, value), "C": None}
                 blocks.append((state, 0, label, 0.0, settings[changes.get(operator, setting)]))
-    return Relation(relations.assemble(0, np.zeros(len(settings)), blocks), sigma)
+    return Relation(assemble(0, np.zeros(len(settings)), blocks), sigma)
 
 
 def _allows(operator: str, value: str, setting: _Setting) -> bool:

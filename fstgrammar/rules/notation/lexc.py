@@ -12,7 +12,7 @@ import pynini
 
 from fstgrammar._native import lexc
 from fstgrammar.errors import FstGrammarError
-from fstgrammar.fst.arrays import linear
+from fstgrammar.fst.arrays import assemble, linear
 from fstgrammar.fst.bridge import to_machine
 from fstgrammar.rules.notation import relations
 from fstgrammar.rules.notation.evaluation import Environment, Value, limited
@@ -190,7 +190,7 @@ class _Reader:
         )
         finals = np.full(g.num_states + len(self.numbers), np.inf)
         finals[g.num_states + self.numbers["#"]] = 0
-        graph = relations.assemble(g.num_states + self.numbers[root], finals, [block])
+        graph = assemble(g.num_states + self.numbers[root], finals, [block])
         return relations.reduced(graph, frozenset[int]().union(*(part.sigma for part in parts)))
 
 

@@ -13,7 +13,7 @@ import pynini
 from fstgrammar._native.graph import Graph
 from fstgrammar.errors import GrammarError, LimitError
 from fstgrammar.fst.algorithms import to_labels
-from fstgrammar.fst.arrays import relabeled
+from fstgrammar.fst.arrays import assemble, relabeled
 from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
 from fstgrammar.fst.labels import FIRST_GENERATED_LABEL, TEXT_END, TEXT_START, alphabets
 from fstgrammar.fst.machine import Machine
@@ -158,6 +158,6 @@ def _on_characters(fst: pynini.Fst, characters: Sequence[str], edges: set[int]) 
         arcs.append((states[code[:-1]], code[-1], FIRST_CHARACTER + ord(character), 0))
     sources, read, written, targets = np.array(arcs).T
     finals = np.where(np.arange(len(states)) == 0, 0.0, np.inf)
-    machine = Machine(relations.assemble(0, finals, [(sources, read, written, 0.0, targets)]))
+    machine = Machine(assemble(0, finals, [(sources, read, written, 0.0, targets)]))
     decoder = to_pynini(machine)
     return relations.reduced(pynini.invert(decoder) @ fst @ decoder, ())

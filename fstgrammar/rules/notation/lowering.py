@@ -10,6 +10,7 @@ import pynini
 from fstgrammar._native import lexicon
 from fstgrammar._native.graph import Graph
 from fstgrammar.errors import GrammarError
+from fstgrammar.fst.arrays import assemble
 from fstgrammar.fst.bridge import as_fst, to_machine, to_pynini
 from fstgrammar.fst.machine import Machine
 from fstgrammar.rules import automata
@@ -70,7 +71,7 @@ def _longest_symbols_first(relation: Relation, symbols: Symbols) -> Relation:
                 arcs.append((states[prefix], symbols.label(token), states[whole]))
     sources, labels, targets = np.array(arcs).T
     finals = np.where(np.arange(len(states) + 2) == 1, 0.0, np.inf)
-    pattern = Machine(relations.assemble(0, finals, [(sources, labels, labels, 0.0, targets)]))
+    pattern = Machine(assemble(0, finals, [(sources, labels, labels, 0.0, targets)]))
     return relations.reduced(automata.avoiding(relation.fst, [to_pynini(pattern)]), relation.sigma)
 
 
@@ -112,7 +113,7 @@ def _spelled(relation: Relation, symbols: Symbols) -> Graph:
             ),
         ]
     finals = np.append(g.finals, np.full(num_states - g.num_states, np.inf))
-    return relations.assemble(g.start, finals, blocks)
+    return assemble(g.start, finals, blocks)
 
 
 def _spellings(

@@ -20,7 +20,7 @@ from fstgrammar._native.graph import Graph
 from fstgrammar.errors import LimitError
 from fstgrammar.fst.algorithms.operands import accepting_part, is_acceptor
 from fstgrammar.fst.algorithms.optimization import optimized
-from fstgrammar.fst.arrays import linear, relabeled
+from fstgrammar.fst.arrays import assemble, linear, relabeled
 from fstgrammar.fst.bridge import to_machine, to_pynini
 from fstgrammar.fst.machine import Machine
 from fstgrammar.rules import automata
@@ -124,7 +124,7 @@ def widened(
 
 def harmonized(relations: Sequence[Relation], *, with_flags: bool = True) -> list[Relation]:
     """Return the relations over one alphabet."""
-    sigma = frozenset[int]().union(*(relation.sigma for relation in relations))
+    sigma = _sigma(relations)
     return [widened(r, sigma, with_flags=with_flags) if r.is_open else r for r in relations]
 
 
@@ -274,9 +274,3 @@ def ignore(relation: Relation, noise: Relation) -> Relation:
     ]
     finals = np.append(g.finals, np.full(g.num_states * n.num_states, np.inf))
     return reduced(assemble(g.start, finals, blocks), _sigma([relation, noise]))
-
-
-def assemble(start: int, finals: NDArray[np.float64], blocks: Iterable[Sequence[object]]) -> Graph:
-    """Join blocks of sources, inputs, outputs, weights and targets that broadcast."""
-    columns = zip(*(np.broadcast_arrays(*map(np.asarray, block)) for block in blocks), strict=True)
-    return Graph.from_arrays(start, finals, *(np.concatenate(c, axis=None) for c in columns))
