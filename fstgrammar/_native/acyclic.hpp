@@ -45,7 +45,8 @@ class AcyclicBuilder {
         std::mismatch(last_.begin(), last_.end(), entry.pairs.begin(), entry.pairs.end()).first -
         last_.begin();
     close_down_to(shared);
-    open_.resize(entry.pairs.size() + 1, {static_cast<uint32_t>(ways_.size()), kInfinity});
+    open_.resize(entry.pairs.size() + 1);
+    for (size_t i = shared + 1; i < open_.size(); ++i) open_[i].first_way = ways_.size();
     open_.back().final_weight = std::min(open_.back().final_weight, entry.weight);
     last_ = entry.pairs;
   }
@@ -69,8 +70,8 @@ class AcyclicBuilder {
   }
 
   struct Open {
-    uint32_t first_way;
-    double final_weight;
+    size_t first_way = 0;
+    double final_weight = kInfinity;
   };
   struct Way {
     Arc arc;
@@ -79,12 +80,10 @@ class AcyclicBuilder {
 
   void close_down_to(size_t depth) {
     for (; open_.size() > depth + 1; open_.pop_back()) {
+      close_ending(depth);
+      if (open_.size() == depth + 1) return;
       auto [first, final_weight] = open_.back();
       const Pair pair = last_[open_.size() - 2];
-      if (ways_.size() == first + 1 && ways_.back().uniform && final_weight == kInfinity) {
-        extend_ending(ways_.back().arc, pair);
-        continue;
-      }
       const double weight = first < ways_.size() ? ways_[first].arc.weight : final_weight;
       bool uniform = final_weight == kInfinity || final_weight == weight;
       for (size_t i = first; i < ways_.size(); ++i) {
@@ -102,14 +101,25 @@ class AcyclicBuilder {
 
   // Most states are links of an unbranched ending that many entries share. Each state remembers
   // the last such link that led to it, which saves hashing.
-  void extend_ending(Arc& arc, Pair pair) {
-    const double weight = std::exchange(arc.weight, 0);
-    const Pair label = pair_of(arc.input, arc.output);
-    if (last_links_[arc.target].second == kNoState || last_links_[arc.target].first != label) {
-      const State state = intern(kInfinity, ways_.size() - 1);
-      last_links_[arc.target] = {label, state};
+  void close_ending(size_t depth) {
+    if (ways_.empty() || !ways_.back().uniform) return;
+    const size_t only = ways_.size() - 1;
+    Arc& arc = ways_[only].arc;
+    const double weight = arc.weight;
+    Pair label = pair_of(arc.input, arc.output);
+    State target = arc.target;
+    size_t top = open_.size() - 1;
+    for (; top > depth && open_[top].first_way == only && open_[top].final_weight == kInfinity;
+         label = last_[--top]) {
+      if (last_links_[target].second == kNoState || last_links_[target].first != label) {
+        arc = arc_of(label, target, 0);
+        const State state = intern(kInfinity, only);
+        last_links_[target] = {label, state};
+      }
+      target = last_links_[target].second;
     }
-    arc = arc_of(pair, last_links_[arc.target].second, weight);
+    arc = arc_of(label, target, weight);
+    open_.resize(top + 1);
   }
 
   static uint64_t hash_arc(uint64_t hash, const Arc& arc) {
@@ -152,7 +162,7 @@ class AcyclicBuilder {
   }
 
   Span<const Pair> last_;
-  std::vector<Open> open_{{0, kInfinity}};
+  std::vector<Open> open_ = std::vector<Open>(1);
   std::vector<Way> ways_;  // The arcs of the open states that lead to closed ones.
   Graph closed_;
   std::vector<std::pair<Pair, State>> last_links_;

@@ -12,6 +12,14 @@ from tests.rules.notation import peers
 
 pytestmark = peers.needs_peers
 
+# Among the first 6,200 seeds, the peers agree on a result that the rule's definition excludes.
+PEERS_ARE_WRONG = {
+    # A match wins although a parallel rule has a longer one (or a shorter one, for @>) there.
+    *(1215, 2376, 3028, 3295, 5171),
+    # With `<-`, each errs in its own way; foma gives our result for the inverse of the `->` rule.
+    *(174, 4723, 5299),
+}
+
 
 def compare(seed, folder):
     """Return the number of texts on which the peers agree, and those on which we differ."""
@@ -30,5 +38,6 @@ def compare(seed, folder):
 @pytest.mark.parametrize("part", range(2))
 def test_random_expressions(part, tmp_path):
     outcomes = [compare(seed, tmp_path) for seed in range(part, 100 * TRIALS, 2)]
-    assert [differences[0] for _, differences in outcomes if differences] == []
+    found = [differences[0] for _, differences in outcomes if differences]
+    assert [difference for difference in found if difference[0] not in PEERS_ARE_WRONG] == []
     assert sum(agreed for agreed, _ in outcomes) > 15 * len(outcomes)
