@@ -31,7 +31,7 @@ from fstgrammar.rules.automata import (
 )
 from fstgrammar.rules.derivations import Bracket, Derivations, Side
 
-Match = Literal["all", "longest", "shortest"]
+Match = Literal["any", "all", "longest", "shortest"]
 
 _MARK = 2**31 - 2  # Stands for a bracket among the labels of the text.
 _NOTHING = pynini.accep("")
@@ -49,7 +49,7 @@ class Rewrite:
     optional: bool = False
     match: Match = "all"
     from_right: bool = False
-    """Whether longest or shortest matches are chosen from the end of the text."""
+    """Whether matches are chosen from the end of the text. With "all", none is preferred."""
     inserts_beside_matches: bool = False
     """Whether the empty string also matches next to a longer match, as in XFST but not in sed."""
     optional_insertions: bool = False
@@ -159,7 +159,7 @@ class _Patterns:
     ) -> Iterator[pynini.Fst]:
         """Yield matches that start earlier than the ones chosen, or are longer, or shorter."""
         rewrite, anything = self.rewrites[bracket.rule], self.anything
-        rivals = [b for b in self.replacements if self.rewrites[b.rule].match != "all"]
+        rivals = [b for b in self.replacements if self.rewrites[b.rule].match == rewrite.match]
         enters, leaves = one_of(b.opening for b in rivals), one_of(b.closing for b in rivals)
         behind, ahead = left, right
         if rewrite.from_right:
@@ -175,7 +175,7 @@ class _Patterns:
         if rewrite.match == "longest":
             overrun = scan(anything, leaves, anything, reads, anything)
             yield scan(behind, enters, _both(match, overrun), ahead)
-        else:
+        elif rewrite.match == "shortest":
             within = any_string(self.d.changed)
             remainder = _both(scan(ahead, anything), scan(within, reads, anything))
             yield scan(behind, enters, _both(match, within), remainder)

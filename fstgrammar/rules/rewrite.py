@@ -44,7 +44,7 @@ def rule(
     weight: float = 0.0,
     optional: bool = False,
     direction: Direction = "ltr",
-    match: Match = "all",
+    match: Match = "any",
 ) -> pynini.Fst:
     """Return a machine that rewrites `source` as `target` between `left` and `right`.
 
@@ -57,8 +57,9 @@ def rule(
         optional: whether a match may also be left alone.
         direction: "ltr" goes from left to right, so that `left` sees what the rule has written.
             "rtl" does the same for `right`. With "sim", both contexts see only the input.
-        match: where matches overlap, "all" gives an output for each choice. "longest" and
-            "shortest" take the leftmost match (the rightmost for "rtl") of that length.
+        match: which match is taken where they overlap. "any" takes those that start leftmost
+            (end rightmost, for "rtl"), as Pynini's cdrewrite does; "longest" and "shortest" take
+            one of them. "all" prefers none, like XFST's `->`.
 
     Raises:
         GrammarError: an argument does not suit its role.
@@ -87,9 +88,10 @@ def parallel(*rules: pynini.Fst | tuple[FstLike, FstLike]) -> pynini.Fst:
     take the longest or shortest match compete with each other, and must agree on which.
     """
     rewrites: list[Rewrite] = []
+    pairs: list[pynini.Fst] = []
     for number, given in enumerate(rules, start=1):
         if isinstance(given, tuple) and len(given) == 2:
-            rewrites.append(Rewrite(_change(given[0], given[1], 0.0), as_fst(""), as_fst("")))
+            pairs.append(_change(given[0], given[1], 0.0))
         elif isinstance(given, _Rule) and given.fingerprint == _fingerprint(given):
             rewrites += given.rewrites
         else:
@@ -97,8 +99,15 @@ def parallel(*rules: pynini.Fst | tuple[FstLike, FstLike]) -> pynini.Fst:
                 f"argument {number} of parallel is neither a (source, target) pair nor an "
                 "unchanged result of rule(); to apply any machines in turn, use cascade()"
             )
-    if len({(r.match, r.from_right) for r in rewrites if r.match != "all"}) > 1:
-        raise GrammarError("parallel rules must agree on longest or shortest, and on its direction")
+    if {"longest", "shortest"} <= {r.match for r in rewrites}:
+        raise GrammarError("parallel rules must agree on the longest or the shortest match")
+    from_right = {r.from_right for r in rewrites if r.match != "all"}
+    if len(from_right) > 1:
+        raise GrammarError('parallel rules must agree on "rtl", unless they have match="all"')
+    anywhere = as_fst("")
+    rewrites += [
+        Rewrite(p, anywhere, anywhere, match="any", from_right=any(from_right)) for p in pairs
+    ]
     return _compile(rewrites)
 
 

@@ -116,7 +116,7 @@ def by_definition(specs, text):
                 outputs[turn(now)] = min(outputs.get(turn(now), math.inf), total)
             ends = [end for _, end in matches]
             for spec, end in matches:
-                preferred = {"all": end, "longest": max(ends), "shortest": min(ends)}[spec.match]
+                preferred = {"longest": max(ends), "shortest": min(ends)}.get(spec.match, end)
                 if end == preferred and spec is not filler and all(s is spec for s in missed):
                     for target in spec.targets:
                         scan(end, now + turn(target), total + spec.weight, spec, math.inf)
@@ -128,7 +128,7 @@ def by_definition(specs, text):
     return outputs
 
 
-@pytest.mark.parametrize("match", ["all", "longest", "shortest"])
+@pytest.mark.parametrize("match", ["any", "all", "longest", "shortest"])
 @pytest.mark.parametrize("direction", ["ltr", "rtl", "sim"])
 def test_rules_follow_their_definition(direction, match):
     for rng in seeds(20):
@@ -180,6 +180,9 @@ def test_a_cascade_is_the_composition_of_its_rules():
         (rule("a", "b", left="a", direction="sim"), "aaaa", ["abbb"]),
         (rule("a", "b", left="a"), "aaaa", ["abab"]),
         (rule("a", "b", right="a", direction="rtl"), "aaaa", ["baba"]),
+        (rule("aa", "x"), "aaa", ["xa"]),
+        (rule("aa", "x", direction="rtl"), "aaa", ["ax"]),
+        (rule("aa", "x", match="all"), "aaa", ["ax", "xa"]),
         (rule(any_of("a").plus, "x"), "aa", ["x", "xx"]),
         (rule(any_of("a").star, "x", match="longest"), "baac", ["xbxcx"]),
         (rule(lexicon({"m": "x", "mn": "y"}), match="longest"), "mnm", ["yx"]),
@@ -226,6 +229,7 @@ def test_arguments_are_left_unchanged():
         (lambda: rule(pynini.accep("日", token_type="utf8"), "b"), "to_labels"),
         (lambda: rule(pynini.accep("é", token_type="utf8"), "b"), "to_labels"),
         (lambda: rule(pynini.accep("a", arc_type="log"), "b"), "tropical"),
+        (lambda: parallel(rule("ab", "x"), rule("ba", "y", direction="rtl")), "agree"),
         (lambda: parallel(rule("a", "b").invert()), "unchanged result"),
         (lambda: parallel(*(rule("a", "b", match=m) for m in ("longest", "shortest"))), "agree"),
     ],
