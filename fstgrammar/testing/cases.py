@@ -14,10 +14,12 @@ from fstgrammar.files.text import read_lines
 
 Relation = Literal["best", "exactly", "includes", "excludes"]
 
+FORMAT_VERSION = 1
 REJECT = "REJECT"
 _ARROWS: dict[str, Relation] = {"->": "best", "=>": "exactly", "~>": "includes", "!>": "excludes"}
 _SIGNS = (*_ARROWS, "|", "::")
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"(?![^ \t])|[^ \t]+')
+_VERSION = re.compile(r"version\s*=\s*(\d{1,9})")
 _HEADING = re.compile(r"\[\s*(?P<name>[^:\]]*?)(:(?P<key>[^\]]+?))?(?P<inverse>\s+inverse)?\s*\]")
 
 
@@ -59,6 +61,11 @@ def read_cases(path: StrPath, encoding: str | None = None) -> list[Case]:
     name, subject, cases = display_name(path), Subject(), []
     for number, line in enumerate(read_lines(path, encoding), 1):
         if not line.strip() or line.lstrip().startswith("#"):
+            continue
+        if version := _VERSION.fullmatch(line.strip()):
+            if int(version[1]) != FORMAT_VERSION:
+                message = f"version {version[1]} of test files cannot be read; upgrade fstgrammar"
+                raise InputError(message, path=name, line=number)
             continue
         tokens = list(_TOKEN.finditer(line))
         has_arrow = any(token[0] in _ARROWS for token in tokens)

@@ -94,3 +94,9 @@ def test_endless_outputs_never_pass_by_default(read):
     cases = read("a ~> xxx\na => x\na !> y\na ~> y")
     assert [check(case, endless).passed for case in cases] == [True, False, False, False]
     assert "undecided" in str(check(cases[2], endless))
+
+
+def test_the_version_of_the_format(read):
+    assert [case.input for case in read("version = 1\na -> b\n")] == ["a"]
+    with pytest.raises(InputError, match=":1: version 2 of test files"):
+        read("version = 2\na -> b\n")
