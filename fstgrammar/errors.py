@@ -141,6 +141,12 @@ class DivergenceError(FstGrammarError):
         )
 
 
+def check_count(name: str, value: int, least: int) -> None:
+    """Raise `InputError` unless `value` is a whole number of `least` or more."""
+    if not hasattr(value, "__index__") or value < least:
+        raise InputError(f"{name} must be a whole number of {least} or more, not {value!r}")
+
+
 def _numbers(numbers: Sequence[int]) -> str:
     return ", ".join(map(str, numbers))
 

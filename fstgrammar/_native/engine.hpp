@@ -161,11 +161,6 @@ class Engine {
   }
 
  private:
-  static Graph inverted(Graph graph) {
-    for (Arc& arc : graph.arcs) std::swap(arc.input, arc.output);
-    return graph;
-  }
-
   static Graph acceptor_of(const Path& path) {
     Graph graph;
     for (const Arc& arc : path) {

@@ -191,6 +191,8 @@ NB_MODULE(graph, m) {
       .def_prop_ro("weights", [](const Graph& g) { return arc_field(g, &Arc::weight); })
       .def_prop_ro("targets", [](const Graph& g) { return arc_field(g, &Arc::target); })
       .def("properties", properties, WithoutGil())
+      .def(
+          "inverted", [](const Graph& g) { return inverted(g); }, WithoutGil())
       .def("is_cyclic", is_cyclic, WithoutGil())
       .def("labels", distinct_labels, "output"_a, WithoutGil())
       .def("has_utf8_sequence", has_utf8_sequence, "output"_a, WithoutGil());

@@ -75,6 +75,11 @@ struct Graph {
   }
 };
 
+inline Graph inverted(Graph graph) {
+  for (Arc& arc : graph.arcs) std::swap(arc.input, arc.output);
+  return graph;
+}
+
 // Collects arcs in any order of their sources.
 class GraphBuilder {
  public:

@@ -47,6 +47,9 @@ class Graph:
     def properties(self) -> int:
         """OpenFst's property bits about labels and their order."""
 
+    def inverted(self) -> Graph:
+        """The same arcs with input and output swapped."""
+
     def is_cyclic(self) -> bool: ...
     def labels(self, output: bool) -> list[int]:
         """The distinct labels of one side, in order, without epsilon."""

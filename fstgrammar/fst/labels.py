@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from fstgrammar._native.graph import Graph
 from fstgrammar.errors import InputError, NegativeCycleError
 from fstgrammar.fst.machine import Machine, SymbolTable
 from fstgrammar.fst.pushdown import TABLE_PREFIX, refuse_pushdown
@@ -94,6 +95,11 @@ def _kind_without_table(machines: Sequence[Machine]) -> LabelKind:
     if highest <= 0xFF and any(graph.has_utf8_sequence(output) for graph, output in sides):
         return "byte"
     return "codepoint"
+
+
+def used_labels(graph: Graph) -> set[int]:
+    """Return the labels on either side of a graph's arcs, without epsilon."""
+    return {*graph.labels(output=False), *graph.labels(output=True)}
 
 
 def check_text(text: str) -> None:

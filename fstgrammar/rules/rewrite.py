@@ -15,7 +15,13 @@ from fstgrammar.fst.algorithms import compose, optimize
 from fstgrammar.fst.algorithms.operands import is_acceptor
 from fstgrammar.fst.binary import to_bytes
 from fstgrammar.fst.bridge import FstLike, as_fst, to_machine
-from fstgrammar.fst.labels import FIRST_GENERATED_LABEL, TEXT_END, TEXT_START, alphabets
+from fstgrammar.fst.labels import (
+    FIRST_GENERATED_LABEL,
+    TEXT_END,
+    TEXT_START,
+    alphabets,
+    used_labels,
+)
 from fstgrammar.rules.automata import is_empty, language, one_of
 from fstgrammar.rules.byte_classes import ByteClasses
 from fstgrammar.rules.characters import any_char
@@ -179,5 +185,4 @@ def _operand(value: FstLike, role: str, may_be_transducer: bool = False) -> pyni
 
 
 def _labels(fst: pynini.Fst) -> set[int]:
-    graph = to_machine(fst).graph
-    return {*graph.labels(output=False), *graph.labels(output=True)}
+    return used_labels(to_machine(fst).graph)

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple, overload
 
-from fstgrammar._native.graph import Graph
 from fstgrammar._native.lookup import Engine, TextCodec
 from fstgrammar.errors import (
     DivergenceError,
@@ -16,6 +15,7 @@ from fstgrammar.errors import (
     InputError,
     NegativeCycleError,
     RejectedError,
+    check_count,
 )
 from fstgrammar.fst.binary import OpenFstObject, as_machine
 from fstgrammar.fst.labels import Alphabet, LabelKind, alphabets, check_text, spell_cycle
@@ -252,10 +252,7 @@ class Transducer:
 
 
 def _inverted(machine: Machine) -> Machine:
-    g = machine.graph
-    graph = Graph.from_arrays(
-        g.start, g.finals, g.sources, g.outputs, g.inputs, g.weights, g.targets
-    )
+    graph = machine.graph.inverted()
     return Machine(graph, machine.semiring, machine.output_symbols, machine.input_symbols)
 
 
@@ -302,8 +299,7 @@ def _sums_paths(machines: Sequence[Machine]) -> bool:
 
 
 def _count(name: str, value: int) -> int:
-    if not hasattr(value, "__index__") or value < 1:
-        raise InputError(f"{name} must be a whole number of 1 or more, not {value!r}")
+    check_count(name, value, 1)
     return min(int(value), _LARGEST_COUNT)
 
 

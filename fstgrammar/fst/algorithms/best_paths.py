@@ -8,10 +8,9 @@ from typing import NamedTuple
 import pynini
 
 from fstgrammar._native import paths
-from fstgrammar._native.graph import Graph
 from fstgrammar.errors import DivergenceError, InputError, LimitError
 from fstgrammar.fst.algorithms.operands import is_acceptor
-from fstgrammar.fst.arrays import linear, relabeled
+from fstgrammar.fst.arrays import linear
 from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
 from fstgrammar.fst.labels import LabelKind, alphabets, cycles_spelled
 from fstgrammar.fst.machine import PRECISION, Machine
@@ -65,7 +64,7 @@ def shortest_paths(
             found = _best_pairs(machine, n, max_work)
         except DivergenceError:
             # One input may have endless outputs, while each output has few inputs.
-            inverse = replace(machine, graph=_inverted(machine.graph))
+            inverse = replace(machine, graph=machine.graph.inverted())
             found = [(b, a, cost) for a, b, cost in _best_pairs(inverse, n, max_work)]
     return [Path(inputs.spell(read), outputs.spell(written), cost) for read, written, cost in found]
 
@@ -73,7 +72,7 @@ def shortest_paths(
 def _best_pairs(machine: Machine, n: int, max_work: int) -> list[_Found]:
     """Go through inputs by their total probability, which no pair with that input can exceed."""
     precision = PRECISION[machine.semiring]
-    by_input = _inverted(machine.graph)
+    by_input = machine.graph.inverted()
     fst = to_pynini(Machine(machine.graph, machine.semiring)).arcsort("ilabel")
     best: list[_Found] = []
     tried = 0
@@ -95,7 +94,3 @@ def _best_pairs(machine: Machine, n: int, max_work: int) -> list[_Found]:
     raise LimitError(
         f"the best strings are not settled after {tried:,} inputs; raise max_work, or ask for paths"
     )
-
-
-def _inverted(graph: Graph) -> Graph:
-    return relabeled(graph, graph.outputs, graph.inputs)

@@ -12,8 +12,16 @@ import pynini
 from fstgrammar._native.graph import Graph
 from fstgrammar.errors import InputError, LimitError
 from fstgrammar.fst.algorithms.operands import is_acceptor
+from fstgrammar.fst.arrays import assemble
 from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
-from fstgrammar.fst.labels import LABEL_KINDS, MARKER_TABLES, Alphabet, LabelKind, alphabets
+from fstgrammar.fst.labels import (
+    LABEL_KINDS,
+    MARKER_TABLES,
+    Alphabet,
+    LabelKind,
+    alphabets,
+    used_labels,
+)
 from fstgrammar.fst.machine import Machine, Semiring, SymbolTable
 
 MAX_CHARACTERS = 100_000
@@ -79,7 +87,7 @@ def to_labels(
 
 def _marked(machine: Machine, kind: LabelKind) -> Machine:
     """Add a table whose name tells the kind of labels, where they would be taken for another."""
-    labels = sorted({*machine.graph.labels(output=False), *machine.graph.labels(output=True)})
+    labels = sorted(used_labels(machine.graph))
     names = {0: "<eps>"} | {label: Alphabet(kind).name(label) for label in labels}
     table = SymbolTable(MARKER_TABLES[kind], names)
     return replace(machine, input_symbols=table, output_symbols=table)
@@ -154,5 +162,5 @@ def _coder(
             arcs.append((state, *pairs[-1], int(bool(separator))))
     sources, inputs, outputs, targets = np.array(arcs, dtype=np.int64).reshape(-1, 4).T
     finals = np.array([0.0, 0.0] + [np.inf] * len(children))
-    graph = Graph.from_arrays(0, finals, sources, inputs, outputs, np.zeros(len(arcs)), targets)
+    graph = assemble(0, finals, [(sources, inputs, outputs, 0.0, targets)])
     return to_pynini(Machine(graph, semiring))

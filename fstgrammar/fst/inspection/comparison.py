@@ -12,12 +12,12 @@ from dataclasses import dataclass
 
 import pynini
 
-from fstgrammar.errors import DivergenceError, LimitError, NegativeCycleError
+from fstgrammar.errors import DivergenceError, LimitError, NegativeCycleError, check_count
 from fstgrammar.fst.algorithms import Difference, find_difference, shortest_paths
 from fstgrammar.fst.algorithms.equivalence import TOLERANCE
 from fstgrammar.fst.algorithms.operands import in_one_semiring
 from fstgrammar.fst.bridge import FstLike, as_fst, to_pynini
-from fstgrammar.fst.inspection.valid_text import check_count, over_bytes, texts
+from fstgrammar.fst.inspection.valid_text import over_bytes, texts
 from fstgrammar.fst.labels import Alphabet, LabelKind
 from fstgrammar.fst.machine import Semiring
 from fstgrammar.fst.utf8 import NEXT_STATE

@@ -11,12 +11,11 @@ from typing import Literal, TypeVar, overload
 
 import pynini
 
-from fstgrammar.errors import LimitError
+from fstgrammar.errors import LimitError, check_count
 from fstgrammar.fst.bridge import FstLike, as_fst
 from fstgrammar.fst.inspection.valid_text import (
     Side,
     Walk,
-    check_count,
     starts_character,
     text_paths,
     unit,

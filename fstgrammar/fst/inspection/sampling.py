@@ -8,12 +8,11 @@ from collections import defaultdict
 from functools import cache
 from typing import Literal, NamedTuple, overload
 
-from fstgrammar.errors import InputError, LimitError
+from fstgrammar.errors import InputError, LimitError, check_count
 from fstgrammar.fst.bridge import FstLike
 from fstgrammar.fst.inspection.valid_text import (
     Side,
     Walk,
-    check_count,
     starts_character,
     text_paths,
     unit,

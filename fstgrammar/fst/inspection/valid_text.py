@@ -22,12 +22,6 @@ Side = Literal["input", "output", "pairs"]
 SIDES: tuple[Side, ...] = get_args(Side)
 
 
-def check_count(name: str, value: int, least: int) -> None:
-    """Raise `InputError` unless `value` is a whole number of `least` or more."""
-    if not hasattr(value, "__index__") or value < least:
-        raise InputError(f"{name} must be a whole number of {least} or more, not {value!r}")
-
-
 def over_bytes(machine: Machine, labels: LabelKind | None) -> Machine:
     """Return a machine for the same texts whose labels are bytes, without symbol tables."""
     if any(side.kind != "byte" for side in alphabets([machine], labels)[0]):

@@ -8,7 +8,7 @@ import pynini
 
 from fstgrammar.fst.arrays import linear
 from fstgrammar.fst.bridge import to_machine
-from fstgrammar.fst.labels import TEXT_END, TEXT_START
+from fstgrammar.fst.labels import TEXT_END, TEXT_START, used_labels
 from fstgrammar.rules.automata import any_string, avoiding, language, one_of, sequence
 from fstgrammar.rules.derivations import Side
 from fstgrammar.rules.notation import relations
@@ -53,7 +53,7 @@ def replace(groups: Sequence[RuleGroup], place: Place, evaluate: Evaluate) -> Re
         for mapping in group.mappings:
             change = _change(mapping, evaluate)
             parts += [(mapping, group.direction, (change, *pair)) for pair in contexts]
-    sigma = frozenset[int]().union(*(r.sigma for part in parts for r in part[2])) - {BOUNDARY, MARK}
+    sigma = relations.sigma_of(r for part in parts for r in part[2]) - {BOUNDARY}
     rewrites = [
         Rewrite(
             relations.widened(change, sigma, with_flags=False).fst,
@@ -64,7 +64,7 @@ def replace(groups: Sequence[RuleGroup], place: Place, evaluate: Evaluate) -> Re
             match=_MATCHES.get(mapping.arrow.strip("()"), "all"),
             from_right=mapping.arrow.strip("()").endswith("@"),
             inserts_beside_matches=True,
-            optional_insertions="@" in mapping.arrow and mapping.source.kind != "dotted",
+            optional_insertions=_inserts_optionally(mapping),
         )
         for mapping, direction, (change, left, right) in parts
     ]
@@ -125,14 +125,17 @@ def _change(mapping: Mapping, evaluate: Evaluate) -> Relation:
             for side in (mapping.target, mapping.closing)
         )
         change = relations.concatenate(opening, language_of(mapping.source, evaluate), closing)
-    if BOUNDARY in change.graph.labels(output=False) + change.graph.labels(output=True):
+    if BOUNDARY in used_labels(change.graph):
         raise mapping.source.place.error(".#. can stand in a context, but not in what is replaced")
-    is_directed = "@" in mapping.arrow and mapping.source.kind != "dotted"
-    if is_directed and not relations.compose(EPSILON, change).is_empty:
+    if _inserts_optionally(mapping) and not relations.compose(EPSILON, change).is_empty:
         mapping.source.place.warn(
             "this also matches the empty string, so the rule may insert anywhere; use + for *"
         )
     return relations.invert(change) if backward else change
+
+
+def _inserts_optionally(mapping: Mapping) -> bool:
+    return "@" in mapping.arrow and mapping.source.kind != "dotted"
 
 
 def _context(relation: Relation, sigma: frozenset[int], edge: int) -> pynini.Fst:

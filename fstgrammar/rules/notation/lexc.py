@@ -14,6 +14,7 @@ from fstgrammar._native import lexc
 from fstgrammar.errors import FstGrammarError
 from fstgrammar.fst.arrays import assemble, linear
 from fstgrammar.fst.bridge import to_machine
+from fstgrammar.fst.labels import used_labels
 from fstgrammar.rules.notation import relations
 from fstgrammar.rules.notation.evaluation import Environment, Value, limited
 from fstgrammar.rules.notation.parser import parse
@@ -175,7 +176,7 @@ class _Reader:
             [_EPSILONS.sub("0", form) for form in self.forms] if self.names_epsilon else self.forms
         )
         g = lexc.build(forms, self.firsts, self.lasts, self.weights, names, labels, FIRST_CHARACTER)
-        used = {*g.labels(output=False), *g.labels(output=True)}
+        used = used_labels(g)
         entries = Relation(g, frozenset(label for label in used if label < FIRST_CLASS))
         parts = relations.harmonized([entries, *self.expressions], with_flags=False)
         g = to_machine(pynini.union(*(part.fst for part in parts))).graph
@@ -191,7 +192,7 @@ class _Reader:
         finals = np.full(g.num_states + len(self.numbers), np.inf)
         finals[g.num_states + self.numbers["#"]] = 0
         graph = assemble(g.num_states + self.numbers[root], finals, [block])
-        return relations.reduced(graph, frozenset[int]().union(*(part.sigma for part in parts)))
+        return relations.reduced(graph, relations.sigma_of(parts))
 
 
 def _next_word(source: Source, position: int) -> Place:

@@ -15,7 +15,13 @@ from fstgrammar.errors import GrammarError, LimitError
 from fstgrammar.fst.algorithms import to_labels
 from fstgrammar.fst.arrays import assemble, relabeled
 from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
-from fstgrammar.fst.labels import FIRST_GENERATED_LABEL, TEXT_END, TEXT_START, alphabets
+from fstgrammar.fst.labels import (
+    FIRST_GENERATED_LABEL,
+    TEXT_END,
+    TEXT_START,
+    alphabets,
+    used_labels,
+)
 from fstgrammar.fst.machine import Machine
 from fstgrammar.rules.byte_classes import ByteClasses
 from fstgrammar.rules.characters import any_char
@@ -64,7 +70,7 @@ def lift(value: FstLike, symbols: Symbols) -> Relation:
         return from_symbols(machine, symbols)
     if kinds != {"byte"}:
         machine = to_machine(to_labels(value, "byte"))
-    labels = {*machine.graph.labels(output=False), *machine.graph.labels(output=True)}
+    labels = used_labels(machine.graph)
     if max(labels, default=0) >= FIRST_GENERATED_LABEL:
         raise GrammarError("it has Pynini's generated symbols, which have no spelling")
     fst = to_pynini(Machine(machine.graph))
@@ -83,7 +89,7 @@ def word_list(words: Sequence[str]) -> Relation:
 
 
 def _relation(graph: Graph, named: Sequence[int] = ()) -> Relation:
-    labels = {*graph.labels(output=False), *graph.labels(output=True), *named}
+    labels = used_labels(graph).union(named)
     return relations.reduced(graph, (label for label in labels if label > UNKNOWN))
 
 

@@ -12,6 +12,7 @@ from fstgrammar._native.graph import Graph
 from fstgrammar.errors import GrammarError
 from fstgrammar.fst.arrays import assemble
 from fstgrammar.fst.bridge import as_fst, to_machine, to_pynini
+from fstgrammar.fst.labels import used_labels
 from fstgrammar.fst.machine import Machine
 from fstgrammar.rules import automata
 from fstgrammar.rules.characters import EVERY_CHARACTER, character_set
@@ -30,7 +31,7 @@ from fstgrammar.rules.notation.symbols import (
 
 def to_bytes(relation: Relation, symbols: Symbols) -> pynini.Fst:
     """Return the byte machine that maps text as foma would: longest symbols first, flags obeyed."""
-    if BOUNDARY in relation.graph.labels(output=False) + relation.graph.labels(output=True):
+    if BOUNDARY in used_labels(relation.graph):
         raise GrammarError(".#. can stand only in the context of a rule")
     relation = _longest_symbols_first(flags.eliminate(relation, symbols), symbols)
     fst = to_pynini(Machine(_spelled(relation, symbols)))

@@ -124,18 +124,19 @@ def widened(
 
 def harmonized(relations: Sequence[Relation], *, with_flags: bool = True) -> list[Relation]:
     """Return the relations over one alphabet."""
-    sigma = _sigma(relations)
+    sigma = sigma_of(relations)
     return [widened(r, sigma, with_flags=with_flags) if r.is_open else r for r in relations]
 
 
-def _sigma(relations: Iterable[Relation]) -> frozenset[int]:
+def sigma_of(relations: Iterable[Relation]) -> frozenset[int]:
+    """Return the symbols that any of the relations names."""
     return frozenset[int]().union(*(relation.sigma for relation in relations))
 
 
 def _joined(join: Callable[..., pynini.Fst], parts: Sequence[Relation]) -> Relation:
     parts = harmonized(parts, with_flags=False)
     check_size(sum(part.graph.num_arcs for part in parts))
-    return reduced(join(*(part.fst for part in parts)), _sigma(parts))
+    return reduced(join(*(part.fst for part in parts)), sigma_of(parts))
 
 
 def union(*parts: Relation) -> Relation:
@@ -159,8 +160,7 @@ def weighted(relation: Relation, weight: float) -> Relation:
 
 
 def invert(relation: Relation) -> Relation:
-    g = relation.graph
-    return Relation(relabeled(g, g.outputs, g.inputs), relation.sigma)
+    return Relation(relation.graph.inverted(), relation.sigma)
 
 
 def substitute(relation: Relation, old: int, new: int) -> Relation:
@@ -187,7 +187,7 @@ def lower(relation: Relation) -> Relation:
 
 def compose(first: Relation, second: Relation) -> Relation:
     first, second = harmonized([first, second])
-    return reduced(_product(first.graph, second.graph), _sigma([first, second]))
+    return reduced(_product(first.graph, second.graph), sigma_of([first, second]))
 
 
 def _product(first: Graph, second: Graph) -> Graph:
@@ -203,7 +203,7 @@ def cross(first: Relation, second: Relation) -> Relation:
     check_size(first.graph.num_arcs * second.graph.num_arcs)
     pairs = to_machine(pynini.cross(first.fst, second.fst)).graph
     inputs, outputs = (np.where(x == IDENTITY, UNKNOWN, x) for x in (pairs.inputs, pairs.outputs))
-    crossed = Relation(relabeled(pairs, inputs, outputs), _sigma([first, second]))
+    crossed = Relation(relabeled(pairs, inputs, outputs), sigma_of([first, second]))
     # Composition restores the copy beside each arc from one unknown symbol to another.
     return compose(crossed, ANYTHING) if crossed.is_open else reduced(crossed.graph, crossed.sigma)
 
@@ -233,7 +233,7 @@ def _on_pairs(operate: Callable[[Graph, Graph], Graph], *operands: Relation) -> 
     codes = (np.where(key, np.searchsorted(pairs, key) + MARK, 0) for key in keys)
     result = operate(*(relabeled(g, code, code) for g, code in zip(graphs, codes, strict=True)))
     decoded = pairs[np.maximum(result.inputs - MARK, 0)]
-    return reduced(relabeled(result, decoded >> 32, decoded & 0xFFFFFFFF), _sigma(operands))
+    return reduced(relabeled(result, decoded >> 32, decoded & 0xFFFFFFFF), sigma_of(operands))
 
 
 def complement(relation: Relation) -> Relation:
@@ -261,7 +261,7 @@ def ignore(relation: Relation, noise: Relation) -> Relation:
     relation, noise = harmonized([relation, noise], with_flags=False)
     g, n = relation.graph, noise.graph
     if relation.is_empty or noise.is_empty:
-        return Relation(g, _sigma([relation, noise]))
+        return Relation(g, sigma_of([relation, noise]))
     check_size(g.num_states * (n.num_arcs + n.num_states))
     # Each state gets a copy of the noise, with epsilons there and back.
     homes, ends = np.arange(g.num_states), np.flatnonzero(np.isfinite(n.finals))
@@ -273,4 +273,4 @@ def ignore(relation: Relation, noise: Relation) -> Relation:
         (firsts + ends, 0, 0, n.finals[ends], homes[:, None]),
     ]
     finals = np.append(g.finals, np.full(g.num_states * n.num_states, np.inf))
-    return reduced(assemble(g.start, finals, blocks), _sigma([relation, noise]))
+    return reduced(assemble(g.start, finals, blocks), sigma_of([relation, noise]))
