@@ -43,6 +43,9 @@ demo: install
 	$(BIN)/fstc apply out/numbers.far --key to_digits "She counted three hundred twelve geese."
 	$(BIN)/fstc build rules/finnish_harmony/grammar.py -o out/harmony.fst
 	$(BIN)/fstc apply out/harmony.fst verollA kädellA
+	$(BIN)/fstc morph train paradigms/spanish_verbs/verbs.tsv -o out/spanish.fst
+	$(BIN)/fstc morph analyze out/spanish.fst tuiteábamos verifiqué sustituyó
+	$(BIN)/fstc morph inflect out/spanish.fst florecer "IND;PRS"
 
 bench: install .venv/normalizers
 	$(BIN)/pip install --quiet kaldifst
@@ -50,6 +53,7 @@ bench: install .venv/normalizers
 	$(BIN)/python benchmarks/lexicon.py
 	$(BIN)/python benchmarks/notation.py
 	$(BIN)/python benchmarks/rebuild.py
+	$(BIN)/python benchmarks/morphology.py
 	$(BIN)/python benchmarks/algorithms.py .venv/lib/python*/site-packages/tn/*.fst
 
 lint: install

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 __all__ = [
@@ -145,6 +145,18 @@ def check_count(name: str, value: int, least: int) -> None:
     """Raise `InputError` unless `value` is a whole number of `least` or more."""
     if not hasattr(value, "__index__") or value < least:
         raise InputError(f"{name} must be a whole number of {least} or more, not {value!r}")
+
+
+def suggestion(word: str, known: Iterable[str], otherwise: str | None = None) -> str:
+    """Return the end of a message about an unknown word: a close one, `otherwise`, or them all."""
+    from difflib import get_close_matches
+
+    by_fold = {name.casefold(): name for name in known}
+    if close := get_close_matches(word.casefold(), by_fold, 1):
+        return f". Did you mean {by_fold[close[0]]!r}?"
+    if otherwise is not None:
+        return otherwise
+    return f"; choose among {', '.join(by_fold.values())}" * bool(by_fold)
 
 
 def _numbers(numbers: Sequence[int]) -> str:

@@ -19,8 +19,12 @@ class Outputs {
     return {labels_.data() + entry.begin, labels_.data() + entry.end};
   }
 
-  void clear() { entries_.clear(); }
+  void clear() { entries_.clear(), used_ = 0; }
   void keep(size_t n) { entries_.resize(std::min(n, entries_.size())); }
+  // Of sorted entries, keeps those that cost as little as the first.
+  void keep_ties() {
+    while (entries_.size() > 1 && entries_.back().cost > entries_[0].cost) entries_.pop_back();
+  }
   void add_cost(double cost) {
     for (Entry& entry : entries_) entry.cost += cost;
   }
@@ -70,18 +74,17 @@ class Outputs {
   }
 
  private:
-  size_t used() const { return entries_.empty() ? 0 : entries_.back().end; }
-
   Label* open(size_t most) {
-    if (labels_.size() < used() + most) labels_.resize(used() + most);
-    return labels_.data() + used();
+    if (labels_.size() < used_ + most) labels_.resize(used_ + most);
+    return labels_.data() + used_;
   }
   static void put(Label*& out, Label label) {
     *out = label;
     out += label != kEpsilon;
   }
   void close(const Label* out, double cost) {
-    entries_.push_back({used(), size_t(out - labels_.data()), cost});
+    entries_.push_back({used_, size_t(out - labels_.data()), cost});
+    used_ = entries_.back().end;
   }
 
   int compare(const Entry& a, const Entry& b) const {
@@ -93,6 +96,7 @@ class Outputs {
 
   std::vector<Label> labels_;
   std::vector<Entry> entries_;
+  size_t used_ = 0;
 };
 
 // Each method returns false, with nothing lost, where the general search is needed instead.

@@ -4,7 +4,7 @@
 #include <optional>
 #include <tuple>
 
-#include "backtrace.hpp"
+#include "depth_first.hpp"
 #include "string_sums.hpp"
 #include "text_codec.hpp"
 
@@ -13,15 +13,23 @@ namespace fstgrammar {
 constexpr size_t kMaxInputBytes = 16 << 20;
 
 struct Settings {
-  bool sum_paths;  // An output's cost is the sum over its paths, and not the best of them.
+  bool sum_paths;    // An output's cost is the sum over its paths, and not the best of them.
+  bool depth_first;  // A short text is first tried by `DepthFirstSearch`.
   double precision;
   size_t max_work, cache_bytes;
+};
+
+// The n best outputs, or only those among them that tie for best.
+struct Wanted {
+  size_t n;
+  bool ties_only = false;
 };
 
 // All that one search writes to. A thread borrows one from the engine.
 struct Workspace {
   Stepper stepper;
   Backtracer backtracer;
+  DepthFirstSearch depth_first;
   Trellis trellis;
   std::vector<Token> tokens;
   Outputs outputs;
@@ -51,6 +59,7 @@ class Engine {
         output_ = TextCodec(LabelKind::kByte);
       }
       programs_.emplace_back(*graph);
+      if (settings.depth_first && !settings.sum_paths && graphs.size() == 1) make_guide(*graph);
     }
   }
 
@@ -82,45 +91,22 @@ class Engine {
 
   const TextCodec& output_codec() const { return output_; }
 
-  // The n best distinct outputs. They live in the workspace until its next search.
-  const Outputs& search(std::string_view text, size_t n, Workspace& work) {
-    begin(text, work);
+  // Distinct outputs, best first. They live in the workspace until its next search.
+  const Outputs& search(std::string_view text, Wanted wanted, Workspace& work) {
+    constexpr size_t kUsualTies = 16;
     Outputs& outputs = work.outputs;
-    double cost = 0;
-    // As long as each machine has one output, the next one reads it as a text.
-    for (size_t stage = 0;; ++stage) {
-      const Program& program = programs_[stage];
-      const bool is_last = stage + 1 == programs_.size();
-      outputs.clear();
-      if (is_last && n == 1 && !settings_.sum_paths) {
-        if (read(stage, true, work)) {
-          if (work.backtracer.best(program, work.trellis, settings_.precision, outputs,
-                                   work.budget)) {
-            break;
-          }
-        } else if (!work.trellis.back()->unsettled) {
-          break;
-        }
-      }
-      if (!read(stage, false, work)) break;
-      if (work.backtracer.all(program, work.trellis, outputs)) {
-        outputs.merge_and_sort(settings_.sum_paths);
-        if (is_last) break;
-        if (outputs.entries().size() == 1) {
-          const Span<const Label> labels = outputs.labels(outputs.entries()[0]);
-          work.tokens.assign(labels.begin(), labels.end());
-          cost += outputs.entries()[0].cost;
-          continue;
-        }
-      }
-      outputs.clear();
-      uint32_t furthest;
-      const Lattice lattice = finish_cascade(stage, furthest, work);
-      for (const Path& path : rank_outputs(lattice.graph, n, work)) outputs.add(path);
-      break;
+    begin(text, work);
+    const bool found = guide_ && work.depth_first.run(programs_[0], *guide_, work.tokens, wanted.n,
+                                                      wanted.ties_only, outputs);
+    for (size_t n = wanted.ties_only ? std::min(wanted.n, kUsualTies) : wanted.n; !found;) {
+      search_steps(n, work);
+      if (wanted.ties_only) outputs.keep_ties();
+      if (n == wanted.n || outputs.entries().size() < n) break;
+      n = std::min(wanted.n, 8 * n);
+      begin(text, work);
     }
-    outputs.keep(n);
-    outputs.add_cost(cost);
+    if (wanted.ties_only) outputs.keep_ties();
+    outputs.keep(wanted.n);
     return outputs;
   }
 
@@ -161,6 +147,54 @@ class Engine {
   }
 
  private:
+  void make_guide(const Graph& graph) {
+    try {
+      guide_.emplace(graph, programs_[0], settings_.precision);
+    } catch (const NegativeCycle&) {
+      // The general search tells which inputs meet it.
+    }
+  }
+
+  // The search for any machine and any text, by remembered steps.
+  void search_steps(size_t n, Workspace& work) const {
+    Outputs& outputs = work.outputs;
+    double cost = 0;
+    // As long as each machine has one output, the next one reads it as a text.
+    for (size_t stage = 0;; ++stage) {
+      const Program& program = programs_[stage];
+      const bool is_last = stage + 1 == programs_.size();
+      outputs.clear();
+      if (is_last && n == 1 && !settings_.sum_paths) {
+        if (read(stage, true, work)) {
+          if (work.backtracer.best(program, work.trellis, settings_.precision, outputs,
+                                   work.budget)) {
+            break;
+          }
+        } else if (!work.trellis.back()->unsettled) {
+          break;
+        }
+      }
+      if (!read(stage, false, work)) break;
+      if (work.backtracer.all(program, work.trellis, outputs)) {
+        outputs.merge_and_sort(settings_.sum_paths);
+        if (is_last) break;
+        if (outputs.entries().size() == 1) {
+          const Span<const Label> labels = outputs.labels(outputs.entries()[0]);
+          work.tokens.assign(labels.begin(), labels.end());
+          cost += outputs.entries()[0].cost;
+          continue;
+        }
+      }
+      outputs.clear();
+      uint32_t furthest;
+      const Lattice lattice = finish_cascade(stage, furthest, work);
+      for (const Path& path : rank_outputs(lattice.graph, n, work)) outputs.add(path);
+      break;
+    }
+    outputs.keep(n);
+    outputs.add_cost(cost);
+  }
+
   static Graph acceptor_of(const Path& path) {
     Graph graph;
     for (const Arc& arc : path) {
@@ -241,6 +275,7 @@ class Engine {
   }
 
   std::vector<Program> programs_;
+  std::optional<Guide> guide_;
   TextCodec input_, output_;
   Settings settings_;
 

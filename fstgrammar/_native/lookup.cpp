@@ -42,8 +42,8 @@ std::vector<size_t> job_bounds(const Texts& texts, size_t threads) {
 // Calls write(text, outputs, harvest) without the GIL, and then gather(harvest) in order with it.
 // A text whose search fails is written as if it were rejected, and returned with its error.
 template <class Write, class Gather>
-nb::list apply_to_all(Engine& engine, const Texts& texts, size_t n, size_t threads, Write write,
-                      Gather gather) {
+nb::list apply_to_all(Engine& engine, const Texts& texts, Wanted wanted, size_t threads,
+                      Write write, Gather gather) {
   nb::list failures;
   nb::gil_scoped_release released;
   const std::vector<size_t> bounds = job_bounds(texts, threads);
@@ -54,7 +54,7 @@ nb::list apply_to_all(Engine& engine, const Texts& texts, size_t n, size_t threa
     for (size_t i = bounds[job]; i < bounds[job + 1]; ++i) {
       const size_t text_size = harvest.text.size(), num_outputs = harvest.outputs.size();
       try {
-        write(texts[i], engine.search(texts[i], n, *workspace), harvest);
+        write(texts[i], engine.search(texts[i], wanted, *workspace), harvest);
       } catch (const std::exception&) {
         harvest.failures.emplace_back(i, std::current_exception());
         harvest.text.resize(text_size);
@@ -111,19 +111,19 @@ std::string_view view_of(nb::handle text) {
   return view;
 }
 
-nb::list search(Engine& engine, nb::handle text, size_t n, nb::type_object type) {
+nb::list search(Engine& engine, nb::handle text, size_t n, nb::type_object type, bool ties_only) {
   const std::string_view view = view_of(text);
   Harvest harvest;
   {
     nb::gil_scoped_release released;
     Engine::Lease workspace(engine);
-    write_outputs(engine, engine.search(view, n, *workspace), harvest);
+    write_outputs(engine, engine.search(view, {n, ties_only}, *workspace), harvest);
   }
   return results(harvest, 0, harvest.outputs.size(), type);
 }
 
 nb::tuple search_batch(Engine& engine, const nb::tuple& inputs, size_t n, size_t threads,
-                       std::optional<nb::type_object> type) {
+                       std::optional<nb::type_object> type, bool ties_only) {
   Texts texts(inputs.size());
   for (size_t i = 0; i < texts.size(); ++i) {
     // What is not text is made to fail in its turn, like a text with a NUL.
@@ -131,7 +131,7 @@ nb::tuple search_batch(Engine& engine, const nb::tuple& inputs, size_t n, size_t
   }
   nb::list all;
   const nb::list failures = apply_to_all(
-      engine, texts, n, threads,
+      engine, texts, {n, ties_only}, threads,
       [&](std::string_view, const Outputs& outputs, Harvest& harvest) {
         write_outputs(engine, outputs, harvest);
       },
@@ -189,7 +189,7 @@ nb::tuple search_lines(Engine& engine, const nb::bytes& block, size_t n, size_t 
     harvest.counts.push_back(static_cast<uint32_t>(entries.size()));
   };
   const nb::list failures =
-      apply_to_all(engine, texts, n, threads, write, [&](const Harvest& harvest) {
+      apply_to_all(engine, texts, {n}, threads, write, [&](const Harvest& harvest) {
         for (uint32_t count : harvest.counts) {
           if (count == 0) rejected.push_back(index);
           if (rows > 0 && count > rows) cut_short.push_back(index);
@@ -239,16 +239,17 @@ NB_MODULE(lookup, m) {
       .def(
           "__init__",
           [](Engine* self, const std::vector<const Graph*>& graphs, bool invert,
-             const TextCodec& input, const TextCodec& output, bool sum_paths, double precision,
-             size_t max_work, size_t cache_bytes) {
+             const TextCodec& input, const TextCodec& output, bool sum_paths, bool depth_first,
+             double precision, size_t max_work, size_t cache_bytes) {
             nb::gil_scoped_release released;
             new (self) Engine(graphs, invert, input, output,
-                              {sum_paths, precision, max_work, cache_bytes});
+                              {sum_paths, depth_first, precision, max_work, cache_bytes});
           },
-          "graphs"_a, "invert"_a, "input"_a, "output"_a, "sum_paths"_a, "precision"_a, "max_work"_a,
-          "cache_bytes"_a)
-      .def("search", search, "text"_a.none(), "n"_a, "result_type"_a)
-      .def("search_batch", search_batch, "texts"_a, "n"_a, "threads"_a, "result_type"_a.none())
+          "graphs"_a, "invert"_a, "input"_a, "output"_a, "sum_paths"_a, "depth_first"_a,
+          "precision"_a, "max_work"_a, "cache_bytes"_a)
+      .def("search", search, "text"_a.none(), "n"_a, "result_type"_a, "ties_only"_a)
+      .def("search_batch", search_batch, "texts"_a, "n"_a, "threads"_a, "result_type"_a.none(),
+           "ties_only"_a)
       .def("search_lines", search_lines, "block"_a, "n"_a, "rows"_a, "threads"_a, "emit"_a)
       .def("furthest", furthest, "text"_a, WithoutGil())
       .def("align", align, "text"_a.none());

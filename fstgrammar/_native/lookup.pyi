@@ -25,20 +25,28 @@ class Engine:
         input: TextCodec,
         output: TextCodec,
         sum_paths: bool,
+        depth_first: bool,
         precision: float,
         max_work: int,
         cache_bytes: int,
     ) -> None: ...
-    def search(self, text: str, n: int, result_type: type[_Result]) -> list[_Result]:
+    def search(
+        self, text: str, n: int, result_type: type[_Result], ties_only: bool
+    ) -> list[_Result]:
         """The `n` best distinct outputs, with their costs."""
 
     @overload
     def search_batch(
-        self, texts: tuple[str, ...], n: int, threads: int, result_type: None
+        self, texts: tuple[str, ...], n: int, threads: int, result_type: None, ties_only: bool
     ) -> tuple[list[str | None], _Failures]: ...
     @overload
     def search_batch(
-        self, texts: tuple[str, ...], n: int, threads: int, result_type: type[_Result]
+        self,
+        texts: tuple[str, ...],
+        n: int,
+        threads: int,
+        result_type: type[_Result],
+        ties_only: bool,
     ) -> tuple[list[list[_Result]], _Failures]: ...
     def search_lines(
         self, block: bytes, n: int, rows: int, threads: int, emit: Callable[[bytes], object]

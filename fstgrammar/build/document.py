@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import tomllib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -51,16 +51,6 @@ class Document:
         elif cause == "Invalid value":
             message += '; text stands in straight quotes, as in "grammar.py"'
         return InputError(message, path=self.path, line=line, column=column)
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """Return the end of a message about an unknown word: a close one, or else all of them."""
-    from difflib import get_close_matches
-
-    by_fold = {name.casefold(): name for name in known}
-    if close := get_close_matches(word.casefold(), by_fold, 1):
-        return f". Did you mean {by_fold[close[0]]!r}?"
-    return f"; choose among {', '.join(by_fold.values())}" * bool(by_fold)
 
 
 def _holds(values: Any, keys: Sequence[str]) -> bool:

@@ -46,20 +46,29 @@ def source_suffix(path: str | PurePath) -> str:
 
 
 _RECIPES = "fstgrammar.build.recipes"
+_TABLE: dict[str, Shape] = {
+    "encoding": "text",
+    "delimiter": "text",
+    "columns": "texts",
+    "header": "flag",
+}
 
 KINDS: dict[str, Kind] = {
     "script": Kind(f"{_RECIPES}:script", "file", {"export": "texts", "encoding": "text"}),
     "rules": Kind(f"{_RECIPES}:notation", "file", {"encoding": "text"}, explains_emptiness=True),
     "lexc": Kind(f"{_RECIPES}:notation", "files", {"encoding": "text"}, explains_emptiness=True),
-    "table": Kind(
-        f"{_RECIPES}:table",
-        "file",
+    "table": Kind(f"{_RECIPES}:table", "file", {**_TABLE, "trim": "flag"}),
+    "morphology": Kind(
+        f"{_RECIPES}:morphology",
+        "files",
         {
-            "encoding": "text",
-            "delimiter": "text",
-            "columns": "texts",
-            "header": "flag",
-            "trim": "flag",
+            **_TABLE,
+            "wide": "flag",
+            "model": "text",
+            "dev": "texts",
+            "order": "whole number",
+            "delta": "number",
+            "prior_weight": "number",
         },
     ),
     "compose": Kind(f"{_RECIPES}:composition", "stages", {"invert": "flag"}),

@@ -10,9 +10,9 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-from fstgrammar.build.document import Document, suggestion
+from fstgrammar.build.document import Document
 from fstgrammar.build.kinds import KINDS, Shape, source_suffix
-from fstgrammar.errors import InputError
+from fstgrammar.errors import InputError, suggestion
 from fstgrammar.files.streams import StrPath
 
 FILE_NAME = "fstc.toml"

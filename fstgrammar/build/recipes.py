@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import pynini
 
 from fstgrammar.build.kinds import Job
@@ -29,10 +31,14 @@ def table(job: Job) -> dict[str, Machine]:
     """Return the lexicon of a table."""
     from fstgrammar.rules.lexicons import compile_table
 
-    settings = dict(job.settings)
-    if "columns" in settings:
-        settings["columns"] = ",".join(settings["columns"])
-    return {job.name: compile_table(job.sources[0], TableOptions(**settings))}
+    return {job.name: compile_table(job.sources[0], TableOptions(**_table_settings(job)))}
+
+
+def morphology(job: Job) -> dict[str, Machine]:
+    """Return the analyzer that is learned from inflection tables."""
+    from fstgrammar.paradigms import train
+
+    return {job.name: to_machine(train(job.sources, **_table_settings(job)))}
 
 
 def composition(job: Job) -> dict[str, Machine]:
@@ -57,6 +63,10 @@ def archive(job: Job) -> dict[str, Machine]:
     Transducer(*(machine for _, machine in stages))  # Refuses stages that do not fit together.
     width = len(str(len(stages)))
     return {f"{n:0{width}}-{key}": machine for n, (key, machine) in enumerate(stages, 1)}
+
+
+def _table_settings(job: Job) -> dict[str, Any]:
+    return {k: ",".join(value) if k == "columns" else value for k, value in job.settings.items()}
 
 
 def _stages(job: Job) -> list[tuple[str, Machine]]:

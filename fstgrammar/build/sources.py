@@ -9,6 +9,7 @@ from pathlib import Path
 
 from fstgrammar.build.kinds import source_suffix
 from fstgrammar.errors import FstGrammarWarning, InputError
+from fstgrammar.files.atomic import check_not_source
 from fstgrammar.files.streams import StrPath
 from fstgrammar.files.tables import TableOptions
 from fstgrammar.fst.machine import Machine
@@ -44,8 +45,7 @@ def build_file(
     paths = [Path(source) for source in sources]
     if len(paths) != 1 and set(map(source_suffix, paths)) != {".lexc"}:
         raise InputError("give one source, or several .lexc files; for more, use an fstc.toml")
-    if Path(output).exists() and any(path.exists() and path.samefile(output) for path in paths):
-        raise InputError("the output would replace its own source; choose another", path=output)
+    check_not_source(output, paths)
     first, suffix = sources[0], source_suffix(paths[0])
     name = paths[0].name.partition(".")[0] or "lexicon"
     if suffix in _NOT_SOURCES:

@@ -11,23 +11,19 @@ from typing import NoReturn
 import click
 
 from fstgrammar import __version__
-from fstgrammar.cli import algorithms, apply, build, explore, machines, test, trace
-from fstgrammar.cli.common import report
+from fstgrammar.cli import algorithms, apply, build, explore, machines, morph, test, trace
+from fstgrammar.cli.common import OrderedGroup, report
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning
 
 
-class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)  # In the order of use, not of the alphabet.
-
-
 @click.group(
-    cls=_Commands,
+    cls=OrderedGroup,
     commands=[
         build.init,
         build.build,
         test.test,
         apply.apply,
+        morph.morph,
         *trace.COMMANDS,
         *explore.COMMANDS,
         *machines.COMMANDS,

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -16,10 +15,12 @@ from fstgrammar.cli.common import (
     cost_number,
     encoding_option,
     json_option,
+    keys_option,
     labels_option,
     print_json,
     report,
 )
+from fstgrammar.cli.lines import Lines, input_option, threads_option
 from fstgrammar.errors import FstGrammarError
 
 if TYPE_CHECKING:
@@ -27,13 +28,11 @@ if TYPE_CHECKING:
     from fstgrammar.fst.labels import LabelKind
     from fstgrammar.runtime.transducer import Layout, LineReport, Transducer
 
-_ERRORS_SHOWN = 10
-
 
 @click.command(short_help="Apply a model to text.")
 @click.argument("model", type=FILE)
 @click.argument("texts", nargs=-1, metavar="[TEXT]...")
-@click.option("-i", "--input", "source", type=FILE, help="Read the lines of this file.")
+@input_option
 @click.option("--nbest", type=COUNT, metavar="N", help="Print the N best outputs, with costs.")
 @click.option("--all", "every", is_flag=True, help="Print all outputs, with costs.")
 @click.option("--limit", type=COUNT, default=1000, show_default=True, help="The bound of --all.")
@@ -41,10 +40,8 @@ _ERRORS_SHOWN = 10
 @click.option("--align", is_flag=True, help="Print JSON with the input behind each piece.")
 @click.option("--inverse", is_flag=True, help="Map outputs to inputs.")
 @click.option("--strict", is_flag=True, help="Exit with 1 if a line is rejected.")
-@click.option(
-    "--threads", type=click.IntRange(min=0), default=1, show_default=True, help="0 for every core."
-)
-@click.option("--key", "keys", multiple=True, help="A machine of a .far; repeat it for a cascade.")
+@threads_option
+@keys_option
 @labels_option
 @click.option("--separator", help="What stands between the symbols of a symbol table.")
 @click.option(
@@ -78,18 +75,12 @@ def apply(
     A rejected line gives an empty line. --nbest and --all print rows of input, output and cost
     instead, and no row for a rejected line. A .far archive is applied as a cascade.
     """
-    from fstgrammar.files.streams import display_name
-    from fstgrammar.files.text import read_blocks, split_blocks
     from fstgrammar.runtime.loading import load
     from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK
 
-    texts, source = ((), "-") if texts == ("-",) else (texts, source)
     if bool(nbest) + every + align > 1:
         raise click.UsageError("Give only one of --nbest, --all and --align.")
-    if texts and source:
-        raise click.UsageError("Give either TEXT or --input.")
-    if model == "-" and not texts and source in (None, "-"):
-        raise click.UsageError("The model and the text cannot both be standard input.")
+    source_lines = Lines(model, texts, source, encoding)
     transducer = load(
         model,
         keys,
@@ -114,41 +105,37 @@ def apply(
         elif layout == "best":
             sys.stdout.buffer.write(b"\n")
 
-    tally = _Tally(transducer, "<arguments>" if texts else display_name(source or "-"))
-    if len(texts) == 1 and os.path.isfile(texts[0]) and "." in texts[0]:  # noqa: PTH113
-        report(f"fstc: {texts[0]} is taken as text; for the lines of that file, give --input")
-    if texts:
-        lines = "".join(f"{text}\n" for text in texts).encode("utf-8", "surrogateescape")
-        blocks = split_blocks(iter([lines]), tally.name, "utf-8")
-    else:
-        blocks = read_blocks(source or "-", encoding)
-    tally.run(blocks, print_block, print_fault)
-    if tally.failed or (strict and tally.rejected):
+    tally = _Tally(transducer, source_lines)
+    tally.run(print_block, print_fault)
+    if source_lines.failed or (strict and tally.rejected):
         raise click.exceptions.Exit(1)
 
 
 class _Tally:
     """Goes through the input, and tells on standard error which lines had no full answer."""
 
-    def __init__(self, transducer: Transducer, name: str) -> None:
-        self.transducer, self.name = transducer, name
-        self.lines = self.rejected = self.truncated = self.failed = 0
+    def __init__(self, transducer: Transducer, source: Lines) -> None:
+        self.transducer, self.source, self.name = transducer, source, source.name
+        self.lines = self.rejected = self.truncated = 0
 
     def run(
         self,
-        blocks: Iterable[Block | FstGrammarError],
         print_block: Callable[[bytes], LineReport],
         print_fault: Callable[[FstGrammarError], None],
     ) -> None:
-        for block in blocks:
+        for block in self.source:
             if isinstance(block, FstGrammarError):
                 print_fault(block)
                 self.lines += 1
-                self._fail(block)
+                self.source.fail(block)
             else:
                 self._count(block, print_block(block.lines))
             sys.stdout.buffer.flush()
-        counts = {"rejected": self.rejected, "cut short": self.truncated, "failed": self.failed}
+        counts = {
+            "rejected": self.rejected,
+            "cut short": self.truncated,
+            "failed": self.source.failed,
+        }
         for what, count in counts.items():
             if count > 1 or (count and what == "rejected"):
                 report(f"fstc: {count} of {self.lines} line{'s' * (self.lines > 1)} {what}")
@@ -157,8 +144,7 @@ class _Tally:
         sys.stdout.buffer.flush()
         self.lines += block.lines.count(b"\n")
         for index, error in outcome.failures:
-            error.path, error.line = self.name, block.first_line + index
-            self._fail(error)
+            self.source.fail(error, block.first_line + index)
         if outcome.truncated and not self.truncated:
             place = f"{self.name}:{block.first_line + outcome.truncated[0]}"
             report(f"{place}: the list of outputs is cut short; raise --limit for more")
@@ -169,11 +155,6 @@ class _Tally:
                 report(f"{self.name}:{block.first_line + index}: {self.transducer.rejection(text)}")
         self.rejected += len(outcome.rejected)
         self.truncated += len(outcome.truncated)
-
-    def _fail(self, error: FstGrammarError) -> None:
-        self.failed += 1
-        if self.failed <= _ERRORS_SHOWN:
-            report(error)
 
 
 def _print_records(

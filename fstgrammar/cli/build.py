@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from fstgrammar.cli.common import COUNT, FILE, encoding_option, report
+from fstgrammar.cli.common import COUNT, FILE, quiet_option, report, table_options
 
 jobs_option = click.option(
     "-j", "--jobs", type=COUNT, help="How many targets to build at once; by default, one a core."
@@ -37,14 +37,9 @@ def init(folder: str) -> None:
 @click.option(
     "--export", "exports", multiple=True, metavar="NAME", help="Write this machine of the script."
 )
-@click.option(
-    "--columns", metavar="NAMES", help="A table's columns, as in output,input,- (- skips one)."
-)
-@click.option("--delimiter", metavar="CHAR", help="tab, comma, semicolon, or any one character.")
-@click.option("--header/--no-header", default=None, help="Whether a table's first row is names.")
+@table_options("output,input")
 @click.option("--trim", is_flag=True, help="Drop spaces at the edges of a table's cells.")
-@encoding_option
-@click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
+@quiet_option
 def build(
     names: tuple[str, ...],
     folder: str | None,

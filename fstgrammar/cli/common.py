@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import click
 
@@ -17,6 +18,9 @@ output_option = click.option(
     "-o", "--output", required=True, type=FILE, help="The file to write; - for standard output."
 )
 key_option = click.option("--key", help="Which machine of a .far archive to use.")
+keys_option = click.option(
+    "--key", "keys", multiple=True, help="A machine of a .far; repeat it for a cascade."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON Lines.")
 encoding_option = click.option(
     "--encoding", help="The encoding of the text, if it is not UTF-8 or UTF-16."
@@ -24,6 +28,44 @@ encoding_option = click.option(
 labels_option = click.option(
     "--labels", type=LABEL_KIND, help="What the labels are, where the file does not show it."
 )
+quiet_option = click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
+
+
+class OrderedGroup(click.Group):
+    """Lists its commands in the order of use, not of the alphabet."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+def table_options(example: str) -> Callable[[Any], Any]:
+    """Return a decorator with the flags that settle how a table is read."""
+    options = [
+        click.option(
+            "--columns",
+            metavar="NAMES",
+            help=f"A table's columns, as in {example},- (- skips one).",
+        ),
+        click.option(
+            "--delimiter", metavar="CHAR", help="tab, comma, semicolon, or any one character."
+        ),
+        click.option(
+            "--header/--no-header", default=None, help="Whether a table's first row is names."
+        ),
+        encoding_option,
+    ]
+
+    def decorate(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def count_of(count: int, noun: str) -> str:
+    """Return a number with its noun."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def report(message: str | FstGrammarError) -> None:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from fstgrammar.errors import OutputError
+from fstgrammar.errors import InputError, OutputError
 from fstgrammar.files.streams import StrPath
 
 
@@ -18,6 +18,12 @@ def write_file(path: StrPath, content: bytes) -> None:
         sys.stdout.buffer.flush()
     else:
         write_files({Path(path): content})
+
+
+def check_not_source(output: StrPath, sources: Iterable[StrPath]) -> None:
+    """Raise `InputError` if writing a file would destroy one that it is made from."""
+    if Path(output).exists() and any(p.exists() and p.samefile(output) for p in map(Path, sources)):
+        raise InputError("the output would replace its own source; choose another", path=output)
 
 
 def write_files(contents: Mapping[Path, bytes]) -> None:

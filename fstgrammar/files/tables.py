@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -15,7 +15,7 @@ from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.text import read_utf8
 
 _SKIP = "-"
-_HEADER_WITHIN = 10
+HEADER_WITHIN = 10
 _THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
 
 
@@ -79,32 +79,51 @@ def read_table(
         InputError: the table is empty or ambiguous, or a row has too few or too many cells.
     """
     options, name = options or TableOptions(), display_name(path)
+    rows = read_rows(read_utf8(path, options.encoding), name, wanted, options)
+    return lay_out(rows, name, wanted, options)
+
+
+def read_rows(text: bytes, name: str, wanted: Sequence[Column], options: TableOptions) -> Rows:
+    """Return the cells of a table, with its titles and its header."""
+    return split_rows(text, name, options.delimiter, lambda row: is_header(row, wanted))
+
+
+def named_columns(row: Sequence[str], wanted: Sequence[Column]) -> list[Column | None]:
+    """Return the column that each cell names, if any."""
     roles = {alias: column for column in wanted for alias in (column.name, *column.aliases)}
+    return [roles.get(cell.strip().casefold()) for cell in row]
 
-    def named(row: list[str]) -> list[Column | None]:
-        return [roles.get(cell.strip().casefold()) for cell in row]
 
-    def is_header(row: list[str]) -> bool:
-        known = [column for column in named(row) if column]
-        return len(set(known)) == len(known) > 1 and wanted[0] in known
+def is_header(row: Sequence[str], wanted: Sequence[Column]) -> bool:
+    """Return whether a row names the first wanted column and some others, each once."""
+    known = [column for column in named_columns(row, wanted) if column]
+    return len(set(known)) == len(known) > 1 and wanted[0] in known
 
-    rows = split_rows(read_utf8(path, options.encoding), name, options.delimiter, is_header)
-    head = rows.head(_HEADER_WITHIN)
-    found = (i for i, row in enumerate(head) if is_header(row))
+
+def lay_out(
+    rows: Rows,
+    name: str,
+    wanted: Sequence[Column],
+    options: TableOptions,
+    order: Callable[[Rows], Sequence[Column]] | None = None,
+) -> Table:
+    """Do as `read_table` with cells. `order` tells the columns of rows that have no header."""
+    head = rows.head(HEADER_WITHIN)
+    found = (i for i, row in enumerate(head) if is_header(row, wanted))
     header = None if options.header is False else next(found, None)
     layout: list[Column | None] | None = None
     # Rows of data above a row that only looks like a header must not be lost.
     if header is not None and all(sum(map(bool, row)) == 1 for row in head[:header]):
-        layout, first = named(head[header]), header + 1
+        layout, first = named_columns(head[header], wanted), header + 1
     else:
-        first = _count_titles(rows, name) + bool(options.header)
+        first = count_titles(rows, name) + bool(options.header)
     rows = rows.after(first)
     if not rows.lines:
         raise InputError("the table has no rows", path=name)
     if options.columns is not None:
-        layout = _given_layout(options.columns, roles, wanted)
+        layout = _given_layout(options.columns, wanted)
     elif layout is None:
-        layout = list(wanted[: max(rows.widths)])
+        layout = list(order(rows) if order else wanted[: max(rows.widths)])
     _check_widths(rows, layout, name)
     columns = {column.name: rows.column(i) for i, column in enumerate(layout) if column}
     if options.trim:
@@ -112,7 +131,7 @@ def read_table(
     return Table(name, columns, rows.lines)
 
 
-def _count_titles(rows: Rows, path: str) -> int:
+def count_titles(rows: Rows, path: str) -> int:
     """Return 1 if the first row is a single cell above rows of several."""
     if len(rows.widths) < 2 or rows.widths[0] > 1 or rows.widths[1] == 1:
         return 0
@@ -124,11 +143,9 @@ def _count_titles(rows: Rows, path: str) -> int:
     return 1
 
 
-def _given_layout(
-    names: str | Sequence[str], roles: dict[str, Column], wanted: Sequence[Column]
-) -> list[Column | None]:
+def _given_layout(names: str | Sequence[str], wanted: Sequence[Column]) -> list[Column | None]:
     names = [n.strip().casefold() for n in (names.split(",") if isinstance(names, str) else names)]
-    layout = [roles.get(name) for name in names]
+    layout = named_columns(names, wanted)
     known = [column for column in layout if column]
     if len(set(known)) + names.count(_SKIP) != len(names) or wanted[0] not in known:
         raise InputError(

@@ -7,10 +7,10 @@ import pywrapfst
 
 from fstgrammar.errors import InputError
 from fstgrammar.files.streams import StrPath
-from fstgrammar.fst import binary
+from fstgrammar.fst import binary, metadata
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import ARC_TYPES, Machine, Semiring
-from fstgrammar.fst.pushdown import TABLE_PREFIX, refuse_pushdown
+from fstgrammar.fst.pushdown import refuse_pushdown
 from fstgrammar.fst.store import read_one
 
 FstLike = str | pynini.Fst
@@ -24,17 +24,18 @@ _ADVICE = {
 def as_fst(value: FstLike | Machine, semiring: Semiring = "tropical") -> pynini.Fst:
     """Return a machine as it is (no copy), or an acceptor in `semiring` of a text's UTF-8 bytes.
 
-    Text is text: brackets and backslashes mean nothing special, although they do in Pynini.
+    Text is text: brackets and backslashes mean nothing special, although they do in Pynini. A
+    trained model comes back without its metadata, which would not be true of anything made from it.
     """
     if isinstance(value, pynini.Fst):
-        if (table := value.input_symbols()) is not None and table.name().startswith(TABLE_PREFIX):
-            refuse_pushdown(binary.as_machine(value))
-        return value
+        table = value.input_symbols()
+        if table is None or not table.name().startswith(metadata.TABLE_PREFIX):
+            return value
     if isinstance(value, str):
         check_text(value)
         return pynini.accep(pynini.escape(value), arc_type=ARC_TYPES[semiring], token_type="byte")
     if isinstance(value, pywrapfst.Fst | Machine):
-        return to_pynini(binary.as_machine(value))
+        return to_pynini(metadata.without_metadata(binary.as_machine(value)))
     kind = type(value).__name__
     raise InputError(f"expected a str or a pynini.Fst, not {kind}{_ADVICE.get(kind, '')}")
 

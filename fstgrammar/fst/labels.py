@@ -10,7 +10,8 @@ from typing import Literal, get_args
 from fstgrammar._native.graph import Graph
 from fstgrammar.errors import InputError, NegativeCycleError
 from fstgrammar.fst.machine import Machine, SymbolTable
-from fstgrammar.fst.pushdown import TABLE_PREFIX, refuse_pushdown
+from fstgrammar.fst.metadata import TABLE_PREFIX, is_model_table
+from fstgrammar.fst.pushdown import refuse_pushdown
 
 LabelKind = Literal["byte", "codepoint", "symbol"]
 LABEL_KINDS: tuple[LabelKind, ...] = get_args(LabelKind)
@@ -85,6 +86,8 @@ def _kind_without_table(machines: Sequence[Machine]) -> LabelKind:
         for output, table in ((False, machine.input_symbols), (True, machine.output_symbols)):
             if table is None:
                 sides.append((machine.graph, output))
+            if is_model_table(table):
+                return "byte"
             for kind, name in MARKER_TABLES.items():
                 if table is not None and table.name == name:
                     return kind

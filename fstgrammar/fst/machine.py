@@ -33,3 +33,9 @@ class Machine:
     semiring: Semiring = "tropical"
     input_symbols: SymbolTable | None = None
     output_symbols: SymbolTable | None = None
+
+    def inverted(self) -> Machine:
+        """Return the machine with its sides swapped."""
+        return Machine(
+            self.graph.inverted(), self.semiring, self.output_symbols, self.input_symbols
+        )

@@ -16,6 +16,7 @@ def load(
     labels: LabelKind | None = None,
     separator: str | None = None,
     sum_paths: bool | None = None,
+    depth_first: bool | None = None,
     max_work: int = DEFAULT_MAX_WORK,
     cache_bytes: int = DEFAULT_CACHE_BYTES,
 ) -> Transducer:
@@ -34,6 +35,7 @@ def load(
             labels=labels,
             separator=separator,
             sum_paths=sum_paths,
+            depth_first=depth_first,
             max_work=max_work,
             cache_bytes=cache_bytes,
         )

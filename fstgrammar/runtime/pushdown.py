@@ -29,12 +29,14 @@ class PushdownEngine:
         precision = PRECISION[machine.semiring]
         self._parser = Parser(machine.graph, pairs, invert, codec, codec, precision, max_work)
 
-    def search(self, text: str, n: int, result_type: type[Result]) -> list[Result]:
+    def search(
+        self, text: str, n: int, result_type: type[Result], ties_only: bool = False
+    ) -> list[Result]:
         if not isinstance(text, str):
             raise InputError("the input is not text")
         check_text(text)
         try:
-            return [result_type(*found) for found in self._parser.search(text, n)]
+            found = self._parser.search(text, n)
         except NegativeCycleError:
             error = NegativeCycleError((), (), -math.inf)
             error.message = (
@@ -43,12 +45,18 @@ class PushdownEngine:
             )
             error.args = (error.message,)
             raise error from None
+        return [result_type(*r) for r in found if not ties_only or r[1] == found[0][1]]
 
     def search_batch(
-        self, texts: tuple[str, ...], n: int, threads: int, result_type: type[Result] | None
+        self,
+        texts: tuple[str, ...],
+        n: int,
+        threads: int,
+        result_type: type[Result] | None,
+        ties_only: bool,
     ) -> tuple[list[Any], _Failures]:
         failures: _Failures = []
-        found = list(self._search_each(texts, n, threads, failures))
+        found = list(self._search_each(texts, n, threads, failures, ties_only))
         if result_type is None:
             return [results[0].output if results else None for results in found], failures
         return found, failures
@@ -79,14 +87,19 @@ class PushdownEngine:
         raise InputError("the output of a pushdown transducer cannot be aligned with its input")
 
     def _search_each(
-        self, texts: Sequence[str], n: int, threads: int, failures: _Failures
+        self,
+        texts: Sequence[str],
+        n: int,
+        threads: int,
+        failures: _Failures,
+        ties_only: bool = False,
     ) -> Iterator[list[Result]]:
         """Yield each text's results. One that fails has none, and is added to `failures`."""
         from concurrent.futures import ThreadPoolExecutor
 
         def attempt(text: str) -> _Outcome:
             try:
-                return self.search(text, n, Result)
+                return self.search(text, n, Result, ties_only)
             except FstGrammarError as error:
                 return error
 

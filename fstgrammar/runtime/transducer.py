@@ -20,6 +20,7 @@ from fstgrammar.errors import (
 from fstgrammar.fst.binary import OpenFstObject, as_machine
 from fstgrammar.fst.labels import Alphabet, LabelKind, alphabets, check_text, spell_cycle
 from fstgrammar.fst.machine import PRECISION, Machine
+from fstgrammar.fst.metadata import is_model_table
 from fstgrammar.fst.pushdown import is_pushdown
 from fstgrammar.runtime.alignment import pieces
 from fstgrammar.runtime.pushdown import PushdownEngine
@@ -58,6 +59,8 @@ class Transducer:
             into the longest symbols that match.
         sum_paths: whether an output costs the sum of its paths or the best one. By default it
             follows the semiring.
+        depth_first: whether short texts are first tried by branch and bound, which is faster on a
+            guesser and gives the same results. By default it is on for the models that we train.
         max_work: the number of states, arcs and hypotheses that one search may store.
         cache_bytes: the memory for remembered steps of the search.
     """
@@ -68,6 +71,7 @@ class Transducer:
         labels: LabelKind | None = None,
         separator: str | None = None,
         sum_paths: bool | None = None,
+        depth_first: bool | None = None,
         max_work: int = DEFAULT_MAX_WORK,
         cache_bytes: int = DEFAULT_CACHE_BYTES,
     ) -> None:
@@ -82,6 +86,8 @@ class Transducer:
         _check_joints(sides)
         self._sides = sides[0][0], sides[-1][1]
         self._sum_paths = _sums_paths(self._machines) if sum_paths is None else sum_paths
+        is_trained = is_model_table(self._machines[0].input_symbols)
+        self._depth_first = is_trained if depth_first is None else depth_first
         self._max_work = _count("max_work", max_work)
         self._cache_bytes = max(cache_bytes, 0)
         self._labels = labels
@@ -98,11 +104,14 @@ class Transducer:
             return results[0]
         raise self.rejection(text)
 
-    def nbest(self, text: str, n: int) -> list[Result]:
-        """Return the `n` best distinct outputs, best first; none if the input is rejected."""
+    def nbest(self, text: str, n: int, *, ties_only: bool = False) -> list[Result]:
+        """Return the `n` best distinct outputs, best first; none if the input is rejected.
+
+        With `ties_only`, those that cost more than the first are left out.
+        """
         n = _count("n", n)
         try:
-            return self._engine.search(text, n, Result)
+            return self._engine.search(text, n, Result, bool(ties_only))
         except FstGrammarError as error:
             raise self._explain(error, text) from None
 
@@ -146,25 +155,30 @@ class Transducer:
     ) -> list[str | None]: ...
     @overload
     def batch(
-        self, texts: Iterable[str], *, threads: int = ..., nbest: int
+        self, texts: Iterable[str], *, threads: int = ..., nbest: int, ties_only: bool = ...
     ) -> list[list[Result]]: ...
     def batch(
-        self, texts: Iterable[str], *, threads: int = 1, nbest: int | None = None
+        self,
+        texts: Iterable[str],
+        *,
+        threads: int = 1,
+        nbest: int | None = None,
+        ties_only: bool = False,
     ) -> Sequence[str | list[Result] | None]:
         """Return each text's best output, or None where it is rejected.
 
-        With `nbest`, return each text's list of results instead. `threads=0` uses every core. An
-        error that one text causes has its number, counted from 1, as `line`.
+        With `nbest`, return each text's list of results instead, as that method does. `threads=0`
+        uses every core. An error that one text causes has its number, counted from 1, as `line`.
         """
         if isinstance(texts, str):
             raise InputError("batch takes many texts; for a single one, call the transducer")
         texts, threads = tuple(texts), _thread_count(threads)
         results: Sequence[str | list[Result] | None]
         if nbest is None:
-            results, failures = self._engine.search_batch(texts, 1, threads, None)
+            results, failures = self._engine.search_batch(texts, 1, threads, None, False)
         else:
             results, failures = self._engine.search_batch(
-                texts, _count("nbest", nbest), threads, Result
+                texts, _count("nbest", nbest), threads, Result, bool(ties_only)
             )
         for index, failure in failures:
             error = self._explain(failure, texts[index])
@@ -218,7 +232,7 @@ class Transducer:
 
         machines = self._machines
         if self._inverted and len(machines) == 1 and not self._is_pushdown:
-            machines = [_inverted(machines[0])]
+            machines = [machines[0].inverted()]
         return preview(machines, self._labels)
 
     def _make_engine(self) -> Engine | PushdownEngine:
@@ -231,6 +245,7 @@ class Transducer:
             input=_codec(self._sides[0]),
             output=_codec(self._sides[1]),
             sum_paths=self._sum_paths,
+            depth_first=bool(self._depth_first),
             precision=max(PRECISION[machine.semiring] for machine in self._machines),
             max_work=self._max_work,
             cache_bytes=self._cache_bytes,
@@ -249,11 +264,6 @@ class Transducer:
         if isinstance(error, DivergenceError):
             return DivergenceError((), "states that read none of the input")
         return error
-
-
-def _inverted(machine: Machine) -> Machine:
-    graph = machine.graph.inverted()
-    return Machine(graph, machine.semiring, machine.output_symbols, machine.input_symbols)
 
 
 def _codec(side: Alphabet) -> TextCodec:

@@ -1,4 +1,4 @@
-"""Every project under rules/ builds and passes its own test files."""
+"""Every project of the library builds and passes its own test files."""
 
 import shutil
 from pathlib import Path
@@ -8,12 +8,17 @@ import pytest
 from fstgrammar.build import build_project
 from fstgrammar.testing import run_tests
 
-RULES = Path(__file__).parents[2] / "rules"
+ROOT = Path(__file__).parents[2]
+PROJECTS = sorted(
+    str(file.parent.relative_to(ROOT))
+    for folder in ("rules", "paradigms", "ngram")
+    for file in (ROOT / folder).glob("*/fstc.toml")
+)
 
 
-@pytest.mark.parametrize("name", sorted(file.parent.name for file in RULES.glob("*/fstc.toml")))
+@pytest.mark.parametrize("name", PROJECTS)
 def test_a_ready_project(name, tmp_path):
-    shutil.copytree(RULES / name, tmp_path / name, ignore=shutil.ignore_patterns("build"))
+    shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("build"))
     build_project(tmp_path / name)
     report = run_tests(tmp_path / name)
     assert [*map(str, report.errors), *(str(v) for v in report.verdicts if not v.passed)] == []

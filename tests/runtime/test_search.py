@@ -24,13 +24,17 @@ def best_cost(arcs, finals, text, max_arcs):
     return brute_outputs(silent, finals, text, max_arcs=max_arcs).get("", math.inf)
 
 
-def test_every_output_in_order_when_there_are_finitely_many():
+@pytest.mark.parametrize("depth_first", [False, True])
+def test_every_output_in_order_when_there_are_finitely_many(depth_first):
     accepted = 0
     for rng in seeds(300):
         arcs, finals = random_arcs(rng, WEIGHTS, epsilon_cycles=False)
-        transducer = Transducer(machine(arcs, finals))
+        transducer = Transducer(machine(arcs, finals), depth_first=depth_first)
         for text in texts_up_to(3):
             expected = ranked(brute_outputs(arcs, finals, text, max_output=40))
+            ties = [result for result in expected if result[1] == expected[0][1]]
+            assert transducer.nbest(text, 10**6, ties_only=True) == ties
+            assert transducer.batch([text], nbest=2, ties_only=True) == [ties[:2]]
             assert transducer.all(text, 10**6) == expected
             assert transducer.nbest(text, 1) == expected[:1]
             assert transducer.nbest(text, 3) == expected[:3]
@@ -38,11 +42,12 @@ def test_every_output_in_order_when_there_are_finitely_many():
     assert accepted > 1000
 
 
-def test_epsilon_cycles_and_negative_weights():
+@pytest.mark.parametrize("depth_first", [False, True])
+def test_epsilon_cycles_and_negative_weights(depth_first):
     cycles = compared = 0
     for rng in seeds(300):
         arcs, finals = random_arcs(rng, WEIGHTS)
-        transducer = Transducer(machine(arcs, finals))
+        transducer = Transducer(machine(arcs, finals), depth_first=depth_first)
         for text in texts_up_to(2):
             if best_cost(arcs, finals, text, 200) < best_cost(arcs, finals, text, 20):
                 cycles += 1

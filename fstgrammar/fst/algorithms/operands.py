@@ -13,6 +13,7 @@ from fstgrammar._native.graph import Graph
 from fstgrammar.errors import InputError
 from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
 from fstgrammar.fst.machine import Machine, Semiring, SymbolTable
+from fstgrammar.fst.metadata import is_model_table
 from fstgrammar.fst.pushdown import refuse_pushdown
 
 
@@ -34,6 +35,8 @@ def in_one_semiring(operands: Sequence[FstLike]) -> list[Machine]:
 def check_same_symbols(first: SymbolTable | None, second: SymbolTable | None, sides: str) -> None:
     """Raise `InputError` if both `sides` have a symbol table and the tables differ."""
     if first is None or second is None or first.symbols == second.symbols:
+        return
+    if is_model_table(first) or is_model_table(second):
         return
     label = min(label for label, _ in first.symbols.items() ^ second.symbols.items())
     one, other = (

@@ -91,7 +91,8 @@ def _scaled(component: NoisyGraph, potentials: _Vector) -> tuple[_Matrix, _Vecto
     costs = component.weights + potentials[component.targets] - potentials[component.sources]
     columns, rows = component.targets.copy(), component.offsets.astype(np.int32)
     size = component.num_states
-    arcs = csr_array((np.exp(-costs), columns, rows), shape=(size, size))
+    weights: _Vector = np.exp(-costs)
+    arcs: _Matrix = csr_array((weights, columns, rows), shape=(size, size))
     return arcs, np.exp(potentials - component.finals)
 
 

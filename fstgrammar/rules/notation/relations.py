@@ -115,7 +115,7 @@ def widened(
     if both.any():
         first, second = np.nonzero(~np.eye(len(new), dtype=bool))
         add(both, symbols[first], symbols[second])
-    arc, read, written = (np.concatenate(column) for column in (arcs, inputs, outputs))
+    arc, read, written = np.concatenate(arcs), np.concatenate(inputs), np.concatenate(outputs)
     graph = Graph.from_arrays(
         g.start, g.finals, g.sources[arc], read, written, g.weights[arc], g.targets[arc]
     )

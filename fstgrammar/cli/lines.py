@@ -1,0 +1,62 @@
+"""The lines that a command works through: its arguments, a file or standard input."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import click
+
+from fstgrammar.cli.common import FILE, report
+from fstgrammar.errors import FstGrammarError
+
+if TYPE_CHECKING:
+    from fstgrammar.files.text import Block
+
+_ERRORS_SHOWN = 10
+
+input_option = click.option(
+    "-i", "--input", "source", type=FILE, help="Read the lines of this file."
+)
+threads_option = click.option(
+    "--threads", type=click.IntRange(min=0), default=1, show_default=True, help="0 for every core."
+)
+
+
+class Lines:
+    """Blocks of lines as they arrive, and a count of the lines that failed."""
+
+    def __init__(
+        self, model: str, texts: tuple[str, ...], source: str | None, encoding: str | None
+    ) -> None:
+        from fstgrammar.files.streams import display_name
+
+        texts, source = ((), "-") if texts == ("-",) else (texts, source)
+        if texts and source:
+            raise click.UsageError("Give either TEXT or --input.")
+        if model == "-" and not texts and source in (None, "-"):
+            raise click.UsageError("The model and the text cannot both be standard input.")
+        self._texts, self._source, self._encoding = texts, source or "-", encoding
+        self.name = "<arguments>" if texts else display_name(self._source)
+        self.failed = 0
+
+    def __iter__(self) -> Iterator[Block | FstGrammarError]:
+        """Yield runs of sound lines, and an error in place of each other line."""
+        from fstgrammar.files.text import read_blocks, split_blocks
+
+        texts = self._texts
+        if not texts:
+            return read_blocks(self._source, self._encoding)
+        if len(texts) == 1 and os.path.isfile(texts[0]) and "." in texts[0]:  # noqa: PTH113
+            report(f"fstc: {texts[0]} is taken as text; for the lines of that file, give --input")
+        lines = "".join(f"{text}\n" for text in texts).encode("utf-8", "surrogateescape")
+        return split_blocks(iter([lines]), self.name, "utf-8")
+
+    def fail(self, error: FstGrammarError, line: int | None = None) -> None:
+        """Count a line's error, and show the first few."""
+        if line is not None:
+            error.path, error.line = self.name, line
+        self.failed += 1
+        if self.failed <= _ERRORS_SHOWN:
+            report(error)

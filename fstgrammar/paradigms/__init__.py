@@ -1,0 +1,49 @@
+"""Morphological analyzers and generators, learned from inflection tables."""
+
+from typing import TYPE_CHECKING
+
+from fstgrammar._lazy import lazy_attributes
+
+if TYPE_CHECKING:
+    from fstgrammar.paradigms.analyzer import Analyzer, load_analyzer
+    from fstgrammar.paradigms.conllu import to_conllu
+    from fstgrammar.paradigms.evaluation import Scores, evaluate
+    from fstgrammar.paradigms.paradigm import Paradigm
+    from fstgrammar.paradigms.reading import read_tables
+    from fstgrammar.paradigms.results import Analysis, Derivation, Inflection, Token
+    from fstgrammar.paradigms.tables import Table
+    from fstgrammar.paradigms.text_form import write_paradigms
+    from fstgrammar.paradigms.training import learn_paradigms, train
+else:
+    __getattr__, __dir__ = lazy_attributes(
+        __name__,
+        {
+            ".analyzer": ["Analyzer", "load_analyzer"],
+            ".conllu": ["to_conllu"],
+            ".evaluation": ["Scores", "evaluate"],
+            ".paradigm": ["Paradigm"],
+            ".reading": ["read_tables"],
+            ".results": ["Analysis", "Derivation", "Inflection", "Token"],
+            ".tables": ["Table"],
+            ".text_form": ["write_paradigms"],
+            ".training": ["learn_paradigms", "train"],
+        },
+    )
+
+__all__ = [
+    "Analysis",
+    "Analyzer",
+    "Derivation",
+    "Inflection",
+    "Paradigm",
+    "Scores",
+    "Table",
+    "Token",
+    "evaluate",
+    "learn_paradigms",
+    "load_analyzer",
+    "read_tables",
+    "to_conllu",
+    "train",
+    "write_paradigms",
+]

@@ -1,0 +1,80 @@
+"""Cuts running text into words, numbers and punctuation, and finds where sentences start."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+_CLASSES = {"-": "-‐‑'’·\u200c\u200d\u00ad", ".": ".,:"}
+_TOKEN = re.compile(r"9+(?:\.9+)+|[a9]+(?:-[a9]+)*|[^ ]")
+_FULL_STOPS = frozenset(".!?…؟।。！？")
+_OPENERS = frozenset("¿¡")
+
+
+class Span(NamedTuple):
+    """A token's place. Its shape is `NUM`, `PUNCT` or `SYM`, or "" for a word."""
+
+    start: int
+    end: int
+    shape: str
+    starts_sentence: bool
+    may_have_capital: bool
+    """Whether a capital there says nothing of the word."""
+
+
+@lru_cache(maxsize=1 << 12)
+def _class_of(character: str) -> str:
+    """Return one letter for a kind of character, since `re` cannot name accents or categories."""
+    category = unicodedata.category(character)
+    for name, members in _CLASSES.items():
+        if character in members:
+            return name
+    if character.isspace() or category in ("Cc", "Cf"):
+        return " "
+    return {"L": "a", "M": "a", "N": "9", "P": "p"}.get(category[0], "s")
+
+
+def spans(text: str) -> Iterator[Span]:
+    """Yield the tokens of a text.
+
+    A sentence ends at a blank line, and at `!` or `?`. It ends at a full stop or a line break too,
+    unless a small letter follows.
+    """
+    classes = "".join(map(_class_of, text))
+    last, stop, is_fresh = 0, "", True
+    for match in _TOKEN.finditer(classes):
+        (start, end), kinds = match.span(), match[0]
+        gap, word = text[last:start], text[start:end]
+        shape = (
+            "" if "a" in kinds else "NUM" if "9" in kinds else "SYM" if kinds == "s" else "PUNCT"
+        )
+        is_firm = gap.count("\n") > 1 or stop not in ("", ".", "…")
+        is_likely = bool(stop or "\n" in gap) and not word[0].islower()
+        starts = last == 0 or (bool(gap) and (is_firm or is_likely))
+        is_fresh |= starts
+        yield Span(start, end, shape, starts, is_fresh)
+        if shape == "PUNCT":
+            opens = word in _OPENERS or (bool(gap) and not text[end : end + 1].isspace())
+            is_fresh |= opens or word == ":"
+            stop = word if word in _FULL_STOPS else "" if gap or word in ",;:" else stop
+        else:
+            stop, is_fresh = "", False
+        last = end
+
+
+def spellings(word: str, may_have_capital: bool) -> list[str]:
+    """Return what a word might be in a table, were it not for its place or for emphasis."""
+    if len(word) > 1 and word.isupper():
+        return list(dict.fromkeys([word, *_lowered(word), word.capitalize()]))
+    if may_have_capital and word[0] != word[0].lower():
+        return [word, *(first + word[1:] for first in _lowered(word[0]))]
+    return [word]
+
+
+def _lowered(text: str) -> list[str]:
+    """Turkish has a small letter of its own for I, and a capital of its own for i."""
+    dotted = text.replace("İ", "i")
+    return list(dict.fromkeys([dotted.lower(), dotted.replace("I", "ı").lower()]))

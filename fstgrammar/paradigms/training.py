@@ -1,0 +1,108 @@
+"""From inflection tables to an analyzer: read, extract, merge, fit and compile."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from fstgrammar.errors import InputError
+from fstgrammar.files.streams import StrPath, display_name
+from fstgrammar.files.tables import TableOptions
+from fstgrammar.files.text import read_utf8
+from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.metadata import with_metadata
+from fstgrammar.paradigms.compilation import compile_analyzer
+from fstgrammar.paradigms.model import FORMAT_VERSION, KIND, Model, ModelName, Settings
+from fstgrammar.paradigms.paradigm import Paradigm, extract, merge_identical
+from fstgrammar.paradigms.reading import (
+    Source,
+    Sources,
+    each_source,
+    file_blocks,
+    read_tables,
+    table_blocks,
+)
+from fstgrammar.paradigms.tables import Row, Table, gather
+from fstgrammar.paradigms.text_form import is_text_form, parse_paradigms
+from fstgrammar.paradigms.tuning import grid_search
+
+if TYPE_CHECKING:
+    import pynini
+
+Material = StrPath | Iterable[Source | Paradigm]
+"""Files of tables or of paradigms, tables, rows of lemma, form and tags, or paradigms."""
+
+
+def train(
+    sources: Material,
+    *,
+    model: ModelName = "default",
+    dev: Sources | None = None,
+    order: int | None = None,
+    delta: float | None = None,
+    prior_weight: float | None = None,
+    **options: Any,
+) -> pynini.Fst:
+    """Return a machine from a word to `lemma TAB tags`, which also carries its paradigms.
+
+    Args:
+        dev: tables on which the paper's model chooses those of `order`, `delta` and
+            `prior_weight` that are not given. The other models have nothing to choose.
+        options: those of `read_tables`, for `sources` and `dev`.
+
+    Raises:
+        InputError: a source is malformed, or a setting is out of range.
+    """
+    from fstgrammar.fst.bridge import to_pynini
+
+    numbers = {"order": order, "delta": delta, "prior_weight": prior_weight}
+    tables = [] if dev is None else read_tables(dev, **options)
+    return to_pynini(compile_model(fit(sources, model, tables, numbers, options)))
+
+
+def fit(
+    sources: Material,
+    model: ModelName,
+    dev: list[Table],
+    numbers: dict[str, Any],
+    options: dict[str, Any],
+) -> Model:
+    """Do as `train`, short of compiling. A number that is None is not given."""
+    fixed = {name: value for name, value in numbers.items() if value is not None}
+    settings = Settings(model, **fixed)
+    if fixed and model != "paper":
+        raise InputError(f"{next(iter(fixed))} is a setting of the model `paper`, not of `{model}`")
+    paradigms = learn_paradigms(sources, **options)
+    return Model(
+        paradigms, grid_search(paradigms, dev, fixed) if dev and model == "paper" else settings
+    )
+
+
+def learn_paradigms(
+    sources: Material, *, wide: bool | None = None, **options: Any
+) -> list[Paradigm]:
+    """Return the paradigms of what `train` takes, those with most words first."""
+    settled = TableOptions(**options)
+    given: list[Paradigm] = []
+    blocks: list[list[Row]] = []
+    tables: list[Source] = []
+    for source in each_source(sources):
+        if isinstance(source, Paradigm):
+            given.append(source)
+        elif not isinstance(source, str | PathLike):
+            tables.append(source)
+        elif is_text_form(text := read_utf8(source, settled.encoding)):
+            given += parse_paradigms(text.decode(), display_name(source))
+        else:
+            blocks += file_blocks(text, display_name(source), wide, settled)
+    extracted = map(extract, gather([*blocks, *table_blocks(tables)]))
+    if not (paradigms := merge_identical([*given, *extracted])):
+        raise InputError("there are no tables to learn from")
+    return paradigms
+
+
+def compile_model(model: Model) -> Machine:
+    """Return the machine of a model, with the model inside it."""
+    graph = compile_analyzer(model.paradigms, model.layers, model.lists_attested)
+    return with_metadata(Machine(graph), KIND, FORMAT_VERSION, model.fields())
