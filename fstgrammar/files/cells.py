@@ -45,7 +45,7 @@ class Rows(NamedTuple):
 
 
 def split_rows(
-    text: bytes, path: str, delimiter: str | None, is_header: Callable[[list[str]], bool]
+    text: bytes, path: str, delimiter: str | None, is_telling: Callable[[list[str]], bool]
 ) -> Rows:
     """Return the cells of a table.
 
@@ -55,7 +55,7 @@ def split_rows(
     if declared := re.match(rb"sep=([\t,;|])(?=\n)", text):  # Spreadsheets write and obey this.
         delimiter, text = delimiter or declared[1].decode(), text[declared.end() :]
     if delimiter is None:
-        delimiter = _find_delimiter(text, path, is_header)
+        delimiter = _find_delimiter(text, path, is_telling)
     delimiter = DELIMITERS.get(delimiter, delimiter)
     if len(delimiter) != 1 or delimiter in '"\r\n':
         raise InputError(f"the delimiter must be one character or one of {', '.join(DELIMITERS)}")
@@ -87,7 +87,7 @@ def _split_quoted(text: bytes, delimiter: str, path: str) -> Rows:
     return rows
 
 
-def _find_delimiter(text: bytes, path: str, is_header: Callable[[list[str]], bool]) -> str:
+def _find_delimiter(text: bytes, path: str, is_telling: Callable[[list[str]], bool]) -> str:
     sample = [
         line.decode()[:-1] for line in islice(filter(bytes.strip, io.BytesIO(text)), _SAMPLE_LINES)
     ]
@@ -100,7 +100,7 @@ def _find_delimiter(text: bytes, path: str, is_header: Callable[[list[str]], boo
     if len(likely) < 2:
         return likely[0] if likely else "\t"
     tests: list[Callable[[str], bool]] = [
-        lambda d: any(map(is_header, tables[d][:10])),
+        lambda d: any(map(is_telling, tables[d][:10])),
         lambda d: d == ";" and not any("," in _DECIMAL_COMMA.sub("", line) for line in sample),
     ]
     for test in tests:

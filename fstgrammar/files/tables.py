@@ -83,9 +83,20 @@ def read_table(
     return lay_out(rows, name, wanted, options)
 
 
-def read_rows(text: bytes, name: str, wanted: Sequence[Column], options: TableOptions) -> Rows:
-    """Return the cells of a table, with its titles and its header."""
-    return split_rows(text, name, options.delimiter, lambda row: is_header(row, wanted))
+def read_rows(
+    text: bytes,
+    name: str,
+    wanted: Sequence[Column],
+    options: TableOptions,
+    is_typical: Callable[[list[str]], bool] = lambda _: False,
+) -> Rows:
+    """Return the cells of a table, with its titles and its header.
+
+    Where commas and semicolons both fit, that one is taken which gives a header or a typical row.
+    """
+    return split_rows(
+        text, name, options.delimiter, lambda row: is_header(row, wanted) or is_typical(row)
+    )
 
 
 def named_columns(row: Sequence[str], wanted: Sequence[Column]) -> list[Column | None]:

@@ -83,7 +83,7 @@ def file_blocks(
     text: bytes, name: str, wide: bool | None, options: TableOptions
 ) -> list[list[Row]]:
     """Return a file's rows, in the runs that blank lines part."""
-    rows = files.read_rows(text, name, COLUMNS, options)
+    rows = files.read_rows(text, name, COLUMNS, options, _is_typical)
     if not rows.lines:
         raise InputError("the table has no rows", path=name)
     if wide is None:
@@ -92,6 +92,15 @@ def file_blocks(
     if not any(blocks):
         raise InputError("the table has no forms", path=name)
     return blocks
+
+
+def _is_typical(row: Sequence[str]) -> bool:
+    """Return whether a row begins as a spreadsheet's header, or has two plain words much alike."""
+    if files.named_columns(row[:1], COLUMNS) == [LEMMA]:
+        return True
+    words = [cell[:100] for cell in row[:3] if cell and not re.search("[,;]", cell)]
+    pairs = combinations(words, 2)
+    return len(row) > 2 and any(SequenceMatcher(None, *pair).ratio() > 0.7 for pair in pairs)
 
 
 def _long_blocks(rows: Rows, name: str, options: TableOptions) -> Iterator[list[Row]]:

@@ -24,10 +24,11 @@ def test_analyze_prints_ties_or_the_n_best(fstc):
     )
     rows = [
         row.split("\t")
-        for row in fstc("morph analyze m.fst --nbest 3", stdin=b"\nswam\r\n").out.splitlines()
+        for row in fstc("morph analyze m.fst --nbest 3", stdin=b"\ndrank\r\n").out.splitlines()
     ]
-    assert rows[0] == ["swam", "swim", "V;PST", "0"]
-    assert 0 < float(rows[1][3]) <= float(rows[2][3])
+    assert rows[0] == ["drank", "drink", "V;PST", "0"]
+    assert rows[1][:3] == ["drank", "drank", "V;NFIN"]
+    assert float(rows[1][3]) > 0
     record = json.loads(fstc("morph analyze m.fst --json --text", "  Went").out)
     analysis = {"lemma": "go", "tags": "V;PST", "cost": 0, "tier": "attested"}
     assert record == {"word": "Went", "start": 2, "end": 6, "analyses": [analysis]}

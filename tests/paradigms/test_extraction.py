@@ -53,8 +53,8 @@ def test_figure_1():
     ("forms", "patterns"),
     [
         (
-            "avenir aviniendo avenido avengo avienes",
-            "{1}e{2}ir {1}i{2}iendo {1}e{2}ido {1}e{2}go {1}ie{2}es",
+            "avenir aviniendo avino avengo avienes",
+            "{1}e{2}ir {1}i{2}iendo {1}i{2}o {1}e{2}go {1}ie{2}es",
         ),
         ("negar negando negado niego niegas", "{1}{2}ar {1}{2}ando {1}{2}ado {1}i{2}o {1}i{2}as"),
         ("ser siendo sido fui era", "ser siendo sido fui era"),

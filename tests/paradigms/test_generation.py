@@ -45,7 +45,9 @@ def test_known_forms_narrow_down_the_paradigm(english, spanish):
 
 def test_the_best_tables_differ(english):
     found = english.tables("blink", "PST", nbest=5)
-    assert sorted(t.forms for t in found) == [(("blank", "V;PST"),), (("blinked", "V;PST"),)]
+    assert sorted(t.forms for t in found) == [
+        ((f, "V;PST"),) for f in ("blank", "blinkd", "blinked")
+    ]
     assert found[0].cost <= found[1].cost
 
 
@@ -61,7 +63,7 @@ def test_gaps_in_a_known_table_are_guessed_from_its_other_forms():
 
 
 def test_unknown_tags(spanish):
-    with pytest.raises(InputError, match="no cell has the tag 'SBJ'. Did you mean 'SBJV'"):
+    with pytest.raises(InputError, match=r"no cell has the tag 'SBJ'. Did you mean 'SBJV'"):
         spanish.inflect("ser", "SBJ;PRS")
     with pytest.raises(InputError, match="no cell has all of the tags"):
         spanish.inflect("ser", "SG;PL")

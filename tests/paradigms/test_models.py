@@ -46,7 +46,8 @@ def test_the_file_the_runtime_and_the_derivations_agree(model):
         analyzer = Analyzer(fst)
         words = [form for t in tables[:3] for form, _ in t.forms]
         for word in words + [random_word(rng, "abä語þ😀", 6) for _ in range(15)]:
-            stock = stock_outputs(fst, word)
+            # Pynini prints nine digits of costs that are whole multiples of 1/1024.
+            stock = {k: round(v * 1024) / 1024 for k, v in stock_outputs(fst, word).items()}
             assert {f"{a.lemma}\t{a.tags}": a.cost for a in analyzer.analyze(word, 10**5)} == stock
             derived = {}
             for d in analyzer.explain(word, 10**5):

@@ -35,6 +35,7 @@ def read(tmp_path):
         LONG.replace("\n", "\n\n"),
         LONG + LONG.replace("N;PL", "PL;N"),
         LONG.replace("\t", ","),
+        LONG.replace("\t", ",").replace("N;PL", '"N;PL"'),
         LONG.replace("\t", " \t "),
         "Lemma\tForm\tFeatures\n" + LONG,
         unicodedata.normalize("NFD", LONG),
@@ -48,7 +49,7 @@ def test_layouts(read, text):
     assert read(text) == TABLES
 
 
-@pytest.mark.parametrize("order", permutations(range(3)))
+@pytest.mark.parametrize("order", [*permutations(range(3))])
 def test_any_order_of_columns(read, order):
     text = "".join("\t".join(row[i] for i in order) + "\n" for row in ROWS)
     names = [("lemma", "form", "tags")[i] for i in order]
