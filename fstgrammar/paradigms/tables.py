@@ -2,14 +2,26 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from fstgrammar.errors import InputError
 from fstgrammar.paradigms.tags import Cell, cell_of, part_of_speech
 
 Row = tuple[str, str, str]
 """A lemma, one of its forms, and that form's tags."""
+
+_NO_TEXT = re.compile("[\x00-\x1f\ud800-\udfff]")
+
+
+class Word(list[Row]):
+    """Rows that were given as one word.
+
+    They are parted by part of speech only if each names one. Beside cells that name none, `N` and
+    `V` are rather the nominative and the vocative.
+    """
 
 
 @dataclass(frozen=True)
@@ -23,6 +35,16 @@ class Table:
 def tidy(text: str) -> str:
     """Return text as models know it: in NFC, with single spaces and none at its edges."""
     return unicodedata.normalize("NFC", " ".join(text.split()))
+
+
+def check_characters(
+    what: str, text: str, path: str | None = None, line: int | None = None
+) -> None:
+    """Raise `InputError` if tidy text has a control character, or a byte that was not decoded."""
+    if found := _NO_TEXT.search(text):
+        code = ord(found[0])
+        fault = f"has the control character U+{code:04X}" if code < 0x20 else "is not valid UTF-8"
+        raise InputError(f"{what} {fault}", path=path, line=line)
 
 
 @dataclass
@@ -49,9 +71,10 @@ def gather(blocks: Iterable[Iterable[Row]]) -> list[Table]:
     drafts = []
     for number, block in enumerate(blocks):
         fresh: dict[tuple[str, str], _Draft] = {}
+        is_whole = isinstance(block, Word) and not all(part_of_speech(row[2]) for row in block)
         for lemma, form, tags in block:
             tags = spellings.setdefault(cell_of(tags), tags)
-            if (word := (lemma, part_of_speech(tags))) not in fresh:
+            if (word := (lemma, "" if is_whole else part_of_speech(tags))) not in fresh:
                 fresh[word] = _Draft(lemma, number)
             fresh[word].rows[form, tags] = None
         for word, draft in fresh.items():

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from fstgrammar.errors import InputError
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.tables import TableOptions
-from fstgrammar.files.text import read_utf8
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import with_metadata
 from fstgrammar.paradigms.compilation import compile_analyzer
@@ -20,6 +19,7 @@ from fstgrammar.paradigms.reading import (
     Sources,
     each_source,
     file_blocks,
+    read_source,
     read_tables,
     table_blocks,
 )
@@ -92,7 +92,7 @@ def learn_paradigms(
             given.append(source)
         elif not isinstance(source, str | PathLike):
             tables.append(source)
-        elif is_text_form(text := read_utf8(source, settled.encoding)):
+        elif is_text_form(text := read_source(source, settled.encoding)):
             given += parse_paradigms(text.decode(), display_name(source))
         else:
             blocks += file_blocks(text, display_name(source), wide, settled)

@@ -5,7 +5,7 @@ from itertools import permutations
 
 import pytest
 
-from fstgrammar import InputError
+from fstgrammar import FstGrammarWarning, InputError
 from fstgrammar.paradigms import Analyzer, Table, read_tables, train
 
 TABLES = [
@@ -43,6 +43,22 @@ def read(tmp_path):
         WIDE.replace(",", "\t"),
         WIDE.replace("lemma", ""),
         "Nouns,,\n" + WIDE,
+        WIDE + WIDE,
+        ("lemma\tform\ttags\n" + LONG + "\ufeff") * 2 + LONG,
+        "Lemma\tWortform\tMerkmale\n" + LONG,
+        "# lemma\tform\ttags\n" + LONG.replace("PL\n", "PL\n# checked\n"),
+        "lemma\tform\tupos\tfeats\n" + LONG.replace("N;", "N\t"),
+        "lemma\tform\tpos\ttags\n" + LONG.replace("N;", "noun\tN;"),
+        "lemma\tform\tpos\n" + LONG,
+        "id,Lemma,Gloss,pos,SG,PL,Notes\n1,café,bar,N,café,cafés,\n2,ox,bull,N,ox,oxen,rare\n"
+        "3,child,kid,N,child,children\n",
+        ",lemma,N;SG,N;PL\n0,café,café,cafés\n1,ox,ox,oxen\n2,child,child,children\n",
+        "\tcafé\tox\tchild\nN;SG\tcafé\tox\tchild\nN;PL\tcafés\toxen\tchildren\n",
+        "fstgrammar paradigms 1\n"
+        + "".join(
+            f"paradigm {word}\nlemma {{1}}\nform {{1}}  N;SG\nform {{1}}{end}  N;PL\nword {word}\n"
+            for word, end in [("café", "s"), ("ox", "en"), ("child", "ren")]
+        ),
     ],
 )
 def test_layouts(read, text):
@@ -73,6 +89,11 @@ def test_a_spreadsheets_cells_may_be_empty_or_hold_several_forms(read):
         (WIDE + "cat,cat,cats,catz\n", ":5:4: 'catz' stands in a column"),
         (WIDE + ",cat,cats\n", ":5: the row has no lemma"),
         ("\n", "no rows"),
+        (LONG + "cat\tN;SG\tcat\n", ":7: the tags 'N;SG' stand in another column"),
+        ("Grundform\tWortform\tMerkmale\n" + LONG, ":1: .* could be a header"),
+        ("walk,walks,walked\nsing,sings,sang\n", ":1: the first row has forms"),
+        ("lemma,SG,SG\nlemma,NOM,GEN\nTag,Tag,Tages\n", ":2: .* in one header"),
+        ("singular,plural\ncat,cats\n", ":1: the row has 2 cells.*--wide"),
     ],
 )
 def test_a_malformed_row_names_its_line(read, text, message):
@@ -90,3 +111,51 @@ def test_homonyms_stay_apart(read):
     assert read(LONG + verb) == [*TABLES, Table("ox", (("ox", "V;NFIN"), ("oxed", "V;PST")))]
     other = "\nox\tox\tN;SG\nox\toxes\tN;PL\n"
     assert read(LONG + other) == [*TABLES, Table("ox", (("ox", "N;SG"), ("oxes", "N;PL")))]
+
+
+@pytest.mark.parametrize("mark", ["N/A", "#N/A", "NA", "?", "_", "—"])
+def test_a_sign_for_no_form_is_no_form(read, mark):
+    assert read(f"lemma,SG,PL\nmilk,milk,{mark}\n") == [Table("milk", (("milk", "SG"),))]
+
+
+def test_the_lines_of_a_cell_are_its_forms(read):
+    (found,) = read('lemma,PST\ndream,"dreamed\ndreamt"\n')
+    assert found.forms == (("dreamed", "PST"), ("dreamt", "PST"))
+
+
+def test_columns_name_those_of_a_spreadsheet(read):
+    body = WIDE.partition("\n")[2]
+    for text in (body, WIDE, "lemma,one,many\n" + body):
+        assert read(text, columns="lemma,N;SG,N;PL") == TABLES
+    assert read(WIDE, columns="lemma,-,PL")[1] == Table("ox", (("oxen", "PL"),))
+    with pytest.raises(InputError, match="--columns takes each of"):
+        read(LONG, columns="lemma,frm,tgs")
+    with pytest.raises(InputError, match="the first row has forms"):
+        read(LONG, wide=True)
+    with pytest.raises(InputError, match="could be a header"):
+        read("Nomen,Einzahl,Mehrzahl\n" + body, columns="lemma,N;SG,N;PL")
+
+
+def test_a_first_row_with_one_tag_is_no_header(read):
+    assert read("well\tbetter\tCMPR\n" + LONG) == [Table("well", (("better", "CMPR"),)), *TABLES]
+    assert read("Grundform\tWortform\tMerkmale\n" + LONG, header=True) == TABLES
+
+
+def test_doubtful_columns_get_a_warning(read):
+    with pytest.warns(FstGrammarWarning, match="'Bedeutung' is read as forms"):
+        read("lemma,Bedeutung,PL\nox,Ochse,oxen\ncat,Mieze,cats\ndog,Hund,dogs\n")
+    with pytest.warns(FstGrammarWarning, match="column 1 is taken for the lemma"):
+        read("cats\tcat\tN;PL\noxen\tox\tN;PL\n")
+
+
+def test_a_column_of_parts_of_speech_keeps_homonyms_apart(read):
+    assert read("form\tlemma\tupos\tfeats\nwalks\twalk\tNOUN\tPL\nwalk\twalk\tVERB\t_\n") == [
+        Table("walk", (("walks", "NOUN;PL"),)),
+        Table("walk", (("walk", "VERB"),)),
+    ]
+
+
+def test_cases_named_n_and_v_are_no_parts_of_speech(read):
+    tables = read("lemma,N,G,V\ndominus,dominus,domini,domine\n")
+    expected = [Table("dominus", (("dominus", "N"), ("domini", "G"), ("domine", "V")))]
+    assert tables == read_tables(tables) == expected
