@@ -60,7 +60,12 @@ def _splits(between: Pattern, text: str) -> Iterator[Values]:
         if text:
             yield (text,)
         return
-    for end in range(len(text) - 1, 0, -1):
+    # The last place that leaves room for the rest. Without it, dead ends take exponential time.
+    last = len(text)
+    for fixed in reversed(between):
+        if last < 2 or (last := text.rfind(fixed, 1, last - 1)) < 0:
+            return
+    for end in range(last, 0, -1):
         if text.startswith(between[0], end):
             for rest in _splits(between[1:], text[end + len(between[0]) :]):
                 yield (text[:end], *rest)
