@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
@@ -22,7 +23,7 @@ from fstgrammar.cli.common import (
     report,
 )
 from fstgrammar.cli.lines import Lines, input_option, threads_option
-from fstgrammar.errors import FstGrammarError
+from fstgrammar.errors import FstGrammarError, InputError
 
 if TYPE_CHECKING:
     from fstgrammar.paradigms import Analysis, Analyzer, Derivation
@@ -31,6 +32,7 @@ guesser_option = click.option(
     "--guesser", type=FILE, metavar="MODEL", help="A model for the words that the first lacks."
 )
 _NO_ANALYSIS = "?\t?\tinf"
+_SENTENCE = re.compile(r"[,.!?] +\S| \S{1,99}[.!?]\s*$|\S(?: +\S{1,99}){5}")
 
 
 @click.command(short_help="Find the lemma and tags of words.")
@@ -133,6 +135,7 @@ class _Printer:
         self._is_text, self._explains, self._as_json = text, explain, as_json
         self._sentences = self.words = self.unanalyzed = 0
         self.first_unanalyzed = ""
+        self._has_advised = False
 
     def print_conllu(self, passages: list[str]) -> None:
         from fstgrammar.paradigms.conllu import to_conllu
@@ -153,6 +156,7 @@ class _Printer:
             if self._explains:
                 found = [analyzer.explain(token, nbest) for token in tokens]
         else:
+            self._check_words(texts)
             words = [word for text in texts if (word := " ".join(text.split()))]
             places = [{}] * len(words)
             if self._explains:
@@ -170,6 +174,15 @@ class _Printer:
             rows = _derivation_rows if self._explains else _analysis_rows
             print_lines(rows(*pair) for pair in pairs)
         self._count(words, found)
+
+    def _check_words(self, texts: list[str]) -> None:
+        """Catch a table or running text, which would get the analyses of very long words."""
+        if any("\t" in text and "\t" in text.strip() for text in texts):
+            raise InputError("the line has a tab; give a word on each line, or --text")
+        spaced = (text for text in texts if " " in text and not self._has_advised)
+        if sentence := next(filter(_SENTENCE.search, spaced), None):
+            self._has_advised = True
+            report(f"fstc: {sentence[:60]!r} is taken as one word; for running text, give --text")
 
     def _count(self, words: Sequence[str], found: Sequence[Sequence[object]]) -> None:
         self.words += len(words)

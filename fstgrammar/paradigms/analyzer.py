@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from fstgrammar.errors import FstGrammarError, InputError, check_count
+from fstgrammar.errors import FormatError, FstGrammarError, InputError, check_count
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.fst.binary import OpenFstObject, as_machine
 from fstgrammar.fst.machine import Machine
@@ -166,6 +167,8 @@ class Analyzer:
         found = self._source.tables(request)
         if found or not self._guesser:
             return found
+        if tags and self._source.tables(replace(request, tags=None)):
+            return []  # A guess would give a known irregular word a regular form.
         return self._guesser.tables(
             lemma, tags, known=request.known, nbest=nbest, complete=complete
         )
@@ -200,7 +203,13 @@ def load_analyzer(
     """
     if guesser is not None and not isinstance(guesser, Analyzer):
         guesser = load_analyzer(guesser)
-    machines = [machine for _, machine in read_machines(path, key)]
+    try:
+        machines = [machine for _, machine in read_machines(path, key)]
+    except FormatError as error:
+        if not error.message.startswith("not an OpenFst file"):
+            raise
+        advice = "make one from tables with `fstc morph train`, or from lexc with `fstc build`"
+        raise FormatError(f"not an OpenFst file; {advice}", path=error.path) from None
     try:
         return Analyzer(*machines, guesser=guesser)
     except FstGrammarError as error:

@@ -14,7 +14,7 @@ from fstgrammar.paradigms.derivations import PatternIndex
 from fstgrammar.paradigms.model import Model
 from fstgrammar.paradigms.paradigm import Values, fill
 from fstgrammar.paradigms.results import ATTESTED, GUESSED, Inflection
-from fstgrammar.paradigms.tables import tidy
+from fstgrammar.paradigms.tables import check_characters, tidy
 from fstgrammar.paradigms.tags import cell_of, part_of_speech, select_cells
 from fstgrammar.paradigms.variables import derivation_cost
 
@@ -154,6 +154,7 @@ def make_request(
     for text in [*texts, *(part for pair in pairs for part in pair)]:
         if not isinstance(text, str):
             raise InputError(f"lemmas, forms and tags must be str, not {type(text).__name__}")
+        check_characters(ascii(text[:60]), tidy(text))
     if lemma is None and not pairs:
         raise InputError("give a lemma, or some known forms")
     tags = tidy(tags) if tags and cell_of(tags) else None

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 
@@ -15,9 +15,9 @@ from fstgrammar._native.graph import Graph
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning, InputError
 from fstgrammar.fst.labels import Alphabet, alphabets
 from fstgrammar.fst.machine import Machine
-from fstgrammar.paradigms.generation import Request, has_form
+from fstgrammar.paradigms.generation import Form, Request, has_form
 from fstgrammar.paradigms.results import LEXICON, Analysis, Inflection
-from fstgrammar.paradigms.tags import select_cells
+from fstgrammar.paradigms.tags import part_of_speech, select_cells
 from fstgrammar.runtime.results import Result
 from fstgrammar.runtime.transducer import Transducer
 
@@ -25,7 +25,7 @@ MAX_RESULTS = 10_000
 """A lexicon with a loop may have no end of analyses, or of forms."""
 
 _MARKS = ("\t", "+", "<", "[")
-_LEMMA = re.compile(r".[^+<\[]*", re.DOTALL)
+_LEMMA = re.compile(r".(?:[^+<\[]|\+(?=\+))*", re.DOTALL)  # As in C+++N.
 _TAG = re.compile(r"[^+<>\[\]]+")
 
 
@@ -83,20 +83,31 @@ class Lexical:
             message = f"{lemma[:60]!r} has more than {MAX_RESULTS:,} forms; the rest are left out"
             warnings.warn(message, FstGrammarWarning, stacklevel=4)
         found = self.analyze([word.output for word in words], MAX_RESULTS, 1)
-        forms = [
-            (word.output, analysis.tags)
+        forms = {
+            (word.output, analysis.tags): analysis.cost
             for word, analyses in zip(words, found, strict=True)
-            for analysis in analyses
+            for analysis in reversed(analyses)
             if analysis.lemma == lemma
-        ]
+        }
         cells = {tags for _, tags in forms}
         known = (
             (form, select_cells(tags or None, cells, strict=False)) for form, tags in request.known
         )
         fits = all(has_form(forms, *pair) for pair in known)
         wanted = select_cells(request.tags, cells, strict=False) if fits else frozenset()
-        chosen = sorted((form for form in forms if form[1] in wanted), key=lambda form: form[1])
+        costs = {form: cost for form, cost in forms.items() if form[1] in wanted}
+        chosen = sorted(_likeliest(costs) if self._guesses else costs, key=lambda form: form[1])
         return Inflection(lemma, tuple(chosen), words[0].cost if words else 0, LEXICON, "")
+
+    @cached_property
+    def _guesses(self) -> bool:
+        """Whether a word may have any character, as in a trained model that was composed."""
+        sides = alphabets(self._machines, separator="")
+        return all(
+            any(side.name(label) == "\x01" for label in machine.graph.labels(bool(output)))
+            for machine, pair in zip(self._machines, sides, strict=True)
+            for output, side in enumerate(pair)
+        )
 
     @cached_property
     def _completer(self) -> Transducer:
@@ -106,13 +117,30 @@ class Lexical:
         labels = tagged.graph.labels(output=not is_first)
         arcs = [(0, label, label, 0) for label in labels] + [(1, 0, label, 1) for label in labels]
         arcs += [(0, 0, label, 1) for label in labels if side.name(label).startswith(_MARKS)]
-        sources, inputs, outputs, targets = np.array(arcs).T
-        graph = Graph.from_arrays(
-            0, np.zeros(2), sources, inputs, outputs, np.zeros(len(arcs)), targets
-        )
-        first = Machine(graph, tagged.semiring, side.table, side.table)
-        rest = self._machines if is_first else [m.inverted() for m in reversed(self._machines)]
+        first = Machine(_graph(arcs), tagged.semiring, side.table, side.table)
+        rest = [*self._machines] if is_first else [m.inverted() for m in reversed(self._machines)]
+        if self._guesses:  # It would take the added tags for more of the stem, without end.
+            last = alphabets(rest, separator="")[-1][1]
+            letters = (n for n in rest[-1].graph.labels(True) if last.name(n) not in _MARKS)
+            graph = _graph([(0, letter, letter, 0) for letter in letters])
+            rest.append(Machine(graph, tagged.semiring, last.table, last.table))
         return Transducer(first, *rest, labels=side.kind, separator="")
+
+
+def _graph(arcs: Sequence[tuple[int, int, int, int]]) -> Graph:
+    """Return a graph of two final states, from each arc's source, labels and target."""
+    sources, inputs, outputs, targets = np.array(arcs).T
+    return Graph.from_arrays(0, np.zeros(2), sources, inputs, outputs, np.zeros(len(arcs)), targets)
+
+
+def _likeliest(costs: Mapping[Form, float]) -> list[Form]:
+    """Return the cheapest forms of each cell, for the parts of speech of the cheapest of all."""
+    best: dict[str, float] = {}
+    for (_, tags), cost in costs.items():
+        best[tags] = min(cost, best.get(tags, cost))
+    least = min(best.values(), default=0)
+    parts = {part_of_speech(tags) for tags, cost in best.items() if cost == least}
+    return [f for f, cost in costs.items() if cost == best[f[1]] and part_of_speech(f[1]) in parts]
 
 
 def _spellings(word: str) -> list[str]:

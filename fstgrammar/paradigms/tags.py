@@ -44,17 +44,18 @@ def cell_of(tags: str) -> Cell:
 def select_cells(tags: str | None, cells: Collection[str], strict: bool = True) -> frozenset[str]:
     """Return the cell with just these tags, or else those that have them; all for None.
 
-    Case is ignored where no cell has the tags as they are written.
+    Where no cell has the tags as they are written, case is ignored, and then they are also cut at
+    spaces, points and the marks of lexc, as in `+V+Past`.
 
     Raises:
         InputError: there is no such cell, and `strict` is set.
     """
     if tags is None:
         return frozenset(cells)
-    for fold in (str, str.casefold):
-        wanted = Counter(map(fold, cell_of(tags)))
-        having = {c: own for c in cells if (own := Counter(map(fold, cell_of(c)))) >= wanted}
-        if having:
+    for cut in (cell_of, _folded, _loose):
+        wanted = Counter(cut(tags))
+        having = {c: own for c in cells if (own := Counter(cut(c))) >= wanted}
+        if having and (wanted or cut is cell_of):
             return frozenset([c for c in having if having[c] == wanted] or having)
     if not strict:
         return frozenset()
@@ -63,6 +64,14 @@ def select_cells(tags: str | None, cells: Collection[str], strict: bool = True) 
     for tag in (tag for tag in cell_of(tags) if tag not in names):
         raise InputError(f"no cell has the tag {tag[:60]!r}{suggestion(tag, names, example)}")
     raise InputError(f"no cell has all of the tags {tags[:60]!r}{example}")
+
+
+def _folded(tags: str) -> Cell:
+    return cell_of(tags.casefold())
+
+
+def _loose(tags: str) -> Cell:
+    return _folded(re.sub(r"[\s.+<>\[\]]", ";", tags))
 
 
 @lru_cache(maxsize=1 << 14)

@@ -1,4 +1,4 @@
-"""Cuts running text into words, numbers and punctuation, and finds where sentences start."""
+"""Cuts running text into words, numbers, addresses and punctuation, and into sentences."""
 
 from __future__ import annotations
 
@@ -9,7 +9,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 _CLASSES = {"-": "-‐‑'’·\u200c\u200d\u00ad", ".": ".,:"}
-_TOKEN = re.compile(r"9+(?:\.9+)+|[a9]+(?:-[a9]+)*|[^ ]")
+_TOKEN = re.compile(r"9+(?:\.9+)+|[a9]+(?:-[a9]+)*|Uu*|[^ ]")
+_ADDRESS = re.compile(
+    r"(?<![\w.+-])(?:(?:https?://|www\.)[^\s<>\"]*[\w/]|[\w.+-]+@[\w-]+(?:\.[\w-]+)+)"
+)
 _FULL_STOPS = frozenset(".!?…؟।。！？")
 _OPENERS = frozenset("¿¡")
 
@@ -44,13 +47,17 @@ def spans(text: str) -> Iterator[Span]:
     unless a small letter follows.
     """
     classes = "".join(map(_class_of, text))
+    if "@" in text or "://" in text or "www." in text:
+        marked = list(classes)
+        for address in _ADDRESS.finditer(text):
+            marked[address.start() : address.end()] = "U".ljust(len(address[0]), "u")
+        classes = "".join(marked)
     last, stop, is_fresh = 0, "", True
     for match in _TOKEN.finditer(classes):
         (start, end), kinds = match.span(), match[0]
         gap, word = text[last:start], text[start:end]
-        shape = (
-            "" if "a" in kinds else "NUM" if "9" in kinds else "SYM" if kinds == "s" else "PUNCT"
-        )
+        other = "SYM" if kinds[0] in "sU" else "PUNCT"
+        shape = "" if "a" in kinds else "NUM" if "9" in kinds else other
         is_firm = gap.count("\n") > 1 or stop not in ("", ".", "…")
         is_likely = bool(stop or "\n" in gap) and not word[0].islower()
         starts = last == 0 or (bool(gap) and (is_firm or is_likely))

@@ -111,3 +111,16 @@ def test_a_target_is_rebuilt_when_its_tables_change(fstc):
     Path("t.tsv").write_text(ROWS + "be\twas\tV;PST\n")
     fstc("build")
     assert fstc("morph inflect build/m.fst be").out == "be\twas\tV;PST\n"
+
+
+def test_a_table_or_a_sentence_is_not_silently_one_word(fstc):
+    run = fstc("morph analyze m.fst", stdin=b"went\t12\nwent\t\n")
+    assert (run.status, run.out) == (1, "went\tgo\tV;PST\t0\n")
+    assert ":1: the line has a tab" in run.err
+    assert fstc("morph analyze m.fst", stdin=b"We went.\nSo, go\n").err.count("give --text") == 1
+    assert fstc("morph analyze m.fst", "will have gone").err == ""
+
+
+def test_models_and_tables_in_each_others_place(fstc):
+    assert "from tables with `fstc morph train`" in fstc("morph eval t.tsv m.fst").err
+    assert "m.fst: this is a model, not tables" in fstc("morph train m.fst -o x.fst").err

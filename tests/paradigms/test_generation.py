@@ -8,7 +8,7 @@ import pytest
 import fstgrammar
 from fstgrammar import InputError
 from fstgrammar.paradigms import Analyzer, load_analyzer, read_tables, train
-from fstgrammar.rules import lexicon
+from fstgrammar.rules import cascade, lexicon, priority_union, rule
 from fstgrammar.rules.notation import compile_files
 from tests.paradigms.samples import ENGLISH, GERMAN, table
 
@@ -112,3 +112,39 @@ def test_tags_as_symbols_and_in_angle_brackets():
 def test_a_machine_without_tags_is_no_analyzer():
     with pytest.raises(InputError, match="no analyzer"):
         Analyzer(lexicon({"a": "b"}))
+
+
+@pytest.fixture
+def written(tmp_path):
+    (tmp_path / "v.lexc").write_text(LEXC.replace("sautéx", "C%+%+"))
+    return compile_files([tmp_path / "v.lexc"])
+
+
+@pytest.mark.parametrize("tags", ["+V+PST", "V+PST", "pst v", "<v><pst>", "V.PST"])
+def test_tags_may_be_asked_for_in_other_notations(tags, written, english):
+    assert Analyzer(written).inflect("be", tags) == ["was"]
+    assert english.inflect("go", tags) == ["went"]
+
+
+def test_a_lemma_may_end_in_plus_signs(written):
+    assert Analyzer(written).analyze("C++ed")[0][:2] == ("C++", "V;PST")
+
+
+def test_the_guesser_leaves_a_known_lemma_alone(written, english):
+    assert Analyzer(written, guesser=english).inflect("be", "PTCP") == []
+
+
+def test_a_model_that_was_combined_still_inflects():
+    renamed = Analyzer(cascade(train(ENGLISH), rule("PST", "Past")))
+    assert [table.forms for table in renamed.tables("swim")] == [
+        (("swim", "V;NFIN"), ("swum", "V;PTCP"), ("swam", "V;Past"))
+    ]
+    assert renamed.inflect("stalk", "Past") == ["stalked"]
+    mended = Analyzer(priority_union(lexicon({"was": "be\tV;PST"}), train(ENGLISH)))
+    assert mended.inflect("be", "PST") == ["was"]
+
+
+@pytest.mark.parametrize(("lemma", "fault"), [("w\udcfflk", "UTF-8"), ("w\x01lk", r"U\+0001")])
+def test_a_lemma_that_is_no_text_is_refused(english, lemma, fault):
+    with pytest.raises(InputError, match=fault):
+        english.tables(lemma)

@@ -18,6 +18,7 @@ from fstgrammar.paradigms.tokens import spans, spellings
         ("wrapped\nline\nNext\n\nlast", "| wrapped line | Next | last"),
         ("cafe\u0301 كَتَبَ हिन्दी", "| cafe\u0301 كَتَبَ हिन्दी"),
         (" \t", ""),
+        ("See https://a.org/b?c=1, or a.b@c.es.", "| See https://a.org/b?c=1 , or a.b@c.es ."),
     ],
 )
 def test_tokens_and_sentences(text, expected):
