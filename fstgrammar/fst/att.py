@@ -13,6 +13,7 @@ from fstgrammar.errors import InputError
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.text import read_lines
 from fstgrammar.fst.machine import Machine, Semiring, SymbolTable
+from fstgrammar.fst.metadata import without_metadata
 
 _EPSILONS = ("<eps>", "<epsilon>", "@0@", "@_EPSILON_SYMBOL_@")
 _ESCAPES = {" ": "@_SPACE_@", "\t": "@_TAB_@", "\n": "@_NEWLINE_@", "\r": "@_RETURN_@"}
@@ -23,6 +24,7 @@ _Row = tuple[int, list[str]]
 
 def to_att(machine: Machine, *, numbers: bool = False) -> str:
     """Return a machine as text. Labels are symbols if it has tables, unless `numbers` is set."""
+    machine = without_metadata(machine)
     graph = machine.graph
     if graph.start < 0:
         return ""

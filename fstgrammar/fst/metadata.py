@@ -36,6 +36,12 @@ def is_model_table(table: SymbolTable | None) -> bool:
     )
 
 
+def model_kind(machine: Machine) -> str | None:
+    """Return the kind and format version of a trained model, as in `morphology 1`."""
+    table = machine.input_symbols
+    return table.name.removeprefix(TABLE_PREFIX) if table and is_model_table(table) else None
+
+
 def without_metadata(machine: Machine) -> Machine:
     """Return a model as a plain machine over bytes, and any other machine as it is."""
     return (

@@ -11,6 +11,7 @@ from fstgrammar.errors import NegativeCycleError
 from fstgrammar.fst.binary import OpenFstObject, as_machine
 from fstgrammar.fst.labels import LabelKind, alphabets, cycles_spelled
 from fstgrammar.fst.machine import PRECISION, Machine, Semiring
+from fstgrammar.fst.metadata import model_kind
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class Summary:
     best_path_cost: float | None
     """None if the machine accepts nothing, or has a negative cycle."""
     negative_cycle: str | None
+    model: str | None
+    """The kind and format version of a trained model."""
 
 
 def summarize(fst: OpenFstObject | Machine) -> Summary:
@@ -63,4 +66,5 @@ def summarize(fst: OpenFstObject | Machine) -> Summary:
         cyclic=graph.is_cyclic(),
         best_path_cost=best if best < np.inf else None,
         negative_cycle=cycle,
+        model=model_kind(machine),
     )

@@ -35,6 +35,7 @@ def test_info(fstc):
         "cyclic": False,
         "best_path_cost": 0.5,
         "negative_cycle": None,
+        "model": None,
     }
     assert "cyclic            yes\n" in (out := fstc("info cycle.fst").out)
     assert "negative cycle    'a':'b' costs -1\n" in out

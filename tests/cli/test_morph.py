@@ -124,3 +124,10 @@ def test_a_table_or_a_sentence_is_not_silently_one_word(fstc):
 def test_models_and_tables_in_each_others_place(fstc):
     assert "from tables with `fstc morph train`" in fstc("morph eval t.tsv m.fst").err
     assert "m.fst: this is a model, not tables" in fstc("morph train m.fst -o x.fst").err
+
+
+def test_a_model_is_named_by_info_and_survives_att_text(fstc):
+    assert json.loads(fstc("info m.fst --json").out)["model"] == "morphology 1"
+    fstc("convert m.fst -o m.att")
+    fstc("convert m.att -o back.fst")
+    assert fstc("apply back.fst drank").out == "drink\tV;PST\n"
