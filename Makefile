@@ -48,12 +48,13 @@ demo: install
 	$(BIN)/fstc morph inflect out/spanish.fst florecer "IND;PRS"
 
 bench: install .venv/normalizers
-	$(BIN)/pip install --quiet kaldifst
+	$(BIN)/pip install --quiet kaldifst editdistpy
 	$(BIN)/python benchmarks/normalizer.py
 	$(BIN)/python benchmarks/lexicon.py
 	$(BIN)/python benchmarks/notation.py
 	$(BIN)/python benchmarks/rebuild.py
 	$(BIN)/python benchmarks/morphology.py
+	$(BIN)/python benchmarks/spelling.py
 	$(BIN)/python benchmarks/algorithms.py .venv/lib/python*/site-packages/tn/*.fst
 
 lint: install

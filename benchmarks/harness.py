@@ -3,6 +3,7 @@
 import os
 import platform
 import statistics
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -19,6 +20,18 @@ def timed(job):
     start = time.perf_counter()
     result = job()
     return time.perf_counter() - start, result
+
+
+def training_cost(arguments, model):
+    """Return the seconds, peak megabytes and file size of an `fstc` command that writes a model.
+
+    A child's peak memory is at least its parent's, so call this while the parent is small.
+    """
+    command = [sys.executable, "-m", "fstgrammar", *arguments, "-o", model]
+    seconds, (_, status, usage) = timed(lambda: os.wait4(subprocess.Popen(command).pid, 0))
+    if status:
+        sys.exit(f"Training {model} failed.")
+    return f"{seconds:.1f}", f"{usage.ru_maxrss / 1024:.0f}", f"{model.stat().st_size / 1e6:.0f}"
 
 
 def medians(jobs, rounds):

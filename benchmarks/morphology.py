@@ -1,13 +1,11 @@
 """Learned analyzers: their accuracy, the cost of training, and their speed against Pynini's."""
 
-import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import pynini
-from harness import data_file, medians, print_table, timed
+from harness import data_file, medians, print_table, timed, training_cost
 
 from fstgrammar.paradigms import (
     Analyzer,
@@ -75,11 +73,7 @@ def inflected(analyzer, tables):
 def training(name, folder):
     model = Path(folder, f"{name}.fst")
     tables = data_file(f"inflection/{name}.train.tsv.gz")
-    command = [sys.executable, "-m", "fstgrammar", "morph", "train", "-q", tables, "-o", model]
-    seconds, (_, status, usage) = timed(lambda: os.wait4(subprocess.Popen(command).pid, 0))
-    if status:
-        sys.exit(f"Training on {name} failed.")
-    return f"{seconds:.1f}", f"{usage.ru_maxrss / 1024:.0f}", f"{model.stat().st_size / 1e6:.0f}"
+    return training_cost(["morph", "train", "-q", tables], model)
 
 
 def speed(name, folder):
@@ -108,7 +102,6 @@ def speed(name, folder):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         header = ["", "training, s", "memory, MB", "file, MB", "words a second", "Pynini", "ratio"]
-        # A child's peak memory is at least its parent's, so all are trained while that is small.
         trained = {name: training(name, scratch) for name in LANGUAGES}
         rows = [[name, *trained[name], *speed(name, scratch)] for name in LANGUAGES]
         print_table("The default model", header, rows)

@@ -4,6 +4,7 @@
 #include <optional>
 #include <tuple>
 
+#include "best_first.hpp"
 #include "depth_first.hpp"
 #include "string_sums.hpp"
 #include "text_codec.hpp"
@@ -13,8 +14,8 @@ namespace fstgrammar {
 constexpr size_t kMaxInputBytes = 16 << 20;
 
 struct Settings {
-  bool sum_paths;    // An output's cost is the sum over its paths, and not the best of them.
-  bool depth_first;  // A short text is first tried by `DepthFirstSearch`.
+  bool sum_paths;  // An output's cost is the sum over its paths, and not the best of them.
+  bool guided;     // `DepthFirstSearch` and `BestFirstSearch` are used where they can be.
   double precision;
   size_t max_work, cache_bytes;
 };
@@ -30,6 +31,7 @@ struct Workspace {
   Stepper stepper;
   Backtracer backtracer;
   DepthFirstSearch depth_first;
+  BestFirstSearch best_first;
   Trellis trellis;
   std::vector<Token> tokens;
   Outputs outputs;
@@ -59,7 +61,9 @@ class Engine {
         output_ = TextCodec(LabelKind::kByte);
       }
       programs_.emplace_back(*graph);
-      if (settings.depth_first && !settings.sum_paths && graphs.size() == 1) make_guide(*graph);
+      if (settings.guided && !settings.sum_paths && i + 2 >= graphs.size()) {
+        make_guide(*graph, graphs.size() > 1);
+      }
     }
   }
 
@@ -79,6 +83,7 @@ class Engine {
       const auto& cache = workspace_->stepper.cache();
       if (cache && cache->full()) engine_.renew_cache(*workspace_);
       if (workspace_->trellis.capacity() > (1 << 16)) return;
+      if (workspace_->best_first.capacity() > (1 << 18)) return;
       std::lock_guard<std::mutex> lock(engine_.mutex_);
       engine_.idle_.push_back(std::move(workspace_));
     }
@@ -147,9 +152,13 @@ class Engine {
   }
 
  private:
-  void make_guide(const Graph& graph) {
+  void make_guide(const Graph& graph, bool in_cascade) {
     try {
-      guide_.emplace(graph, programs_[0], settings_.precision);
+      if (in_cascade) {
+        last_two_.emplace_back(graph, settings_.precision);
+      } else {
+        guide_.emplace(graph, programs_[0], settings_.precision);
+      }
     } catch (const NegativeCycle&) {
       // The general search tells which inputs meet it.
     }
@@ -164,6 +173,11 @@ class Engine {
       const Program& program = programs_[stage];
       const bool is_last = stage + 1 == programs_.size();
       outputs.clear();
+      if (stage + 2 == programs_.size() && last_two_.size() == 2) {
+        work.best_first.run(last_two_[0], last_two_[1], work.tokens, n, settings_.precision,
+                            outputs, work.budget);
+        break;
+      }
       if (is_last && n == 1 && !settings_.sum_paths) {
         if (read(stage, true, work)) {
           if (work.backtracer.best(program, work.trellis, settings_.precision, outputs,
@@ -276,6 +290,7 @@ class Engine {
 
   std::vector<Program> programs_;
   std::optional<Guide> guide_;
+  std::vector<RankedMachine> last_two_;
   TextCodec input_, output_;
   Settings settings_;
 

@@ -239,14 +239,14 @@ NB_MODULE(lookup, m) {
       .def(
           "__init__",
           [](Engine* self, const std::vector<const Graph*>& graphs, bool invert,
-             const TextCodec& input, const TextCodec& output, bool sum_paths, bool depth_first,
+             const TextCodec& input, const TextCodec& output, bool sum_paths, bool guided,
              double precision, size_t max_work, size_t cache_bytes) {
             nb::gil_scoped_release released;
             new (self) Engine(graphs, invert, input, output,
-                              {sum_paths, depth_first, precision, max_work, cache_bytes});
+                              {sum_paths, guided, precision, max_work, cache_bytes});
           },
-          "graphs"_a, "invert"_a, "input"_a, "output"_a, "sum_paths"_a, "depth_first"_a,
-          "precision"_a, "max_work"_a, "cache_bytes"_a)
+          "graphs"_a, "invert"_a, "input"_a, "output"_a, "sum_paths"_a, "guided"_a, "precision"_a,
+          "max_work"_a, "cache_bytes"_a)
       .def("search", search, "text"_a.none(), "n"_a, "result_type"_a, "ties_only"_a)
       .def("search_batch", search_batch, "texts"_a, "n"_a, "threads"_a, "result_type"_a.none(),
            "ties_only"_a)

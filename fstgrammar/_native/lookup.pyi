@@ -25,7 +25,7 @@ class Engine:
         input: TextCodec,
         output: TextCodec,
         sum_paths: bool,
-        depth_first: bool,
+        guided: bool,
         precision: float,
         max_work: int,
         cache_bytes: int,

@@ -15,8 +15,11 @@ constexpr Token kEndToken = 0xFFFFFFFF;
 struct Lookahead {
   uint64_t words[2] = {0, 0};
 
+  static unsigned bit_of(Token token) {
+    return token == kEndToken ? 0 : token < 128 ? token : 1 + token % 127;
+  }
   static Lookahead of(Token token) {
-    const unsigned bit = token == kEndToken ? 0 : token < 128 ? token : 1 + token % 127;
+    const unsigned bit = bit_of(token);
     Lookahead set;
     set.words[bit / 64] = uint64_t{1} << bit % 64;
     return set;

@@ -43,6 +43,12 @@ class IndexMap {
 
   int32_t size() const { return static_cast<int32_t>(size_); }
 
+  // Keeps only as many slots as are quick to wipe.
+  void clear() {
+    slots_.assign(std::min<size_t>(slots_.size(), 512), Slot());
+    size_ = 0;
+  }
+
  private:
   struct Slot {
     uint64_t key = 0;

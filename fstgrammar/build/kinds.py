@@ -37,6 +37,7 @@ class Kind:
     """What the output may end in. The first is the default."""
     explains_emptiness: bool = False
     """Whether the recipe has its own warning for a machine that accepts nothing."""
+    sources_optional: bool = False
 
 
 def source_suffix(path: str | PurePath) -> str:
@@ -70,6 +71,22 @@ KINDS: dict[str, Kind] = {
             "delta": "number",
             "prior_weight": "number",
         },
+    ),
+    "spelling": Kind(
+        f"{_RECIPES}:spelling",
+        "files",
+        {
+            **_TABLE,
+            "method": "text",
+            "lexicon": "text",
+            "dev": "texts",
+            "keyboard": "text",
+            "threshold": "whole number",
+            "epochs": "whole number",
+            "candidates": "whole number",
+        },
+        suffixes=(".far",),
+        sources_optional=True,
     ),
     "compose": Kind(f"{_RECIPES}:composition", "stages", {"invert": "flag"}),
     "cascade": Kind(f"{_RECIPES}:archive", "stages", suffixes=(".far",)),

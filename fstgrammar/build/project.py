@@ -139,9 +139,11 @@ def _read_target(document: Document, name: str, tables: Mapping[str, Any]) -> Ta
     shapes: dict[str, Shape] = {key: "text" if kind.sources == "file" else "texts"}
     shapes |= {**kind.settings, **_COMMON}
     _check_keys(document, table, shapes, *place)
+    if kind.sources_optional and table[key] == []:
+        table = {k: value for k, value in table.items() if k != key}
     given = {k: _read_value(document, value, shapes[k], *place, k) for k, value in table.items()}
 
-    sources = [given[key]] if kind.sources == "file" else given[key]
+    sources = [given[key]] if kind.sources == "file" else given.get(key, [])
     files = [] if kind.sources == "stages" else sources
     stages = [stage.partition(":")[0] for stage in sources if not files]
     for where, needs in ((key, stages), ("needs", given.get("needs", []))):

@@ -41,6 +41,16 @@ def morphology(job: Job) -> dict[str, Machine]:
     return {job.name: to_machine(train(job.sources, **_table_settings(job)))}
 
 
+def spelling(job: Job) -> dict[str, Machine]:
+    """Return the cascade that is learned from pairs. Its lexicon may be a target that it needs."""
+    from fstgrammar.spelling import train
+
+    settings = _table_settings(job)
+    if (lexicon := settings.get("lexicon")) in job.outputs:
+        settings["lexicon"] = job.outputs[lexicon]
+    return {key: to_machine(fst) for key, fst in train(job.sources, **settings).items()}
+
+
 def composition(job: Job) -> dict[str, Machine]:
     """Return one machine that applies the stages in order."""
     from fstgrammar.fst.algorithms import compose, optimize

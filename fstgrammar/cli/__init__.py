@@ -11,7 +11,7 @@ from typing import NoReturn
 import click
 
 from fstgrammar import __version__
-from fstgrammar.cli import algorithms, apply, build, explore, machines, morph, test, trace
+from fstgrammar.cli import algorithms, apply, build, explore, machines, morph, spell, test, trace
 from fstgrammar.cli.common import OrderedGroup, report
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning
 
@@ -24,6 +24,7 @@ from fstgrammar.errors import FstGrammarError, FstGrammarWarning
         test.test,
         apply.apply,
         morph.morph,
+        spell.spell,
         *trace.COMMANDS,
         *explore.COMMANDS,
         *machines.COMMANDS,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -23,7 +23,7 @@ from fstgrammar.cli.common import (
     report,
 )
 from fstgrammar.cli.lines import Lines, input_option, threads_option
-from fstgrammar.errors import FstGrammarError, InputError
+from fstgrammar.errors import InputError
 
 if TYPE_CHECKING:
     from fstgrammar.paradigms import Analysis, Analyzer, Derivation
@@ -69,10 +69,10 @@ def analyze(model: str, words: tuple[str, ...], conllu: bool, strict: bool, **op
     printer = _Printer(analyzer, **options)
     if conllu:
         for number, passage in _passages(lines):
-            _print_each(lines, number, [passage], printer.print_conllu)
+            lines.print_each(number, [passage], printer.print_conllu)
     else:
-        for number, texts in _blocks(lines):
-            _print_each(lines, number, texts, printer.print_rows)
+        for number, texts in lines.texts():
+            lines.print_each(number, texts, printer.print_rows)
     if count := printer.unanalyzed:
         first = f"{'such as ' * (count > 1)}{printer.first_unanalyzed[:60]!r}"
         report(f"fstc: no analysis for {count:,} of {count_of(printer.words, 'word')}, {first}")
@@ -80,18 +80,10 @@ def analyze(model: str, words: tuple[str, ...], conllu: bool, strict: bool, **op
         raise click.exceptions.Exit(1)
 
 
-def _blocks(lines: Lines) -> Iterator[tuple[int, list[str]]]:
-    for block in lines:
-        if isinstance(block, FstGrammarError):
-            lines.fail(block)
-        else:
-            yield block.first_line, block.lines.decode().split("\n")[:-1]
-
-
 def _passages(lines: Lines) -> Iterator[tuple[int, str]]:
     """Join the lines that a sentence may run across."""
     start, held = 1, list[str]()
-    for first, texts in _blocks(lines):
+    for first, texts in lines.texts():
         for number, text in enumerate(texts, first):
             if held and not text.lstrip()[:1].islower():
                 yield start, "\n".join(held)
@@ -102,22 +94,6 @@ def _passages(lines: Lines) -> Iterator[tuple[int, str]]:
                 held = []
     if held:
         yield start, "\n".join(held)
-
-
-def _print_each(
-    lines: Lines, first: int, texts: list[str], show: Callable[[list[str]], None]
-) -> None:
-    """Print some lines' results. After an error they are halved, so that it costs only its line."""
-    try:
-        show(texts)
-        sys.stdout.buffer.flush()
-    except FstGrammarError as error:
-        if len(texts) == 1:
-            lines.fail(error, first)
-            return
-        half = len(texts) // 2
-        _print_each(lines, first, texts[:half], show)
-        _print_each(lines, first + half, texts[half:], show)
 
 
 class _Printer:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 import click
@@ -40,6 +41,7 @@ class Lines:
         self._texts, self._source, self._encoding = texts, source or "-", encoding
         self.name = "<arguments>" if texts else display_name(self._source)
         self.failed = 0
+        self.on_failure: Callable[[FstGrammarError], None] = lambda _: None
 
     def __iter__(self) -> Iterator[Block | FstGrammarError]:
         """Yield runs of sound lines, and an error in place of each other line."""
@@ -53,10 +55,32 @@ class Lines:
         lines = "".join(f"{text}\n" for text in texts).encode("utf-8", "surrogateescape")
         return split_blocks(iter([lines]), self.name, "utf-8")
 
+    def texts(self) -> Iterator[tuple[int, list[str]]]:
+        """Yield runs of sound lines, each with the number of its first, and report the others."""
+        for block in self:
+            if isinstance(block, FstGrammarError):
+                self.fail(block)
+            else:
+                yield block.first_line, block.lines.decode().split("\n")[:-1]
+
+    def print_each(self, first: int, texts: list[str], show: Callable[[list[str]], None]) -> None:
+        """Print some lines' results. After an error they are halved, so that it costs one line."""
+        try:
+            show(texts)
+            sys.stdout.buffer.flush()
+        except FstGrammarError as error:
+            if len(texts) == 1:
+                self.fail(error, first)
+                return
+            half = len(texts) // 2
+            self.print_each(first, texts[:half], show)
+            self.print_each(first + half, texts[half:], show)
+
     def fail(self, error: FstGrammarError, line: int | None = None) -> None:
         """Count a line's error, and show the first few."""
         if line is not None:
             error.path, error.line = self.name, line
         self.failed += 1
+        self.on_failure(error)
         if self.failed <= _ERRORS_SHOWN:
             report(error)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,3 +28,13 @@ def assemble(start: int, finals: NDArray[np.float64], blocks: Iterable[Sequence[
     """Join blocks of sources, inputs, outputs, weights and targets that broadcast."""
     columns = zip(*(np.broadcast_arrays(*map(np.asarray, block)) for block in blocks), strict=True)
     return Graph.from_arrays(start, finals, *(np.concatenate(c, axis=None) for c in columns))
+
+
+def reweighted(graph: Graph, change: Callable[[NDArray[np.float64]], NDArray[np.float64]]) -> Graph:
+    """Return a graph with other weights. States that are not final stay so."""
+    finals, is_final = graph.finals.copy(), np.isfinite(graph.finals)
+    finals[is_final] = change(finals[is_final])
+    weights = change(graph.weights)
+    return Graph.from_arrays(
+        graph.start, finals, graph.sources, graph.inputs, graph.outputs, weights, graph.targets
+    )

@@ -102,7 +102,9 @@ class Network:
         finals = np.full(self._size, np.inf)
         finals[list(self._finals)] = list(self._finals.values())
         labels = np.frombuffer(self._labels, np.intc).reshape(-1, 4)
-        order = np.argsort(labels[:, 1].astype(np.uint8), kind="stable")
+        reads = labels[:, 1]
+        small = reads.astype(np.min_scalar_type(reads.max(initial=0)))  # Which sorts by radix.
+        order = np.argsort(small, kind="stable")
         sources, inputs, outputs, targets = (labels[order, column] for column in range(4))
         costs = np.frombuffer(self._costs)[order]
         return Graph.from_arrays(0, finals, sources, inputs, outputs, costs, targets)

@@ -72,6 +72,12 @@ def read_one(path: StrPath, key: str | None = None) -> Machine:
     return entries[0][1]
 
 
+def is_openfst_file(path: StrPath) -> bool:
+    """Return whether a file begins as OpenFst's do. A pipe cannot be read twice, and is not one."""
+    head = next(read_chunks(path), b"") if Path(path).is_file() else b""
+    return head.startswith((FST_MAGIC, *ARCHIVE_MAGICS))
+
+
 def save(
     machines: OpenFstObject | Machine | Mapping[str, OpenFstObject | Machine], path: StrPath
 ) -> None:

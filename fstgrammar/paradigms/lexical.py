@@ -44,8 +44,7 @@ class Lexical:
 
     def __init__(self, machines: Sequence[Machine]) -> None:
         sides = alphabets(machines, separator="")
-        read = _count_marks(machines[0].graph, sides[0][0], output=False)
-        written = _count_marks(machines[-1].graph, sides[-1][1], output=True)
+        read, written = count_tags(machines)
         if not read and not written:
             raise InputError(
                 "this is no analyzer: it was not trained by `fstc morph train`, and neither side "
@@ -146,6 +145,15 @@ def _likeliest(costs: Mapping[Form, float]) -> list[Form]:
 def _spellings(word: str) -> list[str]:
     """Return a word as it is, then in NFC and NFD, since a grammar may be written in either."""
     return list(dict.fromkeys([word, *(unicodedata.normalize(f, word) for f in ("NFC", "NFD"))]))
+
+
+def count_tags(machines: Sequence[Machine]) -> tuple[int, int]:
+    """Return how many arcs begin a tag on the input side of a cascade, and on its output side."""
+    sides = alphabets(machines, separator="")
+    return (
+        _count_marks(machines[0].graph, sides[0][0], output=False),
+        _count_marks(machines[-1].graph, sides[-1][1], output=True),
+    )
 
 
 def _count_marks(graph: Graph, side: Alphabet, output: bool) -> int:

@@ -16,7 +16,7 @@ def load(
     labels: LabelKind | None = None,
     separator: str | None = None,
     sum_paths: bool | None = None,
-    depth_first: bool | None = None,
+    guided: bool | None = None,
     max_work: int = DEFAULT_MAX_WORK,
     cache_bytes: int = DEFAULT_CACHE_BYTES,
 ) -> Transducer:
@@ -35,7 +35,7 @@ def load(
             labels=labels,
             separator=separator,
             sum_paths=sum_paths,
-            depth_first=depth_first,
+            guided=guided,
             max_work=max_work,
             cache_bytes=cache_bytes,
         )

@@ -59,8 +59,9 @@ class Transducer:
             into the longest symbols that match.
         sum_paths: whether an output costs the sum of its paths or the best one. By default it
             follows the semiring.
-        depth_first: whether short texts are first tried by branch and bound, which is faster on a
-            guesser and gives the same results. By default it is on for the models that we train.
+        guided: whether the search is led by each state's least cost to the end. That gives the
+            same results, and is faster on a guesser or a corrector. By default it is on for the
+            models that we train.
         max_work: the number of states, arcs and hypotheses that one search may store.
         cache_bytes: the memory for remembered steps of the search.
     """
@@ -71,7 +72,7 @@ class Transducer:
         labels: LabelKind | None = None,
         separator: str | None = None,
         sum_paths: bool | None = None,
-        depth_first: bool | None = None,
+        guided: bool | None = None,
         max_work: int = DEFAULT_MAX_WORK,
         cache_bytes: int = DEFAULT_CACHE_BYTES,
     ) -> None:
@@ -87,7 +88,7 @@ class Transducer:
         self._sides = sides[0][0], sides[-1][1]
         self._sum_paths = _sums_paths(self._machines) if sum_paths is None else sum_paths
         is_trained = is_model_table(self._machines[0].input_symbols)
-        self._depth_first = is_trained if depth_first is None else depth_first
+        self._guided = is_trained if guided is None else guided
         self._max_work = _count("max_work", max_work)
         self._cache_bytes = max(cache_bytes, 0)
         self._labels = labels
@@ -245,7 +246,7 @@ class Transducer:
             input=_codec(self._sides[0]),
             output=_codec(self._sides[1]),
             sum_paths=self._sum_paths,
-            depth_first=bool(self._depth_first),
+            guided=bool(self._guided),
             precision=max(PRECISION[machine.semiring] for machine in self._machines),
             max_work=self._max_work,
             cache_bytes=self._cache_bytes,

@@ -39,7 +39,7 @@ def exercise(path):
     import fstgrammar
 
     try:
-        transducer = fstgrammar.load(path, max_work=20_000, depth_first=len(path.read_bytes()) % 2)
+        transducer = fstgrammar.load(path, max_work=20_000, guided=len(path.read_bytes()) % 2)
         can_align = b"pushdown" not in path.read_bytes()
         for side in (transducer, transducer.inverse()):
             for text in ("", "a", "abé", "a b"):

@@ -2,6 +2,7 @@
 
 import math
 
+import pynini
 import pytest
 
 from fstgrammar import DivergenceError, NegativeCycleError, RejectedError, Transducer
@@ -12,6 +13,7 @@ from tests.machines import (
     random_arcs,
     ranked,
     seeds,
+    stock_outputs,
     texts_up_to,
 )
 
@@ -24,12 +26,12 @@ def best_cost(arcs, finals, text, max_arcs):
     return brute_outputs(silent, finals, text, max_arcs=max_arcs).get("", math.inf)
 
 
-@pytest.mark.parametrize("depth_first", [False, True])
-def test_every_output_in_order_when_there_are_finitely_many(depth_first):
+@pytest.mark.parametrize("guided", [False, True])
+def test_every_output_in_order_when_there_are_finitely_many(guided):
     accepted = 0
     for rng in seeds(300):
         arcs, finals = random_arcs(rng, WEIGHTS, epsilon_cycles=False)
-        transducer = Transducer(machine(arcs, finals), depth_first=depth_first)
+        transducer = Transducer(machine(arcs, finals), guided=guided)
         for text in texts_up_to(3):
             expected = ranked(brute_outputs(arcs, finals, text, max_output=40))
             ties = [result for result in expected if result[1] == expected[0][1]]
@@ -42,12 +44,12 @@ def test_every_output_in_order_when_there_are_finitely_many(depth_first):
     assert accepted > 1000
 
 
-@pytest.mark.parametrize("depth_first", [False, True])
-def test_epsilon_cycles_and_negative_weights(depth_first):
+@pytest.mark.parametrize("guided", [False, True])
+def test_epsilon_cycles_and_negative_weights(guided):
     cycles = compared = 0
     for rng in seeds(300):
         arcs, finals = random_arcs(rng, WEIGHTS)
-        transducer = Transducer(machine(arcs, finals), depth_first=depth_first)
+        transducer = Transducer(machine(arcs, finals), guided=guided)
         for text in texts_up_to(2):
             if best_cost(arcs, finals, text, 200) < best_cost(arcs, finals, text, 20):
                 cycles += 1
@@ -63,6 +65,29 @@ def test_epsilon_cycles_and_negative_weights(depth_first):
                 assert results == ranked(brute_outputs(arcs, finals, text, max_output=6))[:4]
     assert cycles > 100
     assert compared > 1000
+
+
+def test_two_machines_searched_together():
+    compared = 0
+    for rng in seeds(600):
+        cyclic = rng.random() < 0.4
+        parts = [random_arcs(rng, WEIGHTS[: rng.choice([6, 8])], cyclic) for _ in range(2)]
+        machines = [machine(*part) for part in parts]
+        guided, plain = (Transducer(*machines, guided=flag) for flag in (True, False))
+        for text in texts_up_to(3):
+            try:
+                expected = plain.nbest(text, 20)
+            except NegativeCycleError:
+                with pytest.raises(NegativeCycleError):
+                    guided.nbest(text, 1)
+                continue
+            if not cyclic:
+                stock = stock_outputs(pynini.compose(*machines), text)
+                assert expected == ranked(stock)[:20]
+            for n in (1, 2, 20):
+                assert guided.nbest(text, n) == expected[:n]
+            compared += len(expected) > 1
+    assert compared > 500
 
 
 @pytest.mark.parametrize("arc_type", ["log", "log64"])

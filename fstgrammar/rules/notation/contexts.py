@@ -15,10 +15,14 @@ from fstgrammar.rules.notation import relations
 from fstgrammar.rules.notation.parser import Mapping, Node, RuleGroup
 from fstgrammar.rules.notation.places import Place
 from fstgrammar.rules.notation.relations import EPSILON, Relation
+from fstgrammar.rules.notation.symbol_rules import replace_symbols
 from fstgrammar.rules.notation.symbols import BOUNDARY, IDENTITY, MARK, UNKNOWN
 from fstgrammar.rules.replacement import Match, Rewrite, compile_rewrites
 
 Evaluate = Callable[[Node], Relation]
+
+MANY_RULES = 16
+"""From this many parallel rules on, `replace_symbols` is tried first."""
 
 _MATCHES: dict[str, Match] = {
     "@->": "longest",
@@ -54,6 +58,10 @@ def replace(groups: Sequence[RuleGroup], place: Place, evaluate: Evaluate) -> Re
             change = _change(mapping, evaluate)
             parts += [(mapping, group.direction, (change, *pair)) for pair in contexts]
     sigma = relations.sigma_of(r for part in parts for r in part[2]) - {BOUNDARY}
+    is_plain = all(mapping.arrow == "->" and direction == "||" for mapping, direction, _ in parts)
+    is_large = is_plain and len(parts) >= MANY_RULES
+    if is_large and (whole := replace_symbols([part[2] for part in parts], sigma)):
+        return whole
     rewrites = [
         Rewrite(
             relations.widened(change, sigma, with_flags=False).fst,

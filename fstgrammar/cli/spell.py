@@ -1,0 +1,244 @@
+"""`fstc spell`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fstgrammar.cli.common import (
+    COUNT,
+    FILE,
+    OrderedGroup,
+    cost_number,
+    cost_text,
+    count_of,
+    encoding_option,
+    json_option,
+    keys_option,
+    output_option,
+    print_json,
+    print_lines,
+    quiet_option,
+    report,
+    table_options,
+)
+from fstgrammar.cli.lines import Lines, input_option, threads_option
+from fstgrammar.errors import FstGrammarError, InputError
+from fstgrammar.spelling.keyboards import KEYBOARDS
+
+if TYPE_CHECKING:
+    from fstgrammar.runtime.results import Result
+    from fstgrammar.spelling import Correction, Corrector, Scores
+
+_TRAINING_OPTIONS = [
+    click.option(
+        "--method",
+        type=click.Choice(["default", "rules", "perceptron"]),
+        help="Ours, or one of Silfverberg, Kauppinen and Lindén (2016).",
+    ),
+    click.option(
+        "--lexicon", type=FILE, help="Words, words with counts, or an acceptor or analyzer."
+    ),
+    click.option(
+        "--keyboard", type=click.Choice(list(KEYBOARDS)), help="Whose neighbours get mistyped."
+    ),
+    click.option("--threshold", type=COUNT, help="How often a context of `rules` must occur."),
+    click.option("--epochs", type=COUNT, help="The passes of `perceptron` over the pairs."),
+    click.option("--candidates", type=COUNT, help="How many of its outputs are looked up."),
+    table_options("right,wrong"),
+]
+
+
+def _training_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(_TRAINING_OPTIONS):
+        command = option(command)
+    return command
+
+
+@click.command(short_help="Learn a corrector from pairs of wrong and right words.")
+@click.argument("pairs", nargs=-1, type=FILE)
+@output_option
+@click.option("--dev", type=FILE, help="Pairs to choose settings on, and to score it on.")
+@_training_options
+@quiet_option
+def train(
+    pairs: tuple[str, ...], output: str, dev: str | None, quiet: bool, **options: Any
+) -> None:
+    """Learn the mistakes of PAIRS, rows of a wrong and a right word, and write a .far archive.
+
+    With a --lexicon, the default method needs no pairs. PAIRS may also be an .xfst file of rules,
+    as `fstc spell show` prints them. Settings that are not given are chosen on --dev, or on a part
+    of PAIRS that is held out for that.
+    """
+    from fstgrammar import spelling
+    from fstgrammar.files.atomic import check_not_source
+    from fstgrammar.fst.store import save
+
+    if not pairs and not options["lexicon"]:
+        raise click.UsageError("Give PAIRS, a --lexicon, or both.")
+    if output != "-" and not output.lower().endswith(".far"):
+        raise click.UsageError("A model is several machines, so name it with .far.")
+    check_not_source(output, [*pairs, *filter(None, [dev, options["lexicon"]])])
+    layout = {name: options[name] for name in ("encoding", "delimiter", "columns", "header")}
+    held_out = spelling.read_pairs(dev, **layout) if dev else None
+    machines = spelling.train(pairs, dev=held_out, **options)
+    save(machines, output)
+    if quiet:
+        return
+    corrector = spelling.Corrector(machines)
+    arcs = sum(machine.graph.num_arcs for machine in corrector.machines)
+    size = f"{count_of(len(machines), 'machine')}, {count_of(arcs, 'arc')}"
+    report(f"{output}: {size}; {_flags(corrector)}")
+    if held_out:
+        scores = spelling.evaluate(corrector, held_out)
+        report(f"{dev}: accuracy {scores.accuracy:.2f}%, correction rate {_rate(scores)}")
+
+
+@click.command(short_help="Correct lines of text, or single words.")
+@click.argument("model", type=FILE)
+@click.argument("texts", nargs=-1, metavar="[TEXT]...")
+@input_option
+@click.option("--words", is_flag=True, help="Take each line as one word, as it is.")
+@click.option("--nbest", type=COUNT, metavar="N", help="Print rows of input, output and cost.")
+@json_option
+@threads_option
+@keys_option
+@encoding_option
+def correct(model: str, texts: tuple[str, ...], **options: Any) -> None:
+    """Print each TEXT, or each line of standard input, with its words corrected.
+
+    Case, punctuation, numbers, addresses and spacing stay as they were. MODEL may also be any
+    transducer from wrong words to right ones.
+    """
+    from fstgrammar.spelling import load_corrector
+
+    lines = Lines(model, texts, options.pop("source"), options.pop("encoding"))
+    corrector = load_corrector(model, options.pop("keys"))
+
+    def keep_place(error: FstGrammarError) -> None:
+        if options["as_json"]:
+            print_json([{"input": None, "output": None, "corrections": [], "error": error.message}])
+        elif not options["nbest"]:
+            print_lines([""])
+
+    lines.on_failure = keep_place
+    for number, block in lines.texts():
+        lines.print_each(number, block, lambda some: _print_corrected(corrector, some, **options))
+    if lines.failed:
+        raise click.exceptions.Exit(1)
+
+
+def _print_corrected(
+    corrector: Corrector,
+    texts: list[str],
+    words: bool,
+    nbest: int | None,
+    as_json: bool,
+    threads: int,
+) -> None:
+    from fstgrammar.spelling import Correction, rewritten
+
+    if words:
+        results = corrector.suggest_all(texts, nbest or 1, threads=threads)
+        found = [
+            [Correction(text, 0, len(text), tuple(some))] * any(r.output != text for r in some)
+            for text, some in zip(texts if as_json else (), results, strict=False)
+        ]
+    else:
+        found = corrector.corrections_of(texts, nbest or 1, threads=threads)
+        results = [rewritten(*pair, nbest or 1) for pair in zip(texts, found, strict=True)]
+    if as_json:
+        print_json(
+            {"input": text, "output": some[0].output, "corrections": [*map(_record, corrections)]}
+            for text, some, corrections in zip(texts, results, found, strict=True)
+        )
+    elif nbest:
+        pairs = zip(texts, results, strict=True)
+        print_lines(f"{text}\t{r.output}\t{cost_text(r.cost)}" for text, rs in pairs for r in rs)
+    else:
+        print_lines(some[0].output for some in results)
+
+
+def _record(correction: Correction) -> dict[str, Any]:
+    def suggestion(result: Result) -> dict[str, Any]:
+        return {"output": result.output, "cost": cost_number(result.cost)}
+
+    suggestions = [*map(suggestion, correction.suggestions)]
+    return correction._asdict() | {"suggestions": suggestions, "output": correction.output}
+
+
+@click.command(short_help="Print a model's rules, or the mistakes that it has learned.")
+@click.argument("model", type=FILE)
+def show(model: str) -> None:
+    """Print the rules of a MODEL of --method rules, in XFST. `train` takes them back once edited.
+
+    For another method, print its commonest edits: what was written, what was meant, and how often.
+    """
+    from fstgrammar.spelling import load_corrector
+
+    corrector = load_corrector(model)
+    if corrector.description is None:
+        raise InputError("this was not made by `fstc spell train`; try `fstc info`", path=model)
+    print_lines([f"# {_flags(corrector)}", corrector.description.summary.removesuffix("\n")])
+
+
+@click.command("eval", short_help="Score a corrector, or cross-validate a method.")
+@click.argument("files", nargs=-1, required=True, type=FILE, metavar="[MODEL] PAIRS...")
+@click.option("--folds", type=click.IntRange(min=2), metavar="N", help="Cross-validate N-fold.")
+@_training_options
+@json_option
+def evaluate(files: tuple[str, ...], folds: int | None, as_json: bool, **options: Any) -> None:
+    """Correct the wrong side of PAIRS, and print the accuracy and the correction rate.
+
+    The correction rate is the words corrected less the words broken, over the words that were
+    wrong. With --folds, models are trained on PAIRS the way that MODEL was, or as the flags say;
+    MODEL may then be left out.
+    """
+    from fstgrammar import spelling
+    from fstgrammar.fst.store import is_openfst_file
+
+    has_model = not folds or is_openfst_file(files[0])
+    if not (pairs := files[has_model:]):
+        raise click.UsageError("Give a MODEL and PAIRS, or PAIRS and --folds.")
+    given = {name: value for name, value in options.items() if value is not None}
+    if not folds and (extra := given.keys() - {"encoding", "delimiter", "columns", "header"}):
+        raise click.UsageError(f"--{min(extra)} is for training, so it needs --folds.")
+    if folds:
+        like = spelling.load_corrector(files[0]) if has_model else None
+        scores = spelling.cross_validate(pairs, folds, like=like, **given)
+    else:
+        scores = spelling.evaluate(spelling.load_corrector(files[0]), pairs, **given)
+    if as_json:
+        print_json([{name: value and round(value, 4) for name, value in asdict(scores).items()}])
+        return
+    rows = {
+        "pairs": scores.pairs,
+        "corrected (tp)": scores.corrected,
+        "broken (fp)": scores.broken,
+        "missed (fn)": scores.missed,
+        "accuracy": f"{scores.accuracy:.2f}%",
+        "correction rate": _rate(scores),
+    }
+    print_lines(f"{name:18}{value}" for name, value in rows.items())
+
+
+def _flags(corrector: Corrector) -> str:
+    chosen = corrector.description.chosen.given() if corrector.description else {}
+    return " ".join(f"--{name} {value}" for name, value in chosen.items())
+
+
+def _rate(scores: Scores) -> str:
+    if (rate := scores.correction_rate) is None or (margin := scores.margin) is None:
+        return "none, since no input is wrong"
+    return f"{rate:.2f}% ± {margin:.2f} (95% interval: {rate - margin:.2f} to {rate + margin:.2f})"
+
+
+spell = OrderedGroup(
+    "spell",
+    commands=[train, correct, show, evaluate],
+    help="Learn spelling and OCR mistakes from pairs of words, and correct text.",
+    short_help="Learn and apply spelling correctors.",
+)

@@ -1,0 +1,41 @@
+"""Spelling and OCR correctors, learned from pairs of wrong and right words."""
+
+from typing import TYPE_CHECKING
+
+from fstgrammar._lazy import lazy_attributes
+
+if TYPE_CHECKING:
+    from fstgrammar.spelling.alignment import Aligned, align
+    from fstgrammar.spelling.corrector import Corrector, load_corrector, rewritten
+    from fstgrammar.spelling.evaluation import cross_validate, evaluate
+    from fstgrammar.spelling.pairs import read_pairs
+    from fstgrammar.spelling.results import Correction
+    from fstgrammar.spelling.scores import Scores
+    from fstgrammar.spelling.training import train
+else:
+    __getattr__, __dir__ = lazy_attributes(
+        __name__,
+        {
+            ".alignment": ["Aligned", "align"],
+            ".corrector": ["Corrector", "load_corrector", "rewritten"],
+            ".evaluation": ["cross_validate", "evaluate"],
+            ".pairs": ["read_pairs"],
+            ".results": ["Correction"],
+            ".scores": ["Scores"],
+            ".training": ["train"],
+        },
+    )
+
+__all__ = [
+    "Aligned",
+    "Correction",
+    "Corrector",
+    "Scores",
+    "align",
+    "cross_validate",
+    "evaluate",
+    "load_corrector",
+    "read_pairs",
+    "rewritten",
+    "train",
+]

@@ -1,0 +1,216 @@
+"""Applies a spelling model to words and to running text."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+
+from fstgrammar.errors import FstGrammarError, InputError, check_count
+from fstgrammar.files.streams import StrPath, display_name
+from fstgrammar.fst.binary import OpenFstObject, as_machine
+from fstgrammar.fst.labels import check_text
+from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.store import Keys, read_machines
+from fstgrammar.runtime.results import Result
+from fstgrammar.runtime.transducer import Transducer
+from fstgrammar.spelling.model import LONGEST_WORD, TextPolicy, description_of
+from fstgrammar.spelling.pairs import nfc
+from fstgrammar.spelling.results import Correction
+from fstgrammar.spelling.running_text import Scanner, is_fit, spellings
+
+_DEPTH = 8
+"""In running text, a word stays if none of this many outputs is fit to stand for it."""
+
+
+class Corrector:
+    """A spelling corrector. One object is safe to share between threads.
+
+    Args:
+        machines: what `train` returned; or any transducer from wrong words to right ones.
+    """
+
+    def __init__(
+        self, machines: Mapping[str, OpenFstObject | Machine] | OpenFstObject | Machine
+    ) -> None:
+        given = machines.values() if isinstance(machines, Mapping) else [machines]
+        self.machines = tuple(map(as_machine, given))
+        if not self.machines:
+            raise InputError("a corrector needs at least one machine")
+        self.description = about = description_of(self.machines)
+        self._policy = about.text if about else TextPolicy(False, False, True)
+        self._scanner = Scanner(self._policy)
+        self._knows_words = bool(about and (about.lexicon or about.chosen.method == "default"))
+        self._candidates = about.chosen.candidates if about and about.lexicon else None
+        self._cascade = Transducer(*self.machines[: -1 if self._candidates else None], guided=True)
+
+    def suggest(self, word: str, nbest: int = 1) -> list[Result]:
+        """Return the best outputs for one word as it is, best first.
+
+        A word with no output at all is its own suggestion, at an infinite cost.
+        """
+        return self.suggest_all([word], nbest)[0]
+
+    def suggest_all(
+        self, words: Iterable[str], nbest: int = 1, *, threads: int = 1
+    ) -> list[list[Result]]:
+        """Return the suggestions for each word. `threads=0` uses every core."""
+        check_count("nbest", nbest, 1)
+        words = _checked(words)
+        keys = list(map(nfc, words)) if self.description else words
+        distinct = [key for key in dict.fromkeys(keys) if 0 < len(key) <= LONGEST_WORD]
+        found = dict(zip(distinct, self._search(distinct, nbest, threads), strict=True))
+        return [
+            _with_spelling(found.get(key) or [Result(word, math.inf)], key, word)
+            for word, key in zip(words, keys, strict=True)
+        ]
+
+    def correct_words(self, words: Iterable[str], *, threads: int = 1) -> list[str]:
+        """Return the best output for each word as it is."""
+        return [found[0].output for found in self.suggest_all(words, threads=threads)]
+
+    def correct(self, text: str) -> str:
+        """Return running text with its words corrected, and all else as it was."""
+        return self.correct_texts([text])[0]
+
+    def correct_texts(self, texts: Iterable[str], *, threads: int = 1) -> list[str]:
+        """Return each text corrected. That is faster than one by one, since words repeat."""
+        texts = _checked(texts)
+        found = self.corrections_of(texts, threads=threads)
+        return [rewritten(text, some)[0].output for text, some in zip(texts, found, strict=True)]
+
+    def corrections(self, text: str, nbest: int = 1) -> list[Correction]:
+        """Return the words of running text that have a suggestion other than themselves."""
+        return self.corrections_of([text], nbest)[0]
+
+    def corrections_of(
+        self, texts: Iterable[str], nbest: int = 1, *, threads: int = 1
+    ) -> list[list[Correction]]:
+        """Return the corrections of each text. `rewritten` applies them."""
+        check_count("nbest", nbest, 1)
+        texts = _checked(texts)
+        spans = [list(self._scanner.spans(text)) for text in texts]
+        words = {text[i:j]: None for text, some in zip(texts, spans, strict=True) for i, j in some}
+        found = self._suggest_in_text(list(words), nbest, threads)
+        return [
+            [Correction(text[i:j], i, j, found[text[i:j]]) for i, j in some if text[i:j] in found]
+            for text, some in zip(texts, spans, strict=True)
+        ]
+
+    def knows(self, words: Iterable[str]) -> list[bool]:
+        """Return whether each word, as it is, is in the lexicon or right in the default's pairs."""
+        words = list(map(nfc, _checked(words)))
+        if not self._knows_words:
+            return [False] * len(words)
+        return [output is not None for output in self._acceptor.batch(words)]
+
+    @cached_property
+    def _acceptor(self) -> Transducer:
+        return Transducer(self.machines[-1], labels="byte")
+
+    def _search(self, words: Sequence[str], nbest: int, threads: int) -> list[list[Result]]:
+        try:
+            found = self._cascade.batch(words, nbest=self._candidates or nbest, threads=threads)
+        except FstGrammarError as error:
+            error.path = error.line = None
+            raise
+        if not self._candidates:
+            return found
+        # Section 5.6: those of the tagger's best that are in the lexicon, or else all of them.
+        known = iter(self.knows(result.output for results in found for result in results))
+        return [([r for r in results if next(known)] or results)[:nbest] for results in found]
+
+    def _suggest_in_text(
+        self, words: Sequence[str], nbest: int, threads: int
+    ) -> dict[str, tuple[Result, ...]]:
+        """Return the suggestions for those words that have any but themselves."""
+        ways = [(word, *way) for word in words for way in spellings(word, self._policy)]
+        if self._policy.keeps_known:
+            is_known = self.knows(key for _, key, _ in ways)
+            known = {way[0] for way, flag in zip(ways, is_known, strict=True) if flag}
+            ways = [way for way in ways if way[0] not in known]
+        costs: dict[str, dict[str, float]] = {word: {} for word, _, _ in ways}
+        # Outputs may be unfit, or the same but for case.
+        for depth in [1, _DEPTH] if nbest == 1 else [2 * nbest + _DEPTH]:
+            found, again = self.suggest_all([way[1] for way in ways], depth, threads=threads), []
+            for way, results in zip(ways, found, strict=True):
+                word, key, restore = way
+                outputs = [(word if o == key else restore(o), cost) for o, cost in results]
+                fits = [o == key or self._may_replace(word, o, restore(o)) for o, _ in results]
+                if not all(fits) and depth < _DEPTH:
+                    again.append(way)
+                elif any(fits[:_DEPTH]):
+                    for (output, cost), fit in zip(outputs, fits, strict=True):
+                        if fit and cost < costs[word].get(output, math.inf):
+                            costs[word][output] = cost
+            ways = again
+        ranked = {
+            word: sorted(map(Result._make, some.items()), key=_rank)[:nbest]
+            for word, some in costs.items()
+        }
+        return {w: tuple(r) for w, r in ranked.items() if any(output != w for output, _ in r)}
+
+    def _may_replace(self, word: str, found: str, cased: str) -> bool:
+        """A digit or a sign may well be meant, so with a lexicon only a known word replaces it."""
+        if cased == word or not is_fit(word, cased):
+            return cased == word
+        has_signs = any(c in self._policy.misread for c in word)
+        has_lexicon = self.description and self.description.lexicon
+        return not (has_signs and has_lexicon) or self.knows([found])[0]
+
+
+def load_corrector(path: StrPath, key: Keys = None) -> Corrector:
+    """Open a spelling model, or any transducer of words, without importing Pynini.
+
+    Raises:
+        FormatError: the file is foreign, truncated or damaged.
+        InputError: it cannot be read, or is a model of another kind.
+    """
+    machines = dict(read_machines(path, key))
+    try:
+        return Corrector(machines)
+    except FstGrammarError as error:
+        error.path = display_name(path)
+        raise
+
+
+def rewritten(text: str, corrections: Sequence[Correction], nbest: int = 1) -> list[Result]:
+    """Return the best texts that some corrections make, each at the sum of its words' costs."""
+    best: list[tuple[float, tuple[tuple[int, int], ...]]] = [(0, ())]
+    # A choice lists only the words that do not get their first suggestion.
+    for index, correction in enumerate(corrections):
+        grown = (
+            (total + cost, (*choice, (index, rank)) if rank else choice)
+            for total, choice in best
+            for rank, (_, cost) in enumerate(correction.suggestions[:nbest])
+        )
+        best = heapq.nsmallest(nbest, grown)
+    results = []
+    for total, choice in best:
+        pieces, last, ranks = [], 0, dict(choice)
+        for index, (_, start, end, suggestions) in enumerate(corrections):
+            pieces += [text[last:start], suggestions[ranks.get(index, 0)].output]
+            last = end
+        results.append(Result("".join(pieces) + text[last:], float(total)))
+    return results
+
+
+def _rank(result: Result) -> tuple[float, int, bytes]:
+    """The order of a transducer's outputs."""
+    return result.cost, len(code := result.output.encode()), code
+
+
+def _with_spelling(results: list[Result], key: str, word: str) -> list[Result]:
+    """A word that stays keeps its own way of writing accents."""
+    return [Result(word, r.cost) if r.output == key else r for r in results]
+
+
+def _checked(texts: Iterable[str]) -> list[str]:
+    if isinstance(texts, str):
+        raise InputError("this takes many texts, not a single str")
+    texts = list(texts)
+    for text in (text for text in texts if not isinstance(text, str)):
+        raise InputError(f"the input must be a str, not {type(text).__name__}")
+    check_text("".join(texts))
+    return texts

@@ -1,0 +1,208 @@
+"""Turns a word list, a list with counts or a machine into one acceptor of the right words."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+
+from fstgrammar._native.graph import Graph
+from fstgrammar._native.lexicon import build
+from fstgrammar.errors import InputError
+from fstgrammar.files.cells import Rows
+from fstgrammar.files.streams import StrPath, display_name
+from fstgrammar.files.tables import Column, TableOptions, lay_out, read_rows
+from fstgrammar.files.text import read_utf8
+from fstgrammar.fst.arrays import reweighted
+from fstgrammar.fst.binary import as_machine
+from fstgrammar.fst.labels import check_text
+from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.network import Network
+from fstgrammar.fst.store import is_openfst_file, read_machines
+from fstgrammar.runtime.transducer import Transducer
+from fstgrammar.spelling.pairs import nfc
+
+if TYPE_CHECKING:
+    import pynini
+
+LexiconSource: TypeAlias = (
+    "StrPath | Iterable[str] | Mapping[str, float] | pynini.Fst | Machine | Lexicon"
+)
+
+CAPITAL_COST = 2.0
+"""What a word of the lexicon costs more with a capital."""
+MAX_LETTERS = 96
+"""Each letter can be mistaken for each other, so only the commonest take part."""
+
+_COLUMNS = (
+    Column("word", ("term", "form", "token")),
+    Column("count", ("frequency", "freq"), optional=True),
+)
+_NUMBER = r"[0-9][0-9.]*(?:[eE][-+]?[0-9]+)?"
+_SPACED_COUNT = re.compile(
+    rf"^ *(?:([^\n,;]*\S) +({_NUMBER})|({_NUMBER}) +([^\n,;]*\S)) *$".encode(), re.MULTILINE
+)
+
+
+@dataclass(frozen=True)
+class Lexicon:
+    """An acceptor over bytes with the cost of each word, and the words' commonest letters."""
+
+    graph: Graph
+    letters: str
+
+    @property
+    def rare_cost(self) -> float:
+        """What a rare word may be taken to cost. Arcs stand in for words, which may be endless."""
+        return math.log(self.graph.num_arcs)
+
+    @cached_property
+    def unweighted(self) -> Graph:
+        """The same words at no cost."""
+        return reweighted(self.graph, np.zeros_like)
+
+    @cached_property
+    def _acceptor(self) -> Transducer:
+        return Transducer(Machine(self.graph), labels="byte")
+
+    def costs(self, words: Iterable[str]) -> list[float | None]:
+        """Return the cost of each word, or None for one that it lacks."""
+        return [found[0].cost if found else None for found in self._acceptor.batch(words, nbest=1)]
+
+
+def read_lexicon(source: LexiconSource, encoding: str | None = None) -> Lexicon:
+    """Return the lexicon of a file, of words with or without counts, or of a machine.
+
+    A word in small letters is also accepted with a capital.
+
+    Raises:
+        InputError: it has no words, or a count is not a number.
+    """
+    if isinstance(source, Lexicon):
+        return source
+    if isinstance(source, str | os.PathLike):
+        graph = _read_file(source, encoding)
+    elif isinstance(source, Iterable):
+        graph = _counted(source if isinstance(source, Mapping) else dict.fromkeys(source, 1))
+    else:
+        graph = _of_machines([as_machine(source)])
+    if graph.start < 0 or not graph.num_arcs:
+        path = display_name(source) if isinstance(source, str | os.PathLike) else None
+        raise InputError("the lexicon has no words", path=path)
+    letters = _count_letters(graph)
+    common = sorted(letters, key=lambda letter: (-letters[letter], letter))[:MAX_LETTERS]
+    return Lexicon(_with_capitals(graph, letters), "".join(sorted(common)))
+
+
+def _read_file(path: StrPath, encoding: str | None) -> Graph:
+    if not is_openfst_file(path):
+        return _counted(_read_counts(path, encoding))
+    try:
+        return _of_machines([machine for _, machine in read_machines(path)])
+    except InputError as error:
+        error.path = display_name(path)
+        raise
+
+
+def _of_machines(machines: list[Machine]) -> Graph:
+    from fstgrammar.spelling.vocabulary import vocabulary
+
+    words = vocabulary(machines)
+    return words if isinstance(words, Graph) else _counted(dict.fromkeys(words, 1))
+
+
+def _read_counts(path: StrPath, encoding: str | None) -> dict[str, float]:
+    name, text = display_name(path), read_utf8(path, encoding)
+    if re.match(rb"\d+\s*\n(?:.*\n){0,50}?[^\s/]+/\S", text):
+        message = "this is a Hunspell dictionary, which lists stems; expand it with `unmunch`"
+        raise InputError(message, path=name)
+    if b"\t" not in text:
+        spaced, changed = _SPACED_COUNT.subn(rb"\1\4\t\2\3", text)
+        if 2 * changed > len(text.split(b"\n")) - text.count(b"\n\n") - 1:
+            text = re.sub(rb"(?i)\A(\w+) +(count|freq|frequency) *\n", rb"\1\t\2\n", spaced)
+    options = TableOptions(trim=True)
+    table = lay_out(read_rows(text, name, _COLUMNS, options), name, _COLUMNS, options, _order)
+    words = table.columns["word"]
+    numbers = table.numbers("count", 0) if "count" in table.columns else [0.0] * len(words)
+    counts: dict[str, float] = {}
+    for word, number, line in zip(words, numbers, table.lines, strict=True):
+        if number < 0 or not word:
+            fault = f"the count of {word[:60]!r} is negative" if word else "the row has no word"
+            raise InputError(fault, path=name, line=line)
+        counts[word] = counts.get(word, 0) + number
+    return counts
+
+
+def _order(rows: Rows) -> list[Column]:
+    if max(rows.widths) == 1:
+        return [_COLUMNS[0]]
+    first, second = (
+        sum(bool(re.fullmatch(_NUMBER, cell.strip())) for cell in rows.column(i)[:200])
+        for i in range(2)
+    )
+    return list(_COLUMNS[::-1] if first > second else _COLUMNS)
+
+
+def _counted(given: Mapping[str, float]) -> Graph:
+    """A word without a count is as rare as the rarest that has one."""
+    counts: dict[str, float] = {}
+    for word, count in given.items():
+        if not isinstance(word, str) or not isinstance(count, int | float | np.number):
+            raise InputError(f"a lexicon has words, or maps them to counts; not {word!r:.60}")
+        if not 0 <= count < math.inf:
+            raise InputError(f"the count of {word[:60]!r} is {count}, not a number from 0 up")
+        if word := nfc(word.strip()):
+            counts[word] = counts.get(word, 0) + count
+    check_text("".join(counts))
+    least = min(filter(None, counts.values()), default=1)
+    numbers = np.maximum(np.fromiter(counts.values(), float), least)
+    words = list(counts)
+    return build(words, words, np.log(numbers.sum() / numbers).tolist())
+
+
+def _count_letters(graph: Graph) -> Counter[str]:
+    """Count the arcs that each character has. Those of four bytes are passed over."""
+    inputs, targets, offsets = (a.tolist() for a in (graph.inputs, graph.targets, graph.offsets))
+
+    @cache
+    def endings(state: int, size: int) -> list[bytes]:
+        if size == 0:
+            return [b""]
+        arcs = range(offsets[state], offsets[state + 1])
+        found = {bytes([inputs[i]]) + e for i in arcs for e in endings(targets[i], size - 1)}
+        return list(found)
+
+    codes = Counter(bytes([label]) for label in inputs if 0x20 < label < 0x7F)
+    leads = Counter(arc for arc in zip(inputs, targets, strict=True) if 0xC2 <= arc[0] < 0xF0)
+    for (lead, target), count in leads.items():
+        for ending in endings(target, 1 + (lead >= 0xE0)):
+            codes[bytes([lead]) + ending] += count
+    letters = Counter({code.decode(errors="ignore"): count for code, count in codes.items()})
+    return Counter({letter: count for letter, count in letters.items() if len(letter) == 1})
+
+
+def _with_capitals(graph: Graph, letters: Iterable[str]) -> Graph:
+    network = Network("use a smaller lexicon")
+    offset = network.include(graph)
+    network.arc(0, offset + graph.start)
+    for letter in sorted(letters):
+        if (capital := nfc(letter.title())) != letter:
+            for state, cost in _read(graph, graph.start, letter.encode()):
+                network.path(0, capital, capital, offset + state, cost + CAPITAL_COST)
+    return network.graph()
+
+
+def _read(graph: Graph, state: int, code: bytes, cost: float = 0) -> Iterator[tuple[int, float]]:
+    if not code:
+        yield state, cost
+        return
+    first, last = graph.offsets[state : state + 2]
+    for arc in np.flatnonzero(graph.inputs[first:last] == code[0]) + first:
+        yield from _read(graph, int(graph.targets[arc]), code[1:], cost + graph.weights[arc])

@@ -1,0 +1,182 @@
+"""From pairs, a lexicon or rules to a model."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import pynini
+
+from fstgrammar._native.graph import Graph
+from fstgrammar.errors import FstGrammarWarning, InputError
+from fstgrammar.files.streams import StrPath, display_name
+from fstgrammar.files.text import read_utf8
+from fstgrammar.fst.bridge import to_machine, to_pynini
+from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.metadata import damaged
+from fstgrammar.spelling.alignment import LONGEST_RUN, can_align
+from fstgrammar.spelling.corrector import Corrector
+from fstgrammar.spelling.lexicons import Lexicon, LexiconSource, read_lexicon
+from fstgrammar.spelling.methods import LEARNERS, Learned
+from fstgrammar.spelling.model import KIND, LONGEST_WORD, Description, Method, Settings, TextPolicy
+from fstgrammar.spelling.pairs import Pair, PairSource, read_pairs, shows_right_words
+from fstgrammar.spelling.running_text import policy_of
+
+_POLICY = "# In running text: "
+_RULE_SUFFIXES = {".xfst", ".foma", ".regex"}
+
+
+def train(
+    pairs: PairSource | None = None,
+    *,
+    method: Method | None = None,
+    lexicon: LexiconSource | None = None,
+    dev: PairSource | None = None,
+    **options: Any,
+) -> dict[str, pynini.Fst]:
+    """Return a corrector's machines under their keys, in the order in which they compose.
+
+    Args:
+        pairs: files, or (wrong, right) pairs; or one XFST file of rules. The default method needs
+            none if it has a lexicon.
+        method: "default", or the paper's "rules" or "perceptron".
+        lexicon: a file, words, words with counts, or an acceptor or analyzer.
+        dev: pairs to choose settings on, in place of some that are held out.
+        options: `threshold`, `epochs`, `candidates` and `keyboard`, which are in `Settings`; and
+            the keywords of `read_pairs`.
+
+    Raises:
+        InputError: a row is malformed, or there is nothing to learn from.
+    """
+    rules = rule_file(pairs)
+    settings = Settings(method or ("rules" if rules else "default"), **take_settings(options))
+    words = None if lexicon is None else read_lexicon(lexicon, options.get("encoding"))
+    if rules:
+        if settings != Settings("rules") or dev:
+            message = "rules are compiled as they are; they take only --lexicon and --encoding"
+            raise InputError(message, path=display_name(rules))
+        machines = _of_rules(rules, words, options.get("encoding"))
+    else:
+        rows, held_out = (read_pairs(() if s is None else s, **options) for s in (pairs, dev))
+        warn_of_unaligned(rows)
+        machines = fit(rows, settings, words, held_out)
+    return {key: to_pynini(machine) for key, machine in machines.items()}
+
+
+def fit(
+    pairs: Sequence[Pair], settings: Settings, lexicon: Lexicon | None, dev: Sequence[Pair] = ()
+) -> dict[str, Machine]:
+    """Do the work of `train` on pairs and a lexicon that have been read."""
+    is_default = settings.method == "default"
+    if not any(can_align(*pair) for pair in pairs) and not (is_default and lexicon):
+        advice = "give pairs, a --lexicon or both" if is_default else "this method needs pairs"
+        raise InputError(f"there is nothing to learn from; {advice}")
+    if settings.candidates and not lexicon:
+        raise InputError("--candidates says how many outputs are looked up in a --lexicon")
+    keeps_known = not shows_right_words(pairs)
+    if keeps_known and not lexicon:
+        warnings.warn(
+            "nearly all inputs of the pairs are wrong, so the model will change right words too; "
+            "give a --lexicon, or add pairs whose sides are the same",
+            FstGrammarWarning,
+            stacklevel=3,
+        )
+    learned = LEARNERS[settings.method](pairs, dev, lexicon, settings)
+    policy = policy_of(pairs, lexicon.letters if lexicon else "", keeps_known, is_default)
+    return _assemble(learned, settings, policy, lexicon)
+
+
+def take_settings(options: dict[str, Any]) -> dict[str, Any]:
+    """Remove the fields of `Settings` from some keywords, and return those that are not None."""
+    taken = {field.name: options.pop(field.name, None) for field in fields(Settings)}
+    return {name: value for name, value in taken.items() if value is not None}
+
+
+def warn_of_unaligned(pairs: Sequence[Pair]) -> None:
+    """Report the pairs that no edits are learned from."""
+    if lost := [pair for pair in pairs if not can_align(*pair)]:
+        warnings.warn(
+            f"{len(lost):,} of {len(pairs):,} pairs cannot be aligned, such as {lost[0][0][:40]!r} "
+            f"and {lost[0][1][:40]!r}; a character stands for at most {LONGEST_RUN}, and a word "
+            f"has at most {LONGEST_WORD}",
+            FstGrammarWarning,
+            stacklevel=3,
+        )
+
+
+def rule_file(source: PairSource | None) -> StrPath | None:
+    """Return the file of rules that stands in place of pairs, if there is one."""
+    items = source if isinstance(source, list | tuple) else [source]
+    paths = [item for item in items if isinstance(item, str | os.PathLike)]
+    rules = [p for p in paths if _RULE_SUFFIXES.intersection(PurePath(str(p).lower()).suffixes)]
+    if rules and len(items) > 1:
+        raise InputError("give one file of rules, or files of pairs", path=display_name(rules[0]))
+    return rules[0] if rules else None
+
+
+def settings_of(corrector: Corrector) -> Settings:
+    """Return the settings that a model's training was given."""
+    if corrector.description is None:
+        raise InputError("this was not made by `fstc spell train`, so it cannot be trained again")
+    return corrector.description.asked
+
+
+def lexicon_of(corrector: Corrector) -> Lexicon | None:
+    """Return the lexicon that a model was trained with."""
+    place = corrector.description.lexicon if corrector.description else None
+    if not place:
+        return None
+    graph = corrector.machines[-1].graph
+    try:
+        if "states" in place:
+            end, scale = 1 + place["states"], place["scale"]
+            arcs = slice(graph.offsets[1], graph.offsets[end])
+            labels, weights = graph.inputs[arcs], graph.weights[arcs] / scale
+            sources, targets = graph.sources[arcs] - 1, graph.targets[arcs] - 1
+            finals = np.array(graph.finals[1:end] / scale)
+            graph = Graph.from_arrays(
+                place["start"], finals, sources, labels, labels, weights, targets
+            )
+        return Lexicon(graph, "".join(place["letters"]))
+    except (KeyError, TypeError, IndexError):
+        raise damaged(KIND) from None
+
+
+def _of_rules(path: StrPath, lexicon: Lexicon | None, encoding: str | None) -> dict[str, Machine]:
+    from fstgrammar.rules import compile_files
+
+    graphs = {"rules": to_machine(compile_files(path, encoding)).graph}
+    graphs |= {"lexicon": lexicon.unweighted} if lexicon else {}
+    text, policy = read_utf8(path, encoding).decode(), TextPolicy()
+    if note := re.search(f"^{_POLICY}(.*)\n", text, re.MULTILINE):
+        try:
+            policy = TextPolicy(**json.loads(note[1]))
+            policy.misread.strip()
+        except (ValueError, TypeError, AttributeError):
+            line = text.count("\n", 0, note.start()) + 1
+            message = "this comment holds settings, and is damaged; mend or delete it"
+            raise InputError(message, path=display_name(path), line=line) from None
+        text = text.replace(note[0], "")
+    return _assemble(Learned(graphs, Settings("rules"), text), Settings("rules"), policy, lexicon)
+
+
+def _assemble(
+    learned: Learned, asked: Settings, policy: TextPolicy, lexicon: Lexicon | None
+) -> dict[str, Machine]:
+    """An archive is in the order of its keys, so they are numbered."""
+    summary = learned.summary
+    if asked.method == "rules":
+        summary = f"{_POLICY}{json.dumps(asdict(policy), ensure_ascii=False)}\n{summary}"
+    place = {"letters": lexicon.letters, **learned.lexicon_place} if lexicon else None
+    about = Description(asked, learned.chosen, policy, len(learned.graphs), place, summary)
+    return {
+        f"{number}-{name}": about.attached(Machine(graph)) if number == 1 else Machine(graph)
+        for number, (name, graph) in enumerate(learned.graphs.items(), 1)
+    }
