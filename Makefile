@@ -46,6 +46,8 @@ demo: install
 	$(BIN)/fstc morph train paradigms/spanish_verbs/verbs.tsv -o out/spanish.fst
 	$(BIN)/fstc morph analyze out/spanish.fst tuiteábamos verifiqué sustituyó
 	$(BIN)/fstc morph inflect out/spanish.fst florecer "IND;PRS"
+	$(BIN)/fstc build -C rules/english_ocr
+	$(BIN)/fstc spell correct rules/english_ocr/build/ocr.far "Tlie rnorning train vvas ﬁve miuutes 1ate."
 
 bench: install .venv/normalizers
 	$(BIN)/pip install --quiet kaldifst editdistpy
