@@ -81,6 +81,8 @@ def train(
         raise click.UsageError("Give PAIRS, a --lexicon, or both.")
     if output != "-" and not output.lower().endswith(".far"):
         raise click.UsageError("A model is several machines, so name it with .far.")
+    if [*pairs, dev, options["lexicon"]].count("-") > 1:
+        raise click.UsageError("Only one file can be standard input.")
     check_not_source(output, [*pairs, *filter(None, [dev, options["lexicon"]])])
     layout = {name: options[name] for name in ("encoding", "delimiter", "columns", "header")}
     held_out = spelling.read_pairs(dev, **layout) if dev else None
@@ -233,7 +235,8 @@ def _flags(corrector: Corrector) -> str:
 def _rate(scores: Scores) -> str:
     if (rate := scores.correction_rate) is None or (margin := scores.margin) is None:
         return "none, since no input is wrong"
-    return f"{rate:.2f}% ± {margin:.2f} (95% interval: {rate - margin:.2f} to {rate + margin:.2f})"
+    low, high = rate - margin, min(rate + margin, 100)
+    return f"{rate:.2f}% ± {margin:.2f} (95% interval: {low:.2f} to {high:.2f})"
 
 
 spell = OrderedGroup(

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 
-from fstgrammar.errors import FstGrammarError, InputError, check_count
+from fstgrammar.errors import FstGrammarError, FstGrammarWarning, InputError, check_count
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.fst.binary import OpenFstObject, as_machine
 from fstgrammar.fst.labels import check_text
@@ -15,10 +16,11 @@ from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.store import Keys, read_machines
 from fstgrammar.runtime.results import Result
 from fstgrammar.runtime.transducer import Transducer
+from fstgrammar.spelling.casing import spellings
 from fstgrammar.spelling.model import LONGEST_WORD, TextPolicy, description_of
 from fstgrammar.spelling.pairs import nfc
 from fstgrammar.spelling.results import Correction
-from fstgrammar.spelling.running_text import Scanner, is_fit, spellings
+from fstgrammar.spelling.running_text import Scanner, is_fit
 
 _DEPTH = 8
 """In running text, a word stays if none of this many outputs is fit to stand for it."""
@@ -135,9 +137,9 @@ class Corrector:
         for depth in [1, _DEPTH] if nbest == 1 else [2 * nbest + _DEPTH]:
             found, again = self.suggest_all([way[1] for way in ways], depth, threads=threads), []
             for way, results in zip(ways, found, strict=True):
-                word, key, restore = way
-                outputs = [(word if o == key else restore(o), cost) for o, cost in results]
-                fits = [o == key or self._may_replace(word, o, restore(o)) for o, _ in results]
+                word = way[0]
+                outputs = [(self._in_place(way, output), cost) for output, cost in results]
+                fits = [output == word or is_fit(word, output) for output, _ in outputs]
                 if not all(fits) and depth < _DEPTH:
                     again.append(way)
                 elif any(fits[:_DEPTH]):
@@ -151,13 +153,18 @@ class Corrector:
         }
         return {w: tuple(r) for w, r in ranked.items() if any(output != w for output, _ in r)}
 
-    def _may_replace(self, word: str, found: str, cased: str) -> bool:
-        """A digit or a sign may well be meant, so with a lexicon only a known word replaces it."""
-        if cased == word or not is_fit(word, cased):
-            return cased == word
+    def _in_place(self, way: tuple[str, str, Callable[[str], str]], output: str) -> str:
+        """Return an output as it would stand in the text.
+
+        A digit or a sign may well be meant, so with a lexicon only a known word replaces it. An
+        unknown one counts for the word itself, or a known word that is further off would win.
+        """
+        word, key, restore = way
         has_signs = any(c in self._policy.misread for c in word)
         has_lexicon = self.description and self.description.lexicon
-        return not (has_signs and has_lexicon) or self.knows([found])[0]
+        if output == key or (has_signs and has_lexicon and not self.knows([output])[0]):
+            return word
+        return restore(output)
 
 
 def load_corrector(path: StrPath, key: Keys = None) -> Corrector:
@@ -165,14 +172,30 @@ def load_corrector(path: StrPath, key: Keys = None) -> Corrector:
 
     Raises:
         FormatError: the file is foreign, truncated or damaged.
-        InputError: it cannot be read, or is a model of another kind.
+        InputError: it cannot be read, or is a lexicon or a model of another kind.
     """
     machines = dict(read_machines(path, key))
     try:
-        return Corrector(machines)
+        corrector = Corrector(machines)
+        if corrector.description is None:
+            _check_corrects(corrector.machines)
     except FstGrammarError as error:
         error.path = display_name(path)
         raise
+    return corrector
+
+
+def _check_corrects(machines: Sequence[Machine]) -> None:
+    """A lexicon is easily given in place of the model that it was meant for."""
+    from fstgrammar.paradigms.lexical import count_tags
+
+    advice = "to correct to its words, give it to `fstc spell train` as --lexicon"
+    if all((machine.graph.inputs == machine.graph.outputs).all() for machine in machines):
+        raise InputError(f"this is an acceptor, which changes no word; {advice}")
+    read, written = count_tags(machines)
+    if bool(read) != bool(written):
+        message = f"one side of the model has tags, as an analyzer's does; {advice}"
+        warnings.warn(message, FstGrammarWarning, stacklevel=3)
 
 
 def rewritten(text: str, corrections: Sequence[Correction], nbest: int = 1) -> list[Result]:
@@ -209,6 +232,8 @@ def _with_spelling(results: list[Result], key: str, word: str) -> list[Result]:
 def _checked(texts: Iterable[str]) -> list[str]:
     if isinstance(texts, str):
         raise InputError("this takes many texts, not a single str")
+    if not isinstance(texts, Iterable):
+        raise InputError(f"this takes many texts, not {type(texts).__name__}")
     texts = list(texts)
     for text in (text for text in texts if not isinstance(text, str)):
         raise InputError(f"the input must be a str, not {type(text).__name__}")

@@ -20,6 +20,7 @@ def evaluate(corrector: Corrector, pairs: PairSource, **options: Any) -> Scores:
 
     The keywords are those of `read_pairs`.
     """
+    _check_corrector(corrector)
     if not (rows := read_pairs(pairs, **options)):
         raise InputError("there are no pairs to score")
     return score(rows, corrector.correct_words((wrong for wrong, _ in rows), threads=0))
@@ -37,12 +38,14 @@ def cross_validate(
     """Train on all folds but one and score that one, in turn. Pair i is in fold i mod `folds`.
 
     The method, settings and lexicon that are not given are those that the corrector `like` was
-    trained with. The other keywords are those of `train`.
+    trained with. The other keywords are those of `train`, but for `dev`.
     """
     from fstgrammar.spelling import training
     from fstgrammar.spelling.lexicons import read_lexicon
 
     check_count("folds", folds, 2)
+    if like is not None:
+        _check_corrector(like)
     options["method"] = method
     given = training.take_settings(options)
     if like and method in (None, training.settings_of(like).method):
@@ -53,6 +56,7 @@ def cross_validate(
     if lexicon is not None:
         words = read_lexicon(lexicon, options.get("encoding"))
     training.warn_of_unaligned(rows)
+    training.warn_of_swapped(rows, words)
     scored = []
     for rest, held_out in (split(rows, fold, folds) for fold in range(folds)):
         with warnings.catch_warnings():
@@ -60,3 +64,11 @@ def cross_validate(
             corrector = Corrector(training.fit(rest, Settings(**given), words))
         scored.append((held_out, corrector.correct_words((a for a, _ in held_out), threads=0)))
     return score_folds(scored)
+
+
+def _check_corrector(corrector: object) -> None:
+    if not isinstance(corrector, Corrector):
+        raise InputError(
+            f"expected a Corrector, not {type(corrector).__name__}; use `Corrector(machines)` "
+            "or `load_corrector(path)`"
+        )

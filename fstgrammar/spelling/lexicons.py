@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 import os
-import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, TypeAlias
@@ -16,10 +15,7 @@ import numpy as np
 from fstgrammar._native.graph import Graph
 from fstgrammar._native.lexicon import build
 from fstgrammar.errors import InputError
-from fstgrammar.files.cells import Rows
 from fstgrammar.files.streams import StrPath, display_name
-from fstgrammar.files.tables import Column, TableOptions, lay_out, read_rows
-from fstgrammar.files.text import read_utf8
 from fstgrammar.fst.arrays import reweighted
 from fstgrammar.fst.binary import as_machine
 from fstgrammar.fst.labels import check_text
@@ -28,6 +24,7 @@ from fstgrammar.fst.network import Network
 from fstgrammar.fst.store import is_openfst_file, read_machines
 from fstgrammar.runtime.transducer import Transducer
 from fstgrammar.spelling.pairs import nfc
+from fstgrammar.spelling.word_lists import read_counts
 
 if TYPE_CHECKING:
     import pynini
@@ -40,15 +37,6 @@ CAPITAL_COST = 2.0
 """What a word of the lexicon costs more with a capital."""
 MAX_LETTERS = 96
 """Each letter can be mistaken for each other, so only the commonest take part."""
-
-_COLUMNS = (
-    Column("word", ("term", "form", "token")),
-    Column("count", ("frequency", "freq"), optional=True),
-)
-_NUMBER = r"[0-9][0-9.]*(?:[eE][-+]?[0-9]+)?"
-_SPACED_COUNT = re.compile(
-    rf"^ *(?:([^\n,;]*\S) +({_NUMBER})|({_NUMBER}) +([^\n,;]*\S)) *$".encode(), re.MULTILINE
-)
 
 
 @dataclass(frozen=True)
@@ -90,7 +78,7 @@ def read_lexicon(source: LexiconSource, encoding: str | None = None) -> Lexicon:
     if isinstance(source, str | os.PathLike):
         graph = _read_file(source, encoding)
     elif isinstance(source, Iterable):
-        graph = _counted(source if isinstance(source, Mapping) else dict.fromkeys(source, 1))
+        graph = _counted(source if isinstance(source, Mapping) else _listed(source))
     else:
         graph = _of_machines([as_machine(source)])
     if graph.start < 0 or not graph.num_arcs:
@@ -103,7 +91,7 @@ def read_lexicon(source: LexiconSource, encoding: str | None = None) -> Lexicon:
 
 def _read_file(path: StrPath, encoding: str | None) -> Graph:
     if not is_openfst_file(path):
-        return _counted(_read_counts(path, encoding))
+        return _counted(read_counts(path, encoding))
     try:
         return _of_machines([machine for _, machine in read_machines(path)])
     except InputError as error:
@@ -118,36 +106,11 @@ def _of_machines(machines: list[Machine]) -> Graph:
     return words if isinstance(words, Graph) else _counted(dict.fromkeys(words, 1))
 
 
-def _read_counts(path: StrPath, encoding: str | None) -> dict[str, float]:
-    name, text = display_name(path), read_utf8(path, encoding)
-    if re.match(rb"\d+\s*\n(?:.*\n){0,50}?[^\s/]+/\S", text):
-        message = "this is a Hunspell dictionary, which lists stems; expand it with `unmunch`"
-        raise InputError(message, path=name)
-    if b"\t" not in text:
-        spaced, changed = _SPACED_COUNT.subn(rb"\1\4\t\2\3", text)
-        if 2 * changed > len(text.split(b"\n")) - text.count(b"\n\n") - 1:
-            text = re.sub(rb"(?i)\A(\w+) +(count|freq|frequency) *\n", rb"\1\t\2\n", spaced)
-    options = TableOptions(trim=True)
-    table = lay_out(read_rows(text, name, _COLUMNS, options), name, _COLUMNS, options, _order)
-    words = table.columns["word"]
-    numbers = table.numbers("count", 0) if "count" in table.columns else [0.0] * len(words)
-    counts: dict[str, float] = {}
-    for word, number, line in zip(words, numbers, table.lines, strict=True):
-        if number < 0 or not word:
-            fault = f"the count of {word[:60]!r} is negative" if word else "the row has no word"
-            raise InputError(fault, path=name, line=line)
-        counts[word] = counts.get(word, 0) + number
-    return counts
-
-
-def _order(rows: Rows) -> list[Column]:
-    if max(rows.widths) == 1:
-        return [_COLUMNS[0]]
-    first, second = (
-        sum(bool(re.fullmatch(_NUMBER, cell.strip())) for cell in rows.column(i)[:200])
-        for i in range(2)
-    )
-    return list(_COLUMNS[::-1] if first > second else _COLUMNS)
+def _listed(words: Iterable[str]) -> dict[str, float]:
+    words = list(words)
+    for word in (word for word in words if not isinstance(word, str)):
+        raise InputError(f"a lexicon has words, or is a dict of their counts; not {word!r:.60}")
+    return dict.fromkeys(words, 1)
 
 
 def _counted(given: Mapping[str, float]) -> Graph:
@@ -179,7 +142,7 @@ def _count_letters(graph: Graph) -> Counter[str]:
         found = {bytes([inputs[i]]) + e for i in arcs for e in endings(targets[i], size - 1)}
         return list(found)
 
-    codes = Counter(bytes([label]) for label in inputs if 0x20 < label < 0x7F)
+    codes = Counter(bytes([label]) for label in inputs if 0x20 <= label < 0x7F)
     leads = Counter(arc for arc in zip(inputs, targets, strict=True) if 0xC2 <= arc[0] < 0xF0)
     for (lead, target), count in leads.items():
         for ending in endings(target, 1 + (lead >= 0xE0)):
@@ -188,12 +151,13 @@ def _count_letters(graph: Graph) -> Counter[str]:
     return Counter({letter: count for letter, count in letters.items() if len(letter) == 1})
 
 
-def _with_capitals(graph: Graph, letters: Iterable[str]) -> Graph:
+def _with_capitals(graph: Graph, letters: Collection[str]) -> Graph:
     network = Network("use a smaller lexicon")
     offset = network.include(graph)
     network.arc(0, offset + graph.start)
-    for letter in sorted(letters):
-        if (capital := nfc(letter.title())) != letter:
+    capitals = [(letter, nfc(letter.title())) for letter in sorted(letters)]
+    for letter, capital in capitals + [("i", "İ")] * ("ı" in letters):
+        if capital != letter:
             for state, cost in _read(graph, graph.start, letter.encode()):
                 network.path(0, capital, capital, offset + state, cost + CAPITAL_COST)
     return network.graph()

@@ -6,13 +6,17 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import fields
+from io import IOBase
 from typing import Any, TypeVar
 
-from fstgrammar.errors import InputError
+from fstgrammar.errors import InputError, suggestion
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.tables import Column, TableOptions, lay_out, read_rows
 from fstgrammar.files.text import read_utf8
 from fstgrammar.fst.labels import check_text
+from fstgrammar.fst.store import is_openfst_file
+from fstgrammar.spelling.model import Settings
 
 Pair = tuple[str, str]
 PairSource = StrPath | Iterable[StrPath | Sequence[str]] | Mapping[str, str]
@@ -24,9 +28,11 @@ FEWEST_PAIRS = 100
 """With fewer, none are held out, and the first guess at each setting stands."""
 
 _Item = TypeVar("_Item")
+_WRONG_NAMES = ("error", "typo", "mistake", "incorrect", "misspelling", "misspelled", "misspelt")
+_RIGHT_NAMES = ("correct", "correction", "corrected", "fixed")
 _COLUMNS = (
-    Column("wrong", ("input", "error", "typo", "misspelling", "misspelled", "ocr", "source")),
-    Column("right", ("correct", "correction", "output", "gold", "truth", "target")),
+    Column("wrong", (*_WRONG_NAMES, "input", "ocr", "source", "original", "noisy")),
+    Column("right", (*_RIGHT_NAMES, "output", "gold", "truth", "target", "clean")),
 )
 
 
@@ -43,14 +49,27 @@ def read_pairs(source: PairSource, **options: Any) -> list[Pair]:
     Raises:
         InputError: a row lacks a side; the message names its line.
     """
+    layout = table_options(options)
+    if isinstance(source, IOBase) or not isinstance(source, Iterable | os.PathLike):
+        kind = type(source).__name__
+        raise InputError(f"pairs are the path of a file or a list of (wrong, right), not {kind}")
     items = source.items() if isinstance(source, Mapping) else source
     pairs: list[Pair] = []
     for number, item in enumerate([items] if isinstance(items, str | os.PathLike) else items, 1):
         if isinstance(item, str | os.PathLike):
-            pairs += _read_file(item, TableOptions(**options))
+            pairs += _read_file(item, layout)
         else:
             pairs.append(_checked(item, number))
     return pairs
+
+
+def table_options(options: Mapping[str, Any]) -> TableOptions:
+    """Return the keywords of `read_pairs`, checked even if no file is read with them."""
+    known = [field.name for field in fields(TableOptions)]
+    for name in sorted(options.keys() - known):
+        advice = suggestion(name, [*known, *(field.name for field in fields(Settings))], "")
+        raise InputError(f"the keyword {name!r} is not taken here{advice}")
+    return TableOptions(**options)
 
 
 def split(items: Sequence[_Item], fold: int, folds: int = 10) -> tuple[list[_Item], list[_Item]]:
@@ -72,7 +91,12 @@ def _checked(item: object, number: int) -> Pair:
 
 
 def _read_file(path: StrPath, options: TableOptions) -> Iterator[Pair]:
+    if is_openfst_file(path):
+        raise InputError("this is a model, where pairs of words belong", path=display_name(path))
     name, text = display_name(path), read_utf8(path, options.encoding)
+    if re.search(rb"(?m)^regex$", text) and re.search(rb"(?m) -> .* ,,$|^# Spelling rules", text):
+        message = "these are rules, not pairs; `fstc spell train` compiles them if named with .xfst"
+        raise InputError(message, path=name)
     if options.delimiter is None and _is_spaced(text):
         text = re.sub(rb"(?<=\S) +(?=\S)", b"\t", text)
     rows = read_rows(text, name, _COLUMNS, options)
@@ -84,10 +108,25 @@ def _read_file(path: StrPath, options: TableOptions) -> Iterator[Pair]:
     if len(table.columns) < 2:
         raise InputError("--columns must name both wrong and right", path=name)
     sides = (table.columns[column.name] for column in _COLUMNS)
+    for side in _COLUMNS:
+        cells = table.columns[side.name]
+        other = table.columns["right" if side.name == "wrong" else "wrong"]
+        if all(map(_is_count, cells)) and _are_words(other):
+            message = f"every {side.name} word is a number; give words and counts as --lexicon"
+            raise InputError(message, path=name)
     for wrong, right, line in zip(*sides, table.lines, strict=True):
         if not wrong.strip() or not right.strip():
             raise _missing("right" if wrong.strip() else "wrong", name, line)
         yield nfc(wrong.strip()), nfc(right.strip())
+
+
+def _is_count(cell: str) -> bool:
+    return bool(re.fullmatch(r"[0-9][0-9.,]*", cell.strip()))
+
+
+def _are_words(cells: Sequence[str]) -> bool:
+    """Misread numbers, such as l984, are not."""
+    return 2 * sum(cell.strip().isalpha() for cell in cells) > len(cells)
 
 
 def _is_spaced(text: bytes) -> bool:

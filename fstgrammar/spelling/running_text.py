@@ -1,12 +1,13 @@
-"""Finds the words of running text that may be corrected, and keeps their case."""
+"""Finds the words of running text that may be corrected."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
+from fstgrammar.spelling.casing import differs_only_in_case
 from fstgrammar.spelling.model import LONGEST_WORD, TextPolicy
 
 _JOINERS = "'’\u200c\u200d\u00ad"
@@ -17,8 +18,12 @@ _PUNCTUATION = _JOINERS + _HYPHENS + ".,/"
 _CHUNK = re.compile(r"\S+")
 # Addresses, handles and tags; paths and file names; identifiers, markup and placeholders.
 _NOT_PROSE = re.compile(
-    r"://|[@#]\w|\w\.\w|\w_\w|\\\w|^\W{0,3}/\w|/[^/]+/|&\w{1,30};|</?\w{1,30}/?>|^<\w|\w=|[$%{]\w|^--\w"
+    r"://|[@#]\w|\w\.\w|\w_\w|\\\w|^\W{0,3}/\w|/[^/]+/|&\w{1,30};|</?\w{1,30}/?>|^<\w|\w=|"
+    r"[$%{]\w|^--\w|\w::?\w"
 )
+# Tags and code may hold spaces, so they are hidden before the text is cut. Two hyphens are a dash.
+_MARKUP = re.compile(r"<[A-Za-z][^<>\n=]{0,100}=[^<>\n]{0,1000}>|`[^`\n]{1,200}`")
+_DASH = re.compile(r"(?<=\w)--+")
 _WORD = re.compile(r"[a9]+(?:['?]+[a9]+)*")
 
 
@@ -30,6 +35,8 @@ class Scanner:
 
     def spans(self, text: str) -> Iterator[tuple[int, int]]:
         """Yield where each word starts and ends. One letter alone says too little to correct it."""
+        text = _MARKUP.sub(lambda match: "_" * len(match[0]), text)
+        text = _DASH.sub(lambda match: "—" * len(match[0]), text)
         classes = text.translate(self._classes)
         for chunk in _CHUNK.finditer(text):
             if chunk[0].isalpha():
@@ -71,27 +78,11 @@ class _Classes(dict[int, str]):
         return self[code]
 
 
-def spellings(word: str, policy: TextPolicy) -> list[tuple[str, Callable[[str], str]]]:
-    """Return the ways to give a word to the model, each with what restores an output's case."""
-    ways: list[tuple[str, Callable[[str], str]]]
-    if word == word.lower():
-        return [(word, str)]
-    if word.isupper():
-        ways = [(word, str.upper), (word.capitalize(), str.upper), (word.lower(), str.upper)]
-    elif word[1:] == word[1:].lower():
-        ways = [(word, _capitalized if policy.folds_case else str), (word.lower(), _capitalized)]
-    else:  # A name such as iPhone is left alone, unless the model has learned stray capitals.
-        return [] if policy.folds_case else [(word, str)]
-    if not policy.reads_capitals:
-        return ways[-1:]
-    return ways if policy.folds_case else ways[:-1]
-
-
 def is_fit(word: str, output: str) -> bool:
     """Return whether an output is a word that changes more than case, and keeps apostrophes."""
     edges = "".join(unicodedata.category(c)[0] for c in output[:1] + output[-1:])
     return (
-        output.casefold() != word.casefold()
+        not differs_only_in_case(word, output)
         and bool(re.fullmatch("[LMN]{2}", edges))
         and all(output.count(c) >= word.count(c) for c in _JOINERS)
     )
@@ -114,7 +105,3 @@ def policy_of(
     misread = (c for c in lost if lost[c] > kept[c] and c not in _PUNCTUATION and not c.isspace())
     has_capitals = is_cased or (knows_slips and letters != letters.lower())
     return TextPolicy(keeps_known, not is_cased, has_capitals, "".join(sorted(misread)))
-
-
-def _capitalized(word: str) -> str:
-    return word[:1].title() + word[1:]

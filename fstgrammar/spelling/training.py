@@ -7,7 +7,7 @@ import os
 import re
 import warnings
 from collections.abc import Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict, astuple, fields
 from pathlib import PurePath
 from typing import Any
 
@@ -26,7 +26,7 @@ from fstgrammar.spelling.corrector import Corrector
 from fstgrammar.spelling.lexicons import Lexicon, LexiconSource, read_lexicon
 from fstgrammar.spelling.methods import LEARNERS, Learned
 from fstgrammar.spelling.model import KIND, LONGEST_WORD, Description, Method, Settings, TextPolicy
-from fstgrammar.spelling.pairs import Pair, PairSource, read_pairs, shows_right_words
+from fstgrammar.spelling.pairs import Pair, PairSource, read_pairs, shows_right_words, table_options
 from fstgrammar.spelling.running_text import policy_of
 
 _POLICY = "# In running text: "
@@ -57,15 +57,17 @@ def train(
     """
     rules = rule_file(pairs)
     settings = Settings(method or ("rules" if rules else "default"), **take_settings(options))
-    words = None if lexicon is None else read_lexicon(lexicon, options.get("encoding"))
+    encoding = table_options(options).encoding
+    words = None if lexicon is None else read_lexicon(lexicon, encoding)
     if rules:
         if settings != Settings("rules") or dev:
             message = "rules are compiled as they are; they take only --lexicon and --encoding"
             raise InputError(message, path=display_name(rules))
-        machines = _of_rules(rules, words, options.get("encoding"))
+        machines = _of_rules(rules, words, encoding)
     else:
         rows, held_out = (read_pairs(() if s is None else s, **options) for s in (pairs, dev))
         warn_of_unaligned(rows)
+        warn_of_swapped(rows, words)
         machines = fit(rows, settings, words, held_out)
     return {key: to_pynini(machine) for key, machine in machines.items()}
 
@@ -109,6 +111,20 @@ def warn_of_unaligned(pairs: Sequence[Pair]) -> None:
             FstGrammarWarning,
             stacklevel=3,
         )
+
+
+def warn_of_swapped(pairs: Sequence[Pair], lexicon: Lexicon | None) -> None:
+    """Report pairs whose wrong words are in the lexicon more often than their right ones."""
+    changed = [pair for pair in pairs if pair[0] != pair[1]][:1000]
+    if lexicon and changed:
+        wrong, right = (lexicon.costs(side).count(None) for side in zip(*changed, strict=True))
+        if right > 2 * wrong:
+            warnings.warn(
+                "the lexicon has more of the wrong words than of the right ones; if the right "
+                "word comes first, give --columns right,wrong",
+                FstGrammarWarning,
+                stacklevel=3,
+            )
 
 
 def rule_file(source: PairSource | None) -> StrPath | None:
@@ -158,12 +174,14 @@ def _of_rules(path: StrPath, lexicon: Lexicon | None, encoding: str | None) -> d
     if note := re.search(f"^{_POLICY}(.*)\n", text, re.MULTILINE):
         try:
             policy = TextPolicy(**json.loads(note[1]))
-            policy.misread.strip()
-        except (ValueError, TypeError, AttributeError):
+            if [*map(type, astuple(policy))] != [*map(type, astuple(TextPolicy()))]:
+                raise TypeError
+        except (ValueError, TypeError):
             line = text.count("\n", 0, note.start()) + 1
             message = "this comment holds settings, and is damaged; mend or delete it"
             raise InputError(message, path=display_name(path), line=line) from None
         text = text.replace(note[0], "")
+    text = re.sub(r"\A# --method rules.*\n", "", text)  # `show` writes this line anew.
     return _assemble(Learned(graphs, Settings("rules"), text), Settings("rules"), policy, lexicon)
 
 

@@ -44,11 +44,24 @@ def test_rules_go_out_and_back_in(fstc):
     assert f"\nrn\tm\t{''.join(WORDS).count('m') - 2}\n" in fstc("spell show m.far").out
 
 
+def test_edited_rules(fstc):
+    fstc("spell train p.tsv --method rules -o r.far")
+    Path("r.txt").write_text(shown := fstc("spell show r.far").out)
+    assert "these are rules" in fstc("spell train r.txt -o x.far").err
+    Path("r.xfst").write_text(shown.replace("false", '"no"', 1))
+    assert "r.xfst:2: this comment" in fstc("spell train r.xfst -o x.far").err
+    Path("r.xfst").write_text(shown.replace("\nregex\n", "\nregex\nz -> s ,,\n"))
+    fstc("spell train r.xfst -o x.far")
+    assert fstc("spell correct x.far zorne").out == "some\n"
+    assert fstc("spell show x.far").out.count("# --method") == 1
+
+
 def test_eval(fstc):
     Path("t.tsv").write_text("tirne\ttime\nzzz\tz\nhome\thome\nhome\thome\n")
     assert (
         "accuracy          75.00%\ncorrection rate   50.00% ±" in fstc("spell eval m.far t.tsv").out
     )
+    assert "to 100.00)" in fstc("spell eval m.far t.tsv").out
     like = json.loads(fstc("spell eval m.far p.tsv --folds 3 --json").out)
     assert like == json.loads(fstc("spell eval p.tsv --folds 3 --lexicon w.txt --json").out)
     assert like["pairs"] == len(OCR)
@@ -72,6 +85,8 @@ def test_a_target_may_take_another_as_its_lexicon(fstc):
         ("spell train p.tsv --epochs 3 -o x.far", 1, "setting of --method perceptron"),
         ("spell train w.txt -o x.far", 1, "w.txt:1: the row has no right word"),
         ("spell train p.tsv --lexicon m.far -o x.far", 1, "m.far: this is a spelling model"),
+        ("spell train m.far -o x.far", 1, "m.far: this is a model"),
+        ("spell train - --lexicon - -o x.far", 2, "Only one file"),
         ("spell eval m.far", 2, "Give a MODEL and PAIRS"),
         ("spell eval m.far p.tsv --method rules", 2, "needs --folds"),
         ("spell eval p.tsv --folds 99", 1, "99 folds need as many pairs"),

@@ -1,6 +1,7 @@
 """Running text."""
 
 from itertools import product
+from pathlib import Path
 
 import pytest
 
@@ -94,3 +95,41 @@ def test_bad_texts(corrector, text):
     for method in (corrector.correct, corrector.suggest):
         with pytest.raises(InputError):
             method(text)
+
+
+@pytest.mark.parametrize(
+    ("words", "text", "expected"),
+    [
+        ("istanbul için ılık bilgi", "İstanbul İSTANBUL İçin ILIK", "İstanbul İSTANBUL İçin ILIK"),
+        ("istanbul için ılık bilgi", "İstanbull BİLGGİ", "İstanbul BİLGİ"),
+        ("κόσμος λόγος", "ΚΟΣΜΟΣ ΛΌΓΓΟΣ κοσμος", "ΚΟΣΜΟΣ ΛΌΓΟΣ κόσμος"),
+        ("straße", "STRASSE STRAẞE", "STRASSE STRAẞE"),
+        ("doesn't", "doesn’t deosn’t Deosn't", "doesn’t doesn’t Doesn't"),
+        ("open daily", "opn--dialy-- opn", "open--daily-- open"),
+        (
+            "open",
+            '<a title="an opn x"> `a opn b` a:opn opn',
+            '<a title="an opn x"> `a opn b` a:opn open',
+        ),
+    ],
+)
+def test_a_word_keeps_its_way_of_writing(words, text, expected):
+    assert Corrector(train(lexicon=words.split())).correct(text) == expected
+
+
+@pytest.mark.parametrize("method", ["default", "rules", "perceptron"])
+def test_the_long_s_and_ligatures_are_not_a_matter_of_case(method):
+    pairs = [("ſome", "some"), ("ﬁne", "fine"), ("home", "home")]
+    assert Corrector(train(pairs, method=method)).correct("ſome ﬁne") == "some fine"
+
+
+def test_a_digit_is_not_replaced_by_a_known_word_that_is_second_best():
+    ocr = Path(__file__).parents[2] / "rules/english_ocr"
+    corrector = Corrector(train(ocr / "pairs.tsv", lexicon=ocr / "words.txt", dev=ocr / "dev.tsv"))
+    assert corrector.knows(["boiler", "boiled"]) == [False, True]
+    assert corrector.correct_words(["boi1er"]) == ["boiler"]
+    assert corrector.correct("boi1er, boi1ed") == "boi1er, boiled"
+
+
+def test_a_space_of_the_lexicon_may_be_left_out():
+    assert Corrector(train(lexicon=["ice cream"])).correct("icecream!") == "ice cream!"
