@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := CMakeLists.txt $(wildcard fstgrammar/_native/*.cpp fstgrammar/_native/*.hpp)
 
-.PHONY: install demo test lint format bench clean
+.PHONY: install kenlm demo test lint format bench clean
 
 install: .venv/installed
 
@@ -20,6 +20,20 @@ install: .venv/installed
 .venv/normalizers: .venv/tools
 	$(BIN)/pip install --quiet --no-deps WeTextProcessing==1.2.0
 	touch $@
+
+# KenLM, a peer for tests and benchmarks. Its source package has lmplz, which needs Boost.
+.venv/kenlm/built: .venv/tools
+	rm -rf $(@D)
+	$(BIN)/pip download --quiet --no-deps --dest $(@D) kenlm==0.3.0
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet $(@D)/kenlm-0.3.0.tar.gz
+	tar -xf $(@D)/kenlm-0.3.0.tar.gz -C $(@D) --strip-components 1
+	$(BIN)/cmake -S $(@D) -B $(@D)/build --log-level=ERROR -Wno-dev -DCMAKE_BUILD_TYPE=Release \
+		-DCMAKE_CXX_FLAGS=-w -G Ninja -DCMAKE_MAKE_PROGRAM="$(CURDIR)/$(BIN)/ninja"
+	$(BIN)/cmake --build $(@D)/build --target lmplz -- --quiet
+	cp $(@D)/build/bin/lmplz $(BIN)
+	touch $@
+
+kenlm: .venv/kenlm/built
 
 .venv/sanitized/built: .venv/tools $(KERNELS)
 	$(BIN)/cmake -S . -B $(@D) --log-level=ERROR -DFSTGRAMMAR_SANITIZE=ON -DCMAKE_BUILD_TYPE=Debug \
@@ -48,8 +62,10 @@ demo: install
 	$(BIN)/fstc morph inflect out/spanish.fst florecer "IND;PRS"
 	$(BIN)/fstc build -C rules/english_ocr
 	$(BIN)/fstc spell correct rules/english_ocr/build/ocr.far "Tlie rnorning train vvas ﬁve miuutes 1ate."
+	$(BIN)/fstc build -C ngram/t9
+	$(BIN)/fstc apply ngram/t9/build/decoder.fst 273096804663
 
-bench: install .venv/normalizers
+bench: install kenlm .venv/normalizers
 	$(BIN)/pip install --quiet kaldifst editdistpy
 	$(BIN)/python benchmarks/normalizer.py
 	$(BIN)/python benchmarks/lexicon.py
@@ -57,6 +73,7 @@ bench: install .venv/normalizers
 	$(BIN)/python benchmarks/rebuild.py
 	$(BIN)/python benchmarks/morphology.py
 	$(BIN)/python benchmarks/spelling.py
+	$(BIN)/python benchmarks/ngrams.py
 	$(BIN)/python benchmarks/algorithms.py .venv/lib/python*/site-packages/tn/*.fst
 
 lint: install

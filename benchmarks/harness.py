@@ -1,5 +1,6 @@
 """What the benchmarks share: the data folder, timing and the table that they print."""
 
+import multiprocessing
 import os
 import platform
 import statistics
@@ -22,16 +23,31 @@ def timed(job):
     return time.perf_counter() - start, result
 
 
-def training_cost(arguments, model):
-    """Return the seconds, peak megabytes and file size of an `fstc` command that writes a model.
+def run_measured(command):
+    """Return the seconds and peak megabytes of a command.
 
     A child's peak memory is at least its parent's, so call this while the parent is small.
     """
-    command = [sys.executable, "-m", "fstgrammar", *arguments, "-o", model]
-    seconds, (_, status, usage) = timed(lambda: os.wait4(subprocess.Popen(command).pid, 0))
+    start = lambda: subprocess.Popen(command, stderr=subprocess.DEVNULL).pid  # noqa: E731
+    seconds, (_, status, usage) = timed(lambda: os.wait4(start(), 0))
     if status:
-        sys.exit(f"Training {model} failed.")
-    return f"{seconds:.1f}", f"{usage.ru_maxrss / 1024:.0f}", f"{model.stat().st_size / 1e6:.0f}"
+        sys.exit(f"This failed: {' '.join(map(str, command))}")
+    return seconds, usage.ru_maxrss / 1024
+
+
+def training_cost(arguments, model):
+    """Return the seconds, peak megabytes and file size of an `fstc` command that writes a model."""
+    seconds, peak = run_measured([sys.executable, "-m", "fstgrammar", *arguments, "-o", model])
+    return f"{seconds:.1f}", f"{peak:.0f}", f"{model.stat().st_size / 1e6:.0f}"
+
+
+def in_child(job, *arguments):
+    """Call a function in a process of its own, so that this one stays small."""
+    child = multiprocessing.Process(target=job, args=arguments)
+    child.start()
+    child.join()
+    if child.exitcode:
+        sys.exit(child.exitcode)
 
 
 def medians(jobs, rounds):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 import pynini
@@ -9,6 +10,7 @@ import pynini
 from fstgrammar.build.kinds import Job
 from fstgrammar.build.sources import compile_notation
 from fstgrammar.files.tables import TableOptions
+from fstgrammar.fst.binary import as_machine
 from fstgrammar.fst.bridge import to_machine, to_pynini
 from fstgrammar.fst.labels import Alphabet, alphabets
 from fstgrammar.fst.machine import Machine
@@ -49,6 +51,13 @@ def spelling(job: Job) -> dict[str, Machine]:
     if (lexicon := settings.get("lexicon")) in job.outputs:
         settings["lexicon"] = job.outputs[lexicon]
     return {key: to_machine(fst) for key, fst in train(job.sources, **settings).items()}
+
+
+def ngram(job: Job) -> dict[str, Machine]:
+    """Return the n-gram model of some text or lattices."""
+    from fstgrammar.ngram import train
+
+    return {job.name: as_machine(train([Path(name) for name in job.sources], **job.settings))}
 
 
 def composition(job: Job) -> dict[str, Machine]:

@@ -11,7 +11,18 @@ from typing import NoReturn
 import click
 
 from fstgrammar import __version__
-from fstgrammar.cli import algorithms, apply, build, explore, machines, morph, spell, test, trace
+from fstgrammar.cli import (
+    algorithms,
+    apply,
+    build,
+    explore,
+    machines,
+    morph,
+    ngram,
+    spell,
+    test,
+    trace,
+)
 from fstgrammar.cli.common import OrderedGroup, report
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning
 
@@ -25,6 +36,7 @@ from fstgrammar.errors import FstGrammarError, FstGrammarWarning
         apply.apply,
         morph.morph,
         spell.spell,
+        ngram.ngram,
         *trace.COMMANDS,
         *explore.COMMANDS,
         *machines.COMMANDS,

@@ -38,9 +38,20 @@ class OrderedGroup(click.Group):
         return list(self.commands)
 
 
+def stacked(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Return one decorator for several options, in the order of the help."""
+
+    def decorate(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
 def table_options(example: str) -> Callable[[Any], Any]:
     """Return a decorator with the flags that settle how a table is read."""
-    options = [
+    return stacked(
         click.option(
             "--columns",
             metavar="NAMES",
@@ -53,14 +64,7 @@ def table_options(example: str) -> Callable[[Any], Any]:
             "--header/--no-header", default=None, help="Whether a table's first row is names."
         ),
         encoding_option,
-    ]
-
-    def decorate(command: Any) -> Any:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorate
+    )
 
 
 def count_of(count: int, noun: str) -> str:

@@ -1,8 +1,9 @@
-"""Shows a project's build on standard error: live on a terminal, and as plain lines elsewhere."""
+"""Shows long work on standard error: live on a terminal, and as plain lines elsewhere."""
 
 from __future__ import annotations
 
 import sys
+import time
 from collections import Counter
 from typing import TYPE_CHECKING
 
@@ -89,3 +90,53 @@ class Display:
         if self._live:
             self._live.stop()
             self._live = None
+
+
+class Stages:
+    """Shows how far each stage of a long run is. Off a terminal, a short run shows nothing."""
+
+    _PATIENCE, _BETWEEN_LINES = 2.0, 10.0
+
+    def __init__(self, quiet: bool = False) -> None:
+        self._quiet, self._stage = quiet, ""
+        self._began = self._shown = time.monotonic()
+        self._live: Progress | None = None
+
+    def __enter__(self) -> Stages:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._live:
+            self._live.stop()
+
+    def __call__(self, stage: str, done: int, total: int | None) -> None:
+        now, amount = time.monotonic(), f"{done:,} of {total:,}" if total else f"{done:,} tokens"
+        if self._quiet:
+            return
+        if sys.stderr.isatty():
+            self._draw(stage, amount * bool(done or total), done, total)
+        elif now > self._began + self._PATIENCE and (
+            stage != self._stage or now > self._shown + self._BETWEEN_LINES
+        ):
+            report(f"{now - self._began:.0f} s: {stage}" + f", {amount}" * bool(done or total))
+            self._stage, self._shown = stage, now
+
+    def _draw(self, stage: str, amount: str, done: int, total: int | None) -> None:
+        if self._live is None:
+            from rich.console import Console
+            from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+            columns = (
+                "{task.description}",
+                BarColumn(),
+                "{task.fields[amount]}",
+                TimeElapsedColumn(),
+            )
+            self._live = Progress(*columns, console=Console(stderr=True), transient=True)
+            self._live.start()
+        if stage != self._stage:
+            for task in self._live.task_ids:
+                self._live.remove_task(task)
+            self._live.add_task(stage, total=total, amount=amount)
+        self._stage = stage
+        self._live.update(self._live.task_ids[0], completed=done, amount=amount)

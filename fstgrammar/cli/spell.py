@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +22,7 @@ from fstgrammar.cli.common import (
     print_lines,
     quiet_option,
     report,
+    stacked,
     table_options,
 )
 from fstgrammar.cli.lines import Lines, input_option, threads_option
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from fstgrammar.runtime.results import Result
     from fstgrammar.spelling import Correction, Corrector, Scores
 
-_TRAINING_OPTIONS = [
+_training_options = stacked(
     click.option(
         "--method",
         type=click.Choice(["default", "rules", "perceptron"]),
@@ -49,13 +49,7 @@ _TRAINING_OPTIONS = [
     click.option("--epochs", type=COUNT, help="The passes of `perceptron` over the pairs."),
     click.option("--candidates", type=COUNT, help="How many of its outputs are looked up."),
     table_options("right,wrong"),
-]
-
-
-def _training_options(command: Callable[..., None]) -> Callable[..., None]:
-    for option in reversed(_TRAINING_OPTIONS):
-        command = option(command)
-    return command
+)
 
 
 @click.command(short_help="Learn a corrector from pairs of wrong and right words.")
@@ -105,6 +99,8 @@ def train(
 @input_option
 @click.option("--words", is_flag=True, help="Take each line as one word, as it is.")
 @click.option("--nbest", type=COUNT, metavar="N", help="Print rows of input, output and cost.")
+@click.option("--lm", type=FILE, metavar="MODEL", help="An n-gram model, to choose by context.")
+@click.option("--lm-weight", type=float, default=1.0, help="How much that model counts.")
 @json_option
 @threads_option
 @keys_option
@@ -118,7 +114,11 @@ def correct(model: str, texts: tuple[str, ...], **options: Any) -> None:
     from fstgrammar.spelling import load_corrector
 
     lines = Lines(model, texts, options.pop("source"), options.pop("encoding"))
-    corrector = load_corrector(model, options.pop("keys"))
+    if options["lm"] and options["words"]:
+        raise click.UsageError("--lm needs the context of running text, so it takes no --words.")
+    corrector = load_corrector(
+        model, options.pop("keys"), lm=options.pop("lm"), lm_weight=options.pop("lm_weight")
+    )
 
     def keep_place(error: FstGrammarError) -> None:
         if options["as_json"]:

@@ -6,15 +6,21 @@ import os
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fstgrammar.errors import InputError, OutputError
 from fstgrammar.files.streams import StrPath
 
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
-def write_file(path: StrPath, content: bytes) -> None:
+Content: TypeAlias = "bytes | NDArray[Any]"
+
+
+def write_file(path: StrPath, content: bytes | Iterable[Content]) -> None:
     """Replace a file, or write to standard output for "-". See `write_files`."""
     if os.fspath(path) == "-":
-        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.writelines(_pieces(content))
         sys.stdout.buffer.flush()
     else:
         write_files({Path(path): content})
@@ -26,7 +32,7 @@ def check_not_source(output: StrPath, sources: Iterable[StrPath]) -> None:
         raise InputError("the output would replace its own source; choose another", path=output)
 
 
-def write_files(contents: Mapping[Path, bytes]) -> None:
+def write_files(contents: Mapping[Path, bytes | Iterable[Content]]) -> None:
     """Replace files, making their folders. None is touched until all are safely on disk.
 
     Raises:
@@ -36,14 +42,15 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
     try:
         for path, content in contents.items():
             if path.exists() and not path.is_file():
-                path.write_bytes(content)  # A device or a pipe must not be replaced.
+                with path.open("wb") as stream:  # A device or a pipe must not be replaced.
+                    stream.writelines(_pieces(content))
                 continue
             target = Path(os.path.realpath(path))
             target.parent.mkdir(parents=True, exist_ok=True)
             draft = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
             drafts[path] = draft, target
             with draft.open("xb") as stream:
-                stream.write(content)
+                stream.writelines(_pieces(content))
                 stream.flush()
                 os.fsync(stream.fileno())
             if target.exists():
@@ -56,3 +63,7 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
         for draft, _ in drafts.values():
             if os.path.lexists(draft):
                 draft.unlink()
+
+
+def _pieces(content: bytes | Iterable[Content]) -> Iterable[Any]:
+    return [content] if isinstance(content, bytes) else content

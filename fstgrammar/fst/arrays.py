@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,6 +29,14 @@ def assemble(start: int, finals: NDArray[np.float64], blocks: Iterable[Sequence[
     """Join blocks of sources, inputs, outputs, weights and targets that broadcast."""
     columns = zip(*(np.broadcast_arrays(*map(np.asarray, block)) for block in blocks), strict=True)
     return Graph.from_arrays(start, finals, *(np.concatenate(c, axis=None) for c in columns))
+
+
+def arcs_of(offsets: NDArray[Any], states: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Return all arcs of some states: the index in `states` of each one's source, and its own."""
+    firsts = offsets[states].astype(np.int64)
+    sizes = offsets[states + 1] - firsts
+    owners = np.repeat(np.arange(len(states)), sizes)
+    return owners, np.arange(len(owners)) + (firsts - np.cumsum(sizes) + sizes)[owners]
 
 
 def reweighted(graph: Graph, change: Callable[[NDArray[np.float64]], NDArray[np.float64]]) -> Graph:

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from fstgrammar._native.graph import read_states, write_states
 from fstgrammar.errors import FormatError, InputError
-from fstgrammar.fst.machine import ARC_TYPES, Machine, SymbolTable
+from fstgrammar.fst.machine import ARC_TYPES, Machine, Semiring, SymbolTable
 
 FST_MAGIC = struct.pack("<i", 2125659606)
 _SYMBOLS_MAGIC = 2125658996
@@ -133,18 +133,35 @@ def as_machine(fst: OpenFstObject | Machine) -> Machine:
 def to_bytes(machine: Machine) -> bytes:
     """Return the content of a plain OpenFst vector file."""
     graph = machine.graph
-    tables = {_INPUT_SYMBOLS: machine.input_symbols, _OUTPUT_SYMBOLS: machine.output_symbols}
-    present = {flag: table for flag, table in tables.items() if table is not None}
-    properties = _EXPANDED_AND_MUTABLE | graph.properties()
+    tables, sizes = (
+        (machine.input_symbols, machine.output_symbols),
+        (graph.num_states, graph.num_arcs),
+    )
+    header = header_bytes(machine.semiring, tables, graph.properties(), graph.start, *sizes)
+    return write_states(graph, header, wide=machine.semiring == "log64")
+
+
+def header_bytes(
+    semiring: Semiring,
+    tables: tuple[SymbolTable | None, SymbolTable | None],
+    properties: int,
+    start: int,
+    num_states: int,
+    num_arcs: int,
+) -> bytes:
+    """Return what comes before the states of a vector file. Its number of arcs may be 0."""
+    sides = zip((_INPUT_SYMBOLS, _OUTPUT_SYMBOLS), tables, strict=True)
+    present = {flag: table for flag, table in sides if table is not None}
+    properties |= _EXPANDED_AND_MUTABLE
     header = [
         FST_MAGIC,
         pack_string("vector"),
-        pack_string(ARC_TYPES[machine.semiring]),
+        pack_string(ARC_TYPES[semiring]),
         struct.pack("<iiQ", _VERSIONS["vector"][-1], sum(present), properties),
-        struct.pack("<qqq", graph.start, graph.num_states, graph.num_arcs),
+        struct.pack("<qqq", start, num_states, num_arcs),
         *map(_pack_symbols, present.values()),
     ]
-    return write_states(graph, b"".join(header), wide=machine.semiring == "log64")
+    return b"".join(header)
 
 
 def _read_symbols(cursor: Cursor) -> SymbolTable:

@@ -7,6 +7,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning, InputError, check_count
 from fstgrammar.files.streams import StrPath, display_name
@@ -22,8 +23,12 @@ from fstgrammar.spelling.pairs import nfc
 from fstgrammar.spelling.results import Correction
 from fstgrammar.spelling.running_text import Scanner, is_fit
 
+if TYPE_CHECKING:
+    from fstgrammar.ngram import LanguageModel
+
 _DEPTH = 8
-"""In running text, a word stays if none of this many outputs is fit to stand for it."""
+"""In running text, a word stays if none of this many outputs is fit to stand for it. An n-gram
+model chooses among as many."""
 
 
 class Corrector:
@@ -31,11 +36,24 @@ class Corrector:
 
     Args:
         machines: what `train` returned; or any transducer from wrong words to right ones.
+        lm: an n-gram model, which chooses among the suggestions in running text.
+        lm_weight: how much it counts against the corrector's own costs.
     """
 
     def __init__(
-        self, machines: Mapping[str, OpenFstObject | Machine] | OpenFstObject | Machine
+        self,
+        machines: Mapping[str, OpenFstObject | Machine] | OpenFstObject | Machine,
+        *,
+        lm: LanguageModel | StrPath | None = None,
+        lm_weight: float = 1.0,
     ) -> None:
+        self._context = None
+        if lm is not None:
+            from fstgrammar.spelling.context import (
+                Context,  # It needs NumPy, which is slow to import.
+            )
+
+            self._context = Context(lm, lm_weight)
         given = machines.values() if isinstance(machines, Mapping) else [machines]
         self.machines = tuple(map(as_machine, given))
         if not self.machines:
@@ -94,11 +112,14 @@ class Corrector:
         texts = _checked(texts)
         spans = [list(self._scanner.spans(text)) for text in texts]
         words = {text[i:j]: None for text, some in zip(texts, spans, strict=True) for i, j in some}
-        found = self._suggest_in_text(list(words), nbest, threads)
-        return [
+        found = self._suggest_in_text(list(words), _DEPTH if self._context else nbest, threads)
+        corrections = [
             [Correction(text[i:j], i, j, found[text[i:j]]) for i, j in some if text[i:j] in found]
             for text, some in zip(texts, spans, strict=True)
         ]
+        if context := self._context:
+            return [context.best(*pair, nbest) for pair in zip(texts, corrections, strict=True)]
+        return corrections
 
     def knows(self, words: Iterable[str]) -> list[bool]:
         """Return whether each word, as it is, is in the lexicon or right in the default's pairs."""
@@ -167,7 +188,13 @@ class Corrector:
         return restore(output)
 
 
-def load_corrector(path: StrPath, key: Keys = None) -> Corrector:
+def load_corrector(
+    path: StrPath,
+    key: Keys = None,
+    *,
+    lm: LanguageModel | StrPath | None = None,
+    lm_weight: float = 1.0,
+) -> Corrector:
     """Open a spelling model, or any transducer of words, without importing Pynini.
 
     Raises:
@@ -176,11 +203,11 @@ def load_corrector(path: StrPath, key: Keys = None) -> Corrector:
     """
     machines = dict(read_machines(path, key))
     try:
-        corrector = Corrector(machines)
+        corrector = Corrector(machines, lm=lm, lm_weight=lm_weight)
         if corrector.description is None:
             _check_corrects(corrector.machines)
     except FstGrammarError as error:
-        error.path = display_name(path)
+        error.path = error.path or display_name(path)
         raise
     return corrector
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from fstgrammar import InputError
+from fstgrammar import InputError, ngram
 from fstgrammar.rules import lexicon
 from fstgrammar.spelling import Corrector, rewritten, train
 from tests.spelling.samples import OCR, WORDS
@@ -84,6 +84,18 @@ def test_known_words_stay_if_no_pair_shows_a_right_word():
     pairs = [("an", "and"), *OCR[:3]] * 60
     corrector = Corrector(train(pairs, lexicon=["an", "and"]))
     assert (corrector.correct_words(["an"]), corrector.correct("An an")) == (["and"], "An an")
+
+
+@pytest.mark.parametrize("options", [{}, {"chars": True, "order": 8}, {"smoothing": "witten-bell"}])
+@pytest.mark.filterwarnings("ignore:the text is too small")
+def test_an_ngram_model_chooses_by_context(options):
+    lm = ngram.train(["the cat sleeps", "a deep cut heals", "i cut bread"] * 3, **options)
+    machines = train(lexicon=["cat", "cut", "the", "deep", "sleeps", "heals"])
+    text = "The cqt sleeps; a deep cqt, Xyzzyq."
+    corrector = Corrector(machines, lm=lm)
+    assert corrector.correct(text) == "The cat sleeps; a deep cut, Xyzzyq."
+    assert rewritten(text, corrector.corrections(text, 3), 3)[0].output == corrector.correct(text)
+    assert Corrector(machines, lm=lm, lm_weight=0).correct(text) == text.replace("cqt", "cat")
 
 
 def test_any_transducer_is_a_corrector():

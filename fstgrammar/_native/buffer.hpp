@@ -1,0 +1,68 @@
+// Large arrays that are not cleared first, and that NumPy can take over.
+#pragma once
+
+#include <algorithm>
+#include <cstdlib>
+#include <new>
+
+#include "binding.hpp"
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+namespace fstgrammar {
+
+template <class T>
+class Buffer {
+ public:
+  Buffer() = default;
+  explicit Buffer(size_t size) : size_(size) {
+    constexpr size_t kPage = 4096, kHuge = 2 << 20;
+    const size_t bytes = std::max<size_t>(size, 1) * sizeof(T);
+    items_.reset(static_cast<T*>(std::malloc(bytes)));
+    if (!items_) throw std::bad_alloc();
+#ifdef __linux__
+    // Random access to hundreds of megabytes spends most of its time on small pages.
+    const auto first = (reinterpret_cast<uintptr_t>(data()) + kPage - 1) / kPage * kPage;
+    if (bytes >= 2 * kHuge) madvise(reinterpret_cast<void*>(first), bytes - kPage, MADV_HUGEPAGE);
+#endif
+  }
+  Buffer(size_t size, const T& value) : Buffer(size) { std::fill_n(data(), size, value); }
+
+  T* data() const { return items_.get(); }
+  size_t size() const { return size_; }
+  T& operator[](size_t i) const { return data()[i]; }
+  void shrink(size_t size) { size_ = size; }
+
+  // Needs the GIL.
+  OutputArray<T> release() {
+    T* items = items_.release();
+    return OutputArray<T>(items, {size_}, nb::capsule(items, [](void* p) noexcept { std::free(p); }));
+  }
+
+ private:
+  struct Free {
+    void operator()(T* items) const { std::free(items); }
+  };
+  std::unique_ptr<T, Free> items_;
+  size_t size_ = 0;
+};
+
+inline void prefetch(const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address);
+#endif
+}
+
+// The words of an n-gram model are numbered from 2, after the start and the end of a sentence.
+using Ids = InputArray<int32_t>;
+constexpr int32_t kStartWord = 0, kEndWord = 1, kAbsent = -1;
+
+inline void check_below(const Ids& ids, size_t limit) {
+  uint32_t highest = 0;
+  for (size_t i = 0; i < ids.size(); ++i) highest = std::max(highest, uint32_t(ids.data()[i]));
+  if (ids.size() > 0 && highest >= limit) throw BadFormat("an index of an n-gram is out of range");
+}
+
+}  // namespace fstgrammar

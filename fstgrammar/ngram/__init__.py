@@ -1,0 +1,46 @@
+"""N-gram models of words or characters, as canonical WFSTs and as ARPA files."""
+
+from typing import TYPE_CHECKING
+
+from fstgrammar._lazy import lazy_attributes
+
+if TYPE_CHECKING:
+    from fstgrammar.ngram.merging import interpolate, merge, tune_weights
+    from fstgrammar.ngram.model import Counts, Model
+    from fstgrammar.ngram.scoring import LanguageModel, Perplexity, Prediction, TokenCost
+    from fstgrammar.ngram.sharding.folder import ShardedModel, Shards
+    from fstgrammar.ngram.storage import load, read
+    from fstgrammar.ngram.training import Options, Report, count, train, train_file
+else:
+    __getattr__, __dir__ = lazy_attributes(
+        __name__,
+        {
+            ".merging": ["interpolate", "merge", "tune_weights"],
+            ".model": ["Counts", "Model"],
+            ".scoring": ["LanguageModel", "Perplexity", "Prediction", "TokenCost"],
+            ".sharding.folder": ["ShardedModel", "Shards"],
+            ".storage": ["load", "read"],
+            ".training": ["Options", "Report", "count", "train", "train_file"],
+        },
+    )
+
+__all__ = [
+    "Counts",
+    "LanguageModel",
+    "Model",
+    "Options",
+    "Perplexity",
+    "Prediction",
+    "Report",
+    "ShardedModel",
+    "Shards",
+    "TokenCost",
+    "count",
+    "interpolate",
+    "load",
+    "merge",
+    "read",
+    "train",
+    "train_file",
+    "tune_weights",
+]

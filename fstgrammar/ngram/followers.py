@@ -1,0 +1,105 @@
+"""The distribution after one history."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from fstgrammar.ngram.arrays import Column, Ids
+from fstgrammar.ngram.table import Table
+
+UNKNOWN_COST = 100 * math.log(10)
+"""That of an unknown word in a model that gives it no probability, as in KenLM."""
+
+_TRIES = 30
+
+
+class _State:
+    def __init__(self, words: Ids, costs: Column, backoff: float) -> None:
+        self.words, self.costs, self.backoff = words, costs, backoff
+
+    @cached_property
+    def sums(self) -> Column:
+        return np.cumsum(np.exp(-np.append(np.inf, self.costs.astype(float))))
+
+    def cost(self, word: int) -> float | None:
+        at = self.words.searchsorted(np.int32(word))
+        return float(self.costs[at]) if at < len(self.words) and self.words[at] == word else None
+
+
+class Followers:
+    """Looks up histories, and remembers the latest."""
+
+    def __init__(self, table_for: Callable[[Sequence[int]], Table], order: int) -> None:
+        self._table_for, self._order = table_for, order
+        self._state = lru_cache(maxsize=1 << 15)(self._find)
+
+    def shortest(self, history: Sequence[int]) -> tuple[int, ...]:
+        """Return as much of a history as the model can tell from others."""
+        recent = tuple(history[max(len(history) - self._order + 1, 0) :])
+        while not self._state(recent):
+            recent = recent[1:]
+        return recent
+
+    def cost(self, history: Sequence[int], word: int) -> float:
+        """Return the cost of one token."""
+        total = 0.0
+        for state in reversed(self._states(history)):
+            if (cost := state.cost(word)) is not None and cost < math.inf:
+                return total + cost
+            total += state.backoff
+        return total + UNKNOWN_COST
+
+    def all_costs(self, history: Sequence[int]) -> Column:
+        """Return the cost of every token."""
+        first, *longer = self._states(history)
+        costs = first.costs.astype(float)
+        for state in longer:
+            costs += state.backoff
+            costs[state.words] = state.costs
+        return costs
+
+    def draw(self, history: Sequence[int], rng: random.Random) -> int:
+        """Return a random token. One that a longer history has is not taken by backing off."""
+        states, tries = self._states(history), iter(range(_TRIES))
+
+        def draw_at(depth: int) -> int:
+            state = states[depth]
+            point = rng.random() * (1 if depth else state.sums[-1])
+            if point < state.sums[-1]:
+                return int(state.words[state.sums.searchsorted(point, "right") - 1])
+            for _ in tries:
+                if state.cost(word := draw_at(depth - 1)) is None:
+                    return word
+            # What is left is rare, so it is drawn directly.
+            chances = np.exp(-self.all_costs(history[len(history) - depth :]))
+            chances[state.words] = 0
+            sums = np.cumsum(chances)
+            if sums[-1] == 0:
+                return int(state.words[state.costs.argmin()])
+            return int(sums.searchsorted(rng.random() * sums[-1], "right"))
+
+        return draw_at(len(states) - 1)
+
+    def _states(self, history: Sequence[int]) -> list[_State]:
+        """Return the state of each suffix of a history, from the empty one on."""
+        recent, states = tuple(history[max(len(history) - self._order + 1, 0) :]), []
+        for start in range(len(recent), -1, -1):
+            if (state := self._state(recent[start:])) is None:
+                break
+            states.append(state)
+        return states
+
+    def _find(self, history: tuple[int, ...]) -> _State | None:
+        table, n = self._table_for(history), len(history)
+        if n >= table.order or (index := table.index_of(history)) < 0:
+            return None
+        assert table.backoffs is not None
+        some, backoff = table.followers(history), table.backoffs[n - 1][index] if n else 0
+        return _State(
+            table.levels[n].word[some].copy(), table.values[n][some].copy(), float(backoff)
+        )

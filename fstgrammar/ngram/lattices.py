@@ -1,0 +1,113 @@
+"""Finds the tokens along the output side of a lattice, whatever its labels are."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Callable, Hashable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fstgrammar._native.graph import Graph
+from fstgrammar.errors import InputError, LimitError
+from fstgrammar.fst.labels import alphabets
+from fstgrammar.fst.machine import Machine
+from fstgrammar.ngram.arrays import Ids
+from fstgrammar.ngram.vocabulary import RESERVED, SPACE, UNKNOWN
+
+MAX_ARCS = 10_000_000
+NO_TOKEN = -1
+
+_Arc = tuple[int, int, float, Hashable, str]
+"""Input, output, weight, target, and the token that it completes or ""."""
+
+
+class Tokenized(NamedTuple):
+    """A lattice with the same paths, and the token that each arc completes or `NO_TOKEN`."""
+
+    graph: Graph
+    tokens: Ids
+
+
+def tokenized(
+    lattice: Machine,
+    chars: bool,
+    number: Callable[[str], int],
+    may_begin: Callable[[str], bool] = lambda _: True,
+) -> Tokenized:
+    """Return the tokens of a lattice. A symbol is one token; text is cut as a line of it would be.
+
+    Args:
+        number: gives a token's number.
+        may_begin: whether a text begins a known word. The others need not be told apart.
+    """
+    graph, side = lattice.graph, alphabets([lattice])[0][1]
+    if side.table is not None and " " not in side.table.symbols.values():
+        names = {label: side.name(label) for label in graph.labels(True)}
+        found = {n: NO_TOKEN if name in RESERVED else number(name) for n, name in names.items()}
+        labels = np.array([0, *found])
+        tokens = np.array([NO_TOKEN, *found.values()], np.int32)
+        return Tokenized(graph, tokens[np.searchsorted(labels, graph.outputs)])
+    offsets, finals = graph.offsets.tolist(), graph.finals.tolist()
+    columns = (c.tolist() for c in (graph.inputs, graph.outputs, graph.weights, graph.targets))
+    arcs = list(zip(*columns, strict=True))
+
+    def read(word: str, letter: str) -> tuple[str, list[str]]:
+        """Return what is pending after a letter, and the tokens that it completes."""
+        if chars:  # Pending is "" at the start, then "a" after a letter and " " after a space.
+            if letter.isspace():
+                return word and " ", []
+            return "a", [SPACE] * (word == " ") + [letter]
+        if letter.isspace():
+            return "", [word] * bool(word)
+        return word + letter if word != UNKNOWN and may_begin(word + letter) else UNKNOWN, []
+
+    def arcs_from(state: int, word: str, code: bytes, due: tuple[str, ...]) -> Iterator[_Arc]:
+        if due:
+            yield 0, 0, 0, (state, word, code, due[1:]), due[0]
+            return
+        if state < 0:
+            return
+        if finals[state] < np.inf and not code:
+            yield 0, 0, finals[state], (-1, "", b"", ()), "" if chars else word
+        for read_label, label, weight, target in arcs[offsets[state] : offsets[state + 1]]:
+            pending, rest, tokens = word, code, list[str]()
+            if label and side.kind == "byte":
+                try:
+                    text, size = codecs.utf_8_decode(rest := code + bytes([label]))
+                except ValueError:
+                    continue  # No text has this path.
+                rest = rest[size:]
+            else:
+                text = side.name(label) if label else ""
+            for letter in text:
+                pending, more = read(pending, letter)
+                tokens += more
+            following = target, pending, rest, tuple(tokens[1:])
+            yield read_label, label, weight, following, "".join(tokens[:1])
+
+    if graph.start < 0:
+        raise InputError("the lattice has no path")
+    return _explored((graph.start, "", b"", ()), arcs_from, number)
+
+
+def _explored(
+    start: Hashable, arcs_from: Callable[..., Iterator[_Arc]], number: Callable[[str], int]
+) -> Tokenized:
+    states, keys = {start: 0}, [start]
+    rows, weights, numbers = [], [], {"": NO_TOKEN}
+    for source, key in enumerate(keys):
+        for read, write, weight, target, token in arcs_from(*key):  # type: ignore[misc]
+            if target not in states:
+                states[target] = len(keys)
+                keys.append(target)
+            if token not in numbers:
+                numbers[token] = number(token)
+            rows.append((source, read, write, states[target], numbers[token]))
+            weights.append(weight)
+        if len(rows) > MAX_ARCS // 5 or len(key[1]) > 10_000:  # type: ignore[index]
+            raise LimitError("the lattice spells too many words; give it a symbol for each word")
+    finals = np.array([0 if key == (-1, "", b"", ()) else np.inf for key in keys], float)
+    sources, inputs, outputs, targets, tokens = np.array(rows, np.int32).reshape(-1, 5).T
+    costs = np.array(weights, float)
+    return Tokenized(Graph.from_arrays(0, finals, sources, inputs, outputs, costs, targets), tokens)

@@ -1,0 +1,1 @@
+"""Counts and models in shards, after Allauzen, Riley and Roark (2016)."""

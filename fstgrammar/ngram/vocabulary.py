@@ -1,0 +1,123 @@
+"""The words of a model, and how text is cut into them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from fstgrammar._native.words import Words
+from fstgrammar.errors import FormatError, InputError
+from fstgrammar.fst.labels import check_text
+from fstgrammar.ngram.arrays import Ids
+
+START, END = 0, 1
+"""The numbers of the two ends of a sentence. The words come after them."""
+MARKS = ("<s>", "</s>")
+UNKNOWN, SPACE = "<unk>", "<space>"
+RESERVED = frozenset({*MARKS, "<eps>", "<epsilon>"})
+
+_WIDE_SPACE = re.compile(r"[^\S\x00-\x7f]")
+
+
+def empty_words() -> Words:
+    """Return a table of words that has only the ends of a sentence."""
+    return Words("".join(f"{mark}\n" for mark in MARKS).encode())
+
+
+def normalized(lines: bytes) -> bytes:
+    """Return UTF-8 in NFC."""
+    return lines if lines.isascii() else unicodedata.normalize("NFC", lines.decode()).encode()
+
+
+class Vocabulary:
+    """Words in the order of their labels. One of them stands for all unknown ones."""
+
+    def __init__(self, lines: bytes, chars: bool, labels: Ids | None = None) -> None:
+        """`lines` has the marks and then each word. By default the words' labels count from 1."""
+        if not re.search(rb"\n<(unk|UNK)>\n", lines):
+            lines += f"{UNKNOWN}\n".encode()
+            labels = labels if labels is None else np.append(labels, labels.max() + 1)
+        self.lines, self.chars, self.index = lines, chars, Words(lines)
+        usual = np.maximum(np.arange(len(self.index)) - 1, 0)
+        self.labels: Ids = (usual if labels is None else labels).astype(np.int32)
+        found = self.index.find(UNKNOWN)
+        self.unknown = found if found >= 0 else self.index.find(UNKNOWN.upper())
+
+    @classmethod
+    def of(cls, words: Iterable[str], chars: bool, labels: Sequence[int] = ()) -> Vocabulary:
+        """Return the vocabulary of some distinct words, with their labels in rising order."""
+        words = [*MARKS, *words]
+        text = "".join(f"{word}\n" for word in words)
+        if text.count("\n") != len(words) or "\n\n" in text:
+            raise FormatError("a word is empty, or has a line break")
+        check_text(text)
+        return cls(text.encode(), chars, np.array([0, 0, *labels], np.int32) if labels else None)
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    @cached_property
+    def words(self) -> list[str]:
+        """Each word by its number."""
+        return self.lines.decode().split("\n")[:-1]
+
+    def numbers_of(self, other: Vocabulary) -> Ids:
+        """Return the number that each word of another vocabulary has here."""
+        if other.lines == self.lines:
+            return np.arange(len(self), dtype=np.int32)
+        found = np.fromiter(map(self.index.find, other.words), np.int32, len(other))
+        return np.where(found < 0, np.int32(self.unknown), found)
+
+    def encode(self, lines: bytes) -> Ids:
+        """Return each line as `START`, its tokens and `END`.
+
+        Text is put in NFC, and cut at any Unicode space, unless the words show that theirs was not.
+        """
+        is_composed, cuts_wide = self._habits
+        lines = normalized(lines) if is_composed else lines
+        return self.index.encode(lines, self.chars, cuts_wide, self.unknown, False, False)[0]
+
+    def encode_texts(self, texts: Iterable[str]) -> Ids:
+        """Do as `encode` with a text for each sentence."""
+        if isinstance(texts, str):
+            raise InputError("this takes many sentences, not a single str")
+        texts = [*texts, ""]
+        try:
+            joined = "\n".join(texts)
+        except TypeError:
+            raise InputError("each sentence must be a str") from None
+        if joined.count("\n") != len(texts) - 1:
+            joined = "\n".join(text.replace("\n", " ") for text in texts)
+        check_text(joined)
+        return self.encode(joined.encode())
+
+    def spell(self, tokens: Iterable[int]) -> str:
+        """Return the text of some tokens."""
+        words = [self.words[token] for token in tokens]
+        return "".join(" " if w == SPACE else w for w in words) if self.chars else " ".join(words)
+
+    @cached_property
+    def _habits(self) -> tuple[bool, bool]:
+        text = self.lines.decode()
+        return unicodedata.is_normalized("NFC", text), not _WIDE_SPACE.search(text)
+
+
+def joined(vocabularies: Sequence[Vocabulary]) -> Vocabulary:
+    """Return the words of several vocabularies. The first one's keep their labels."""
+    first = vocabularies[0]
+    if any(other.chars != first.chars for other in vocabularies):
+        raise InputError("a model of characters cannot be joined with one of words")
+    words = (w for v in vocabularies[1:] for n, w in enumerate(v.words) if n != v.unknown)
+    new = [word for word in dict.fromkeys(words) if first.index.find(word) < 0]
+    labels = np.append(first.labels, first.labels.max() + 1 + np.arange(len(new)))
+    return Vocabulary(first.lines + "".join(f"{w}\n" for w in new).encode(), first.chars, labels)
+
+
+def looks_like_chars(words: Iterable[str]) -> bool:
+    """Return whether words are single characters with a space among them."""
+    long = {word for word in words if len(word) > 1}
+    return SPACE in long and long <= {*RESERVED, SPACE, UNKNOWN, UNKNOWN.upper()}
