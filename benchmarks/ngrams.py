@@ -101,13 +101,16 @@ def shard_sizes(folder):
     from fstgrammar import ngram
 
     rows = []
-    for name, shards in (("gcide", 4), ("gcide", 28), ("gcide", 285), ("tenfold", 28)):
-        text, output = folder / f"{name}.txt", folder / "lm.arpa"
-        report = ngram.train_file(text, output, order=5, shards=shards, balance="quantiles")
+    for shards, balance in ((28, "sample"), (28, "quantiles"), (285, "quantiles")):
+        text, output = folder / "gcide.txt", folder / "lm.arpa"
+        report = ngram.train_file(text, output, order=5, shards=shards, balance=balance)
         sizes = [size.ngrams for size in report.shards]
-        share = 100 * report.ngrams / sum(sizes)
-        rows.append([name, shards, f"{max(sizes):,}", f"{share:.1f}", f"{max(sizes) / min(sizes):.2f}"])
-    header = ["", "shards", "n-grams of the largest", "strictly in context, %", "largest to smallest"]
+        # All words are in every shard. With this little text, they would swamp the share.
+        words = min(size.in_context - size.strictly_in_context for size in report.shards[1:])
+        share = 100 * (report.ngrams - words) / (sum(sizes) - shards * words)
+        ratio = max(sizes) / min(sizes)
+        rows.append([shards, balance, f"{max(sizes):,}", f"{share:.1f}", f"{ratio:.2f}"])
+    header = ["shards", "balance", "largest", "in context, %", "largest to smallest"]
     print_table("Shards", header, rows)
 
 

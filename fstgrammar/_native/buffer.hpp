@@ -38,7 +38,8 @@ class Buffer {
   // Needs the GIL.
   OutputArray<T> release() {
     T* items = items_.release();
-    return OutputArray<T>(items, {size_}, nb::capsule(items, [](void* p) noexcept { std::free(p); }));
+    return OutputArray<T>(items, {size_},
+                          nb::capsule(items, [](void* p) noexcept { std::free(p); }));
   }
 
  private:

@@ -89,7 +89,12 @@ bool read_cost(std::string_view field, float& cost) {
 class LineReader {
  public:
   LineReader(Words& words, size_t order, size_t most)
-      : rows(order * most), costs(most), backoffs(most), lines(most), words_(words), order_(order) {}
+      : rows(order * most),
+        costs(most),
+        backoffs(most),
+        lines(most),
+        words_(words),
+        order_(order) {}
 
   // Stops before a heading, or at a line that is wrong.
   void read(std::string_view text) {
@@ -176,7 +181,9 @@ OutputArray<uint8_t> write_states(Ids firsts, Ids lasts, Costs backoffs, Ids bac
     for (size_t i = 0; i < size; ++i) arcs += std::max(lasts(i) - firsts(i), 0);
     bytes = Buffer<uint8_t>(12 * size + 16 * arcs);
     uint8_t* out = bytes.data();
-    auto put = [](uint8_t* at, auto value) { return std::memcpy(at, &value, sizeof(value)), at + sizeof(value); };
+    auto put = [](uint8_t* at, auto value) {
+      return std::memcpy(at, &value, sizeof(value)), at + sizeof(value);
+    };
     for (size_t i = 0; i < size; ++i) {
       uint8_t* head = std::exchange(out, out + 12);
       auto put_arc = [&](int32_t label, float cost, int32_t target) {
@@ -187,7 +194,8 @@ OutputArray<uint8_t> write_states(Ids firsts, Ids lasts, Costs backoffs, Ids bac
       for (int32_t n = firsts(i); n < lasts(i); ++n) {
         if (size_t(words(n)) >= labels.size()) throw BadFormat("a word has no label");
         if (words(n) == kEndWord) final_cost = costs(n);
-        if (words(n) > kEndWord && targets(n) != kAbsent) put_arc(labels(words(n)), costs(n), targets(n));
+        if (words(n) > kEndWord && targets(n) != kAbsent)
+          put_arc(labels(words(n)), costs(n), targets(n));
       }
       put(put(head, final_cost), static_cast<int64_t>((out - head - 12) / 16));
     }

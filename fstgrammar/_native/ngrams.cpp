@@ -4,6 +4,8 @@
 // index of an n-gram of the order below. The index of a unigram is its word.
 #include <nanobind/stl/tuple.h>
 
+#include <cstring>
+
 #include "buffer.hpp"
 #include "parallel.hpp"
 
@@ -71,7 +73,8 @@ class Counter {
       : items_(tokens.size() + kAhead, 0), ranks_(tokens.size() + 1, 0), threads_(threads) {
     std::copy_n(tokens.data(), tokens.size(), ranks_.data());
     starts_ = distribute(tokens, num_words, items_.data(), [](size_t i) { return i; });
-    Order& first = orders.emplace_back(Order{{}, Buffer<int32_t>(num_words), {}, Buffer<int32_t>(num_words)});
+    Order& first =
+        orders.emplace_back(Order{{}, Buffer<int32_t>(num_words), {}, Buffer<int32_t>(num_words)});
     for (size_t word = 0; word < num_words; ++word) {
       first.word[word] = static_cast<int32_t>(word);
       first.count[word] = starts_[word + 1] - starts_[word];
@@ -229,6 +232,27 @@ Column find(Ids starts, Ids words, Ids history, Ids word) {
   return found.release();
 }
 
+using Bytes = nb::ndarray<uint8_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+template <class T>
+void gather_items(const uint8_t* values, const int32_t* indices, size_t size, uint8_t* out) {
+  for (size_t i = 0; i < size; ++i) {
+    if (i + 2 * kAhead < size) prefetch(values + indices[i + 2 * kAhead] * sizeof(T));
+    std::memcpy(out + i * sizeof(T), values + indices[i] * sizeof(T), sizeof(T));
+  }
+}
+
+// NumPy would first widen the indices, and then wait for each value in turn.
+void gather(InputArray<uint8_t> values, size_t width, Ids indices, Bytes out) {
+  const auto copy = width == 8   ? gather_items<uint64_t>
+                    : width == 4 ? gather_items<uint32_t>
+                    : width == 2 ? gather_items<uint16_t>
+                                 : gather_items<uint8_t>;
+  if (width == 0 || out.size() != width * indices.size()) throw BadFormat("the sizes differ");
+  check_below(indices, values.size() / width);
+  copy(values.data(), indices.data(), indices.size(), out.data());
+}
+
 // A set of indices that knows the rank of each.
 class Subset {
  public:
@@ -259,7 +283,8 @@ class Subset {
   static int32_t ones(uint64_t bits) {
     bits -= bits >> 1 & 0x5555555555555555;
     bits = (bits & 0x3333333333333333) + (bits >> 2 & 0x3333333333333333);
-    return static_cast<int32_t>(((bits + (bits >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >> 56);
+    return static_cast<int32_t>(((bits + (bits >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >>
+                                56);
   }
 
   size_t size_;
@@ -289,7 +314,8 @@ std::vector<std::vector<Column>> closure(std::vector<std::vector<Ids>> links,
         if (column.size() != links[order][0].size()) throw BadFormat("the columns differ in size");
         const Buffer<int32_t>& members = parts[order][0];
         Buffer<int32_t> values(members.size());
-        for (size_t i = 0; i < members.size(); ++i) values[i] = column.data()[members[i]];
+        gather_items<int32_t>(reinterpret_cast<const uint8_t*>(column.data()), members.data(),
+                              members.size(), reinterpret_cast<uint8_t*>(values.data()));
         parts[order].push_back(std::move(values));
       }
     }
@@ -309,6 +335,7 @@ NB_MODULE(ngrams, m) {
   m.def("join", join, "history"_a, "word"_a, "num_histories"_a);
   m.def("starts_of", starts_of, "history"_a, "num_histories"_a);
   m.def("find", find, "starts"_a, "words"_a, "history"_a, "word"_a);
+  m.def("gather", gather, "values"_a, "width"_a, "indices"_a, "out"_a.noconvert(), WithoutGil());
   m.def("closure", closure, "links"_a, "seeds"_a);
 }
 

@@ -20,5 +20,8 @@ def starts_of(history: _Ids, num_histories: int) -> _Ids:
 def find(starts: _Ids, words: _Ids, history: _Ids, word: _Ids) -> _Ids:
     """The index of each n-gram, or -1. A history may be -1."""
 
+def gather(values: NDArray[np.uint8], width: int, indices: _Ids, out: NDArray[np.uint8]) -> None:
+    """Copy the items at some indices, each of 1, 2, 4 or 8 bytes."""
+
 def closure(links: Sequence[Sequence[_Ids]], seeds: Sequence[_Ids]) -> list[list[_Ids]]:
     """For each order from 2 up: the seeds and all that links lead to, and then their new links."""

@@ -18,7 +18,8 @@ class Scorer {
          std::vector<Costs> backoffs) {
     nb::gil_scoped_release released;
     const size_t order = costs.size();
-    if (order == 0 || histories.size() != order || words.size() != order || backoffs.size() != order) {
+    if (order == 0 || histories.size() != order || words.size() != order ||
+        backoffs.size() != order) {
       throw BadFormat("the orders differ in number");
     }
     Buffer<int32_t> below;  // The slot of each n-gram of the order below.
@@ -98,7 +99,8 @@ class Scorer {
   }
 
   static size_t probe(const Buffer<Slot>& table, size_t at, int32_t history, int32_t word) {
-    while (table[at].history != kAbsent && (table[at].history != history || table[at].word != word)) {
+    while (table[at].history != kAbsent &&
+           (table[at].history != history || table[at].word != word)) {
       if (++at == table.size()) at = 0;
     }
     return at;

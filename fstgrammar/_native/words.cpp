@@ -67,7 +67,8 @@ class Encoder {
   bool skip_mark(std::string_view word, bool is_first, const unsigned char* rest, bool wide) {
     while (const size_t space = space_at(rest, wide)) rest += space;
     if ((word == "<s>" && is_first) || (word == "</s>" && *rest == '\n')) return true;
-    const bool is_reserved = word == "<s>" || word == "</s>" || word == "<eps>" || word == "<epsilon>";
+    const bool is_reserved =
+        word == "<s>" || word == "</s>" || word == "<eps>" || word == "<epsilon>";
     if (is_reserved && training_ && refused_ < 0) refused_ = line_;
     if (is_reserved || (!grows_ && (word == "<unk>" || word == "<UNK>"))) {
       tokens_[size_++] = unknown_;
@@ -100,8 +101,9 @@ class Encoder {
   int64_t line_ = 0, refused_ = -1;
 };
 
-std::pair<OutputArray<int32_t>, int64_t> encode(Words& words, nb::bytes lines, bool chars, bool wide,
-                                                int32_t unknown, bool grows, bool training) {
+std::pair<OutputArray<int32_t>, int64_t> encode(Words& words, nb::bytes lines, bool chars,
+                                                bool wide, int32_t unknown, bool grows,
+                                                bool training) {
   std::string_view text(lines.c_str(), lines.size());
   text = text.substr(0, text.rfind('\n') + 1);
   const size_t num_lines = std::count(text.begin(), text.end(), '\n');

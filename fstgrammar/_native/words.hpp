@@ -13,7 +13,10 @@ class Words {
  public:
   // `lines` has each word and a line feed.
   explicit Words(std::string_view lines) {
-    rehash(1024);
+    size_t slots = 1024;
+    for (size_t size = std::count(lines.begin(), lines.end(), '\n'); slots < 2 * size + 4;)
+      slots *= 2;
+    rehash(slots);
     for (size_t end; (end = lines.find('\n')) != lines.npos; lines.remove_prefix(end + 1)) {
       add(lines.substr(0, end));
     }

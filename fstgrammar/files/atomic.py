@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, BinaryIO, TypeAlias
 
 from fstgrammar.errors import InputError, OutputError
 from fstgrammar.files.streams import StrPath
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Content: TypeAlias = "bytes | NDArray[Any]"
+
+_EAGER_BYTES = 16 << 20
 
 
 def write_file(path: StrPath, content: bytes | Iterable[Content]) -> None:
@@ -50,8 +52,7 @@ def write_files(contents: Mapping[Path, bytes | Iterable[Content]]) -> None:
             draft = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.tmp")
             drafts[path] = draft, target
             with draft.open("xb") as stream:
-                stream.writelines(_pieces(content))
-                stream.flush()
+                _write_eagerly(stream, _pieces(content))
                 os.fsync(stream.fileno())
             if target.exists():
                 draft.chmod(target.stat().st_mode)
@@ -63,6 +64,17 @@ def write_files(contents: Mapping[Path, bytes | Iterable[Content]]) -> None:
         for draft, _ in drafts.values():
             if os.path.lexists(draft):
                 draft.unlink()
+
+
+def _write_eagerly(stream: BinaryIO, pieces: Iterable[Any]) -> None:
+    """Have the disk begin on a large file while the rest is made, not only once it is synced."""
+    begun = 0
+    for piece in pieces:
+        stream.write(piece)
+        if (size := stream.tell()) > begun + _EAGER_BYTES and hasattr(os, "posix_fadvise"):
+            os.posix_fadvise(stream.fileno(), begun, size - begun, os.POSIX_FADV_DONTNEED)
+            begun = size
+    stream.flush()
 
 
 def _pieces(content: bytes | Iterable[Content]) -> Iterable[Any]:

@@ -170,10 +170,15 @@ def _read_symbols(cursor: Cursor) -> SymbolTable:
     name, _next_free_label, size = cursor.string(), cursor.integer(8), cursor.integer(8)
     if not 0 <= size <= (cursor.end - cursor.position) // 12:
         raise DamageError(f"it promises {size} symbols at byte {cursor.position}")
-    symbols = {}
+    # A language model has a million symbols, so this loop does without the cursor's calls.
+    data, place, symbols = cursor.data, cursor.position, {}
     for _ in range(size):
-        symbol = cursor.string()
-        symbols[cursor.integer(8)] = symbol
+        end = place + 4 + int.from_bytes(data[place : place + 4], "little")
+        if end + 8 > cursor.end:
+            raise DamageError(f"a symbol does not fit at byte {place}")
+        symbol = data[place + 4 : end].decode("utf-8", "surrogateescape")
+        symbols[int.from_bytes(data[end : (place := end + 8)], "little", signed=True)] = symbol
+    cursor.position = place
     return SymbolTable(name, symbols)
 
 

@@ -13,7 +13,7 @@ from fstgrammar._native import ngram_files
 from fstgrammar.errors import FormatError, FstGrammarError, FstGrammarWarning, InputError
 from fstgrammar.files.atomic import Content
 from fstgrammar.files.text import Block
-from fstgrammar.ngram.arrays import Column, Ids, Mask, in_order, where
+from fstgrammar.ngram.arrays import Column, Ids, Mask, in_order, take, where
 from fstgrammar.ngram.completion import Listed, completed
 from fstgrammar.ngram.settings import MAX_ORDER
 from fstgrammar.ngram.table import Table
@@ -44,8 +44,9 @@ def listed_words(table: Table) -> Mask:
 
 def head(sizes: Sequence[int], vocabulary: Vocabulary) -> bytes:
     """Return the start of a file with so many n-grams of each order."""
-    if found := re.search(rb"[^\n]*[ \t\r][^\n]*", vocabulary.lines):
-        raise InputError(f"ARPA cannot hold the word {found[0].decode()[:60]!r}, which has a space")
+    if re.search(rb"[ \t\r]", vocabulary.lines):
+        word = next(word for word in vocabulary.words if re.search("[ \t\r]", word))
+        raise InputError(f"ARPA cannot hold the word {word[:60]!r}, which has a space")
     counts = "".join(f"ngram {order}={size}\n" for order, size in enumerate(sizes, 1))
     return (CHARS_NOTE + b"\n") * vocabulary.chars + b"\\data\\\n" + counts.encode()
 
@@ -64,8 +65,8 @@ def lines(
 
     def text(first: int) -> Column:
         some = slice(first, first + _LINES) if indices is None else indices[first : first + _LINES]
-        rows, costs = table.rows(n, some), table.values[n][some]
-        weights = None if backoffs is None else backoffs[some]
+        rows, costs = table.rows(n, some), take(table.values[n], some)
+        weights = None if backoffs is None else take(backoffs, some)
         return ngram_files.write_lines(vocabulary.index, rows, costs, weights)
 
     size = len(table.levels[n] if indices is None else indices)

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from fstgrammar._native.ngrams import gather
 from fstgrammar.errors import check_count
 
 Ids = NDArray[np.int32]
@@ -24,6 +25,15 @@ _Result = TypeVar("_Result")
 def where(mask: Mask) -> Ids:
     """Return the indices at which a mask holds."""
     return np.flatnonzero(mask).astype(np.int32)
+
+
+def take(values: Column, indices: Ids | slice) -> Column:
+    """Return `values[indices]`, faster."""
+    if isinstance(indices, slice):
+        return values[indices]
+    out, source = np.empty(len(indices), values.dtype), np.ascontiguousarray(values)
+    gather(source.view(np.uint8), values.itemsize, indices, out.view(np.uint8))
+    return out
 
 
 def thread_count(threads: int) -> int:

@@ -1,6 +1,6 @@
 """How much text one step may take, and how many shards there must be, for a limit on memory.
 
-The bytes for a token and for an n-gram are measured peaks, with text in which few n-grams repeat.
+The bytes for a token and an n-gram are measured peaks, with pruning and text that never repeats.
 """
 
 from __future__ import annotations
@@ -16,8 +16,8 @@ from fstgrammar.ngram.settings import MAX_SHARDS, parse_size
 
 _BASE_BYTES = 160 << 20
 """Python, NumPy and the buffers of reading."""
-_TOKEN_BYTES, _ORDER_BYTES = 40, 34
-_ENTRY_BYTES, _WORD_BYTES = 64, 120
+_TOKEN_BYTES, _ORDER_BYTES = 40, 40
+_ENTRY_BYTES, _WORD_BYTES = 72, 120
 _MOST_TOKENS, _MOST_ENTRIES = 1 << 30, 1 << 28
 
 

@@ -21,7 +21,9 @@ class Listed(NamedTuple):
 
 
 def completed(
-    listed: Sequence[Listed], num_words: int, repeated: Callable[[int, int], Exception]
+    listed: Sequence[Listed],
+    num_words: int,
+    repeated: Callable[[int, int], Exception] | None = None,
 ) -> Table:
     """Return the same distribution with every history and suffix as an n-gram of its own.
 
@@ -45,7 +47,7 @@ def completed(
                 listed[n - 1] = _with_rows(listed[n - 1], np.unique(lacking, axis=0))
                 del levels[-1], places[-1]
                 continue
-        if np.bincount(place).max(initial=0) > 1:
+        if repeated and np.bincount(place).max(initial=0) > 1:
             is_first = np.zeros(len(place), bool)
             is_first[np.unique(place, return_index=True)[1]] = True
             raise repeated(n, int(where(~is_first)[0]))

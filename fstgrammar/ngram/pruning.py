@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from fstgrammar.errors import FstGrammarWarning, InputError
-from fstgrammar.ngram.arrays import Column, Mask
+from fstgrammar.ngram.arrays import Column, Mask, take
 from fstgrammar.ngram.settings import Pruning
 from fstgrammar.ngram.smoothing import leftovers, normalized
 from fstgrammar.ngram.table import Table
@@ -46,7 +46,7 @@ def scores_of(table: Table, pruning: Pruning) -> list[Column]:
     paths, size = table.values[0].astype(float), implied_size(table)
     paths[START] = paths[END]
     for n, level in enumerate(table.levels[1:], 1):
-        paths = paths.take(level.history) + table.values[n]
+        paths = take(paths, level.history) + table.values[n]
         for chunk in level.chunks() if n + 1 >= pruning.min_order else ():
             with np.errstate(invalid="ignore", divide="ignore"):
                 found = _score(table, n, chunk, np.exp(-paths[chunk]), pruning, size)
@@ -62,7 +62,7 @@ def _score(
     local, spare, unseen = leftovers(model, n, chunk)
     spare, unseen = spare.take(local), unseen.take(local)
     own = np.exp(-model.values[n][chunk].astype(float))
-    lower = np.exp(-model.values[n - 1].take(model.levels[n].suffix[chunk]).astype(float))
+    lower = np.exp(-take(model.values[n - 1], model.levels[n].suffix[chunk]).astype(float))
     backoff = (spare + own) / (unseen + lower)  # Were this n-gram alone taken out.
     loss = np.log(own / (backoff * lower))
     if pruning.method == "relative-entropy":  # Stolcke (1998)

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from fstgrammar.ngram.arrays import Column, Mask, in_order
+from fstgrammar.ngram.arrays import Column, Mask, in_order, take
 from fstgrammar.ngram.discounts import Discount, discounts_of, histogram
 from fstgrammar.ngram.settings import Smoothing
 from fstgrammar.ngram.table import Level, Table
@@ -73,7 +73,7 @@ def estimate(
     def work(n: int, lower: Column, higher: Column, chunk: slice) -> None:
         level = counts.levels[n]
         first, local = int(level.history[chunk.start]), _local_histories(level, chunk)
-        own, below = adjusted[n][chunk], lower.take(level.suffix[chunk])
+        own, below = adjusted[n][chunk], take(lower, level.suffix[chunk])
         totals = np.bincount(local, own)
         histories = slice(first, first + len(totals))
         if not is_whole:
@@ -109,7 +109,7 @@ def leftovers(model: Table, n: int, chunk: slice) -> tuple[Column, Column, Colum
     probability that each history leaves to other words; and what its suffix gives to those."""
     level = model.levels[n]
     local = _local_histories(level, chunk)
-    own, lower = model.values[n][chunk], model.values[n - 1].take(level.suffix[chunk])
+    own, lower = model.values[n][chunk], take(model.values[n - 1], level.suffix[chunk])
     spare, unseen = (1 - np.bincount(local, np.exp(-c.astype(float))) for c in (own, lower))
     return local, np.maximum(spare, TINY / 1000), np.maximum(unseen, TINY / 1000)
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from fstgrammar._native import ngrams
-from fstgrammar.ngram.arrays import Column, Ids, Mask, where
+from fstgrammar.ngram.arrays import Column, Ids, Mask, take, where
 
 _CHUNK = 1 << 16
 
@@ -74,8 +74,8 @@ class Table:
         """Return the words of some n-grams, as a column for each place."""
         columns = []
         for below in self.levels[level:0:-1]:
-            columns.append(below.word[indices])
-            indices = below.history[indices]
+            columns.append(take(below.word, indices))
+            indices = take(below.history, indices)
         first = self.levels[0].word[indices] if isinstance(indices, slice) else indices
         return [first, *reversed(columns)]
 
@@ -119,10 +119,10 @@ class Table:
         parts = ngrams.closure([[n.history, n.suffix] for n in self.levels[1:]], seeds)
         levels, kept = [self.levels[0]], [members for members, _, _ in parts]
         for (members, history, suffix), old in zip(parts, self.levels[1:], strict=True):
-            levels.append(Level(history, old.word.take(members), suffix, len(levels[-1])))
+            levels.append(Level(history, take(old.word, members), suffix, len(levels[-1])))
 
         def taken(columns: Sequence[Column]) -> list[Column]:
-            return [columns[0], *map(np.take, columns[1:], kept)]
+            return [columns[0], *map(take, columns[1:], kept)]
 
         return Table(levels, taken(self.values), self.backoffs and taken(self.backoffs))
 
@@ -173,7 +173,7 @@ def union(
 
         def mapped(name: str, maps: Sequence[Ids | None], parts: list[Level] = parts) -> Ids:
             columns = zip((getattr(part, name) for part in parts), maps, strict=True)
-            return np.concatenate([c if map_ is None else map_.take(c) for c, map_ in columns])
+            return np.concatenate([c if map_ is None else take(map_, c) for c, map_ in columns])
 
         history, word, indices = ngrams.join(
             mapped("history", places), mapped("word", numbers), len(level)

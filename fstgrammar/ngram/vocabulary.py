@@ -38,7 +38,7 @@ class Vocabulary:
 
     def __init__(self, lines: bytes, chars: bool, labels: Ids | None = None) -> None:
         """`lines` has the marks and then each word. By default the words' labels count from 1."""
-        if not re.search(rb"\n<(unk|UNK)>\n", lines):
+        if b"\n<unk>\n" not in lines and b"\n<UNK>\n" not in lines:
             lines += f"{UNKNOWN}\n".encode()
             labels = labels if labels is None else np.append(labels, labels.max() + 1)
         self.lines, self.chars, self.index = lines, chars, Words(lines)

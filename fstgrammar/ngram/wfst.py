@@ -16,7 +16,7 @@ from fstgrammar.errors import LimitError
 from fstgrammar.files.atomic import Content
 from fstgrammar.fst.binary import header_bytes
 from fstgrammar.fst.machine import SymbolTable
-from fstgrammar.ngram.arrays import Column, Ids, Mask, where
+from fstgrammar.ngram.arrays import Column, Ids, Mask, take, where
 from fstgrammar.ngram.table import Table
 from fstgrammar.ngram.vocabulary import END, START, Vocabulary
 
@@ -81,7 +81,7 @@ def states(
     # An arc leads to the longest suffix of its n-gram that is a state.
     targets: list[Ids] = []
     for level, own in zip(table.levels, numbers, strict=True):
-        shorter = targets[-1].take(level.suffix) if targets else 0
+        shorter = take(targets[-1], level.suffix) if targets else 0
         targets.append(np.where(own >= 0, own, shorter).astype(np.int32))
 
     def write(n: int, histories: Ids, weights: Column, suffixes: Ids, entered: Ids) -> Column:

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 
+from fstgrammar._native import ngrams
 from fstgrammar._native.graph import Graph
 from fstgrammar.errors import FormatError
 from fstgrammar.fst.arrays import arcs_of
 from fstgrammar.fst.machine import Machine, SymbolTable
-from fstgrammar.ngram.arrays import Column, Ids, where
+from fstgrammar.ngram.arrays import Column, Ids, take, where
 from fstgrammar.ngram.completion import Listed, completed
 from fstgrammar.ngram.settings import MAX_ORDER
-from fstgrammar.ngram.table import Table, compact
+from fstgrammar.ngram.table import Level, Table, compact
 from fstgrammar.ngram.vocabulary import END, RESERVED, SPACE, START, Vocabulary, looks_like_chars
 from fstgrammar.ngram.wfst import FORMAT_VERSION, TABLE_NAME
 
@@ -37,14 +38,12 @@ def read_wfst(machine: Machine) -> tuple[Table, Vocabulary]:
     if graph.start < 0 or ((labels != graph.inputs) & (labels != 0)).any():
         raise _not_canonical("it is no acceptor")
     vocabulary = vocabulary_of(symbols, graph.labels(True), name[2] == "chars" if name else None)
-    words = np.searchsorted(vocabulary.labels[END + 1 :], labels).astype(np.int32) + END + 1
-    listed, total = _listed(graph, words)
-    is_counts = name[3] == "counts" if name else np.exp(-listed[0].costs.astype(float)).sum() > 1.5
-    table = completed(listed, len(vocabulary), lambda *_: _not_canonical("two arcs have one word"))
-    if not is_counts:
+    table = _table(graph, vocabulary)
+    assert table.backoffs is not None
+    if not (name[3] == "counts" if name else np.exp(-table.values[0].astype(float)).sum() > 1.5):
         return table.trimmed(), vocabulary
-    table.values[0][START] = total if table.order > 1 else table.values[0][END]
-    return replace(table, values=[*map(_counts, table.values)], backoffs=None), vocabulary
+    table.values[0][START] = table.backoffs[0][START] if table.order > 1 else table.values[0][END]
+    return Table(table.levels, [*map(_counts, table.values)]), vocabulary
 
 
 def vocabulary_of(symbols: SymbolTable | None, used: list[int], chars: bool | None) -> Vocabulary:
@@ -62,39 +61,72 @@ def vocabulary_of(symbols: SymbolTable | None, used: list[int], chars: bool | No
     return Vocabulary.of(words.values(), chars, list(words))
 
 
-def _listed(graph: Graph, words: Ids) -> tuple[list[Listed], float]:
-    """Walk up from the unigram state, order by order; also return the start's back-off cost."""
-    sources, is_backoff = graph.sources, graph.outputs == 0
-    has_backoff = np.bincount(sources[is_backoff], minlength=graph.num_states)
-    if has_backoff.max() > 1 or len(roots := where(has_backoff == 0)) != 1:
+def _table(graph: Graph, vocabulary: Vocabulary) -> Table:
+    """Walk up from the unigram state. The first arc to reach a state is its n-gram."""
+    numbers = _word_numbers(np.ascontiguousarray(graph.outputs), vocabulary)
+    backoff_arcs = where(numbers == START)
+    sources = np.searchsorted(graph.offsets, backoff_arcs.astype(np.uint32), "right") - 1
+    has_backoff = np.bincount(sources, minlength=graph.num_states)
+    if has_backoff.max() > 1 or len(states := where(has_backoff == 0)) != 1:
         raise _not_canonical("all states but one must have one back-off arc")
-    backoffs = np.zeros(graph.num_states, np.float32)
-    backoffs[sources[is_backoff]] = graph.weights[is_backoff]
-    is_reached = np.zeros(graph.num_states, bool)
-    is_reached[[roots[0], graph.start]] = True
-    states, histories, listed = roots, np.zeros((1, 0), np.int32), list[Listed]()
-    while len(states) and len(listed) < MAX_ORDER:
-        owners, arcs = arcs_of(graph.offsets, states)
-        owners, arcs = owners[~is_backoff[arcs]], arcs[~is_backoff[arcs]]
-        finals, targets = where(graph.finals[states] < np.inf), graph.targets[arcs]
-        last = np.append(words[arcs], np.full(len(finals), END, np.int32))
-        rows = np.column_stack([histories[np.append(owners, finals)], last])
-        costs = np.append(graph.weights[arcs], graph.finals[states[finals]]).astype(np.float32)
-        rising = where(~is_reached[targets])
-        states, histories, own = targets[rising], rows[rising], np.zeros(len(rows), np.float32)
-        own[rising], is_reached[states] = backoffs[states], True
-        if not listed and graph.start != roots[0]:
-            states = np.append(states, np.int32(graph.start))
-            histories, rows = (
-                np.vstack([some, np.array([START], np.int32)]) for some in (histories, rows)
-            )
-            costs, own = np.append(costs, np.float32(np.inf)), np.append(own, backoffs[graph.start])
-        if len(np.unique(states)) < len(states):
+    weights, targets = graph.weights.astype(np.float32), np.ascontiguousarray(graph.targets)
+    state_backoffs = np.zeros(graph.num_states, np.float32)
+    state_backoffs[sources] = weights[backoff_arcs]
+    is_reached, has_start = np.zeros(graph.num_states, bool), graph.start != states[0]
+    is_reached[[states[0], graph.start]] = True
+    histories, levels, costs, backoffs = np.zeros(1, np.int32), list[Level](), [], []
+    while len(states):
+        owners, arcs = (some.astype(np.int32) for some in arcs_of(graph.offsets, states))
+        is_word = take(numbers, arcs) != START
+        owners, arcs, finals = owners[is_word], arcs[is_word], where(graph.finals[states] < np.inf)
+        words = np.append(take(numbers, arcs), np.full(len(finals), END, np.int32))
+        level, places = _level(
+            levels, take(histories, np.append(owners, finals)), words, vocabulary
+        )
+        levels.append(level)
+        costs.append(np.full(len(level), np.inf, np.float32))
+        costs[-1][places] = np.append(take(weights, arcs), graph.finals[states[finals]])
+        rising = where(~take(is_reached, take(targets, arcs)))
+        states, histories = take(targets, take(arcs, rising)), take(places, rising)
+        reached = np.count_nonzero(is_reached) + len(states)
+        is_reached[states] = True
+        if np.count_nonzero(is_reached) < reached:
             raise _not_canonical("two histories share a state, as after minimization")
-        listed.append(Listed(rows, costs, own))
-    if len(states):
+        if len(levels) == 1 and has_start:
+            states, histories = (
+                np.append(np.int32(graph.start), states),
+                np.append(np.int32(START), histories),
+            )
+        backoffs.append(np.zeros(len(level), np.float32))
+        backoffs[-1][histories] = take(state_backoffs, states)
+    table = Table(levels, costs, backoffs)
+    if all(level.suffix.min(initial=0) >= 0 for level in levels):
+        return table
+    rows = (np.column_stack(table.rows(n, slice(None))) for n in range(table.order))
+    return completed(list(map(Listed, rows, costs, backoffs)), len(vocabulary))
+
+
+def _word_numbers(labels: Ids, vocabulary: Vocabulary) -> Ids:
+    """Return each arc's word, or `START` for an epsilon."""
+    known = vocabulary.labels[END:]
+    if known[-1] == len(known) - 1:
+        return labels + (labels > 0)
+    return np.searchsorted(known, labels).astype(np.int32) + (labels > 0)
+
+
+def _level(
+    below: Sequence[Level], history: Ids, word: Ids, vocabulary: Vocabulary
+) -> tuple[Level, Ids]:
+    """Return the level of some n-grams, and their indices. A suffix that is missing is -1."""
+    if len(below) == MAX_ORDER:
         raise _not_canonical(f"its order is above {MAX_ORDER}")
-    return listed, float(backoffs[graph.start])
+    histories, words, places = ngrams.join(history, word, len(below[-1]) if below else 1)
+    if len(words) < len(word):
+        raise _not_canonical("two arcs of a state have one word")
+    if not below:
+        return Level.of_unigrams(len(vocabulary)), word
+    suffix = below[-1].find(take(below[-1].suffix, histories), words) if below[1:] else words
+    return Level(histories, words, suffix, len(below[-1])), places
 
 
 def _counts(costs: Column) -> Column:

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from fstgrammar.errors import InputError
-from fstgrammar.ngram.arrays import Column, Ids, where
+from fstgrammar.ngram.arrays import Column, Ids, take, where
 from fstgrammar.ngram.settings import MAX_SHARDS
 from fstgrammar.ngram.table import Table
 from fstgrammar.ngram.vocabulary import END, START, Vocabulary
@@ -48,13 +48,13 @@ class Contexts:
         """
         homes = [np.zeros(1, np.uint16)]
         for n, level in enumerate(table.levels[: max(table.order - 1, 1)]):
-            own = homes[-1].take(level.suffix)
+            own = take(homes[-1], level.suffix)
             longer = [(table.index_of(b[len(b) - n :]), b) for b in self.bounds if len(b) > n]
             # A bound of just this length is not above the n-gram with its words; a longer one is.
             keys = [i << 33 | 2 * b[-n - 1] + (len(b) > n + 1) for i, b in longer if i >= 0]
             is_cut = np.zeros(level.num_histories, bool)
             is_cut[[key >> 33 for key in keys]] = True
-            if len(some := where(is_cut.take(level.suffix)) if keys else np.zeros(0, np.int32)):
+            if len(some := where(take(is_cut, level.suffix)) if keys else np.zeros(0, np.int32)):
                 base, cuts = level.suffix[some].astype(np.int64) << 33, np.sort(keys)
                 above = np.searchsorted(
                     cuts, base | 2 * table.rows(n, some)[0].astype(np.int64), "right"

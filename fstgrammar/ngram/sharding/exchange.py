@@ -15,7 +15,7 @@ import numpy as np
 
 from fstgrammar._native import ngrams
 from fstgrammar.errors import InputError
-from fstgrammar.ngram.arrays import Column, Ids, Mask, where
+from fstgrammar.ngram.arrays import Column, Ids, Mask, take, where
 from fstgrammar.ngram.settings import Transfer
 from fstgrammar.ngram.sharding.shard import NOTHING, Shard, ShardSet, grouped, packed_values
 from fstgrammar.ngram.sharding.store import Part, Store
@@ -58,11 +58,11 @@ class Exchange:
             places: list[Ids] = []
             for n, level in enumerate(shard.table.levels[1 : 1 + len(request) // 3], 1):
                 history, word, offered = request[3 * n - 3 : 3 * n]
-                places.append(level.find(places[-1].take(history) if places else history, word))
+                places.append(level.find(take(places[-1], history) if places else history, word))
                 if places[-1].min(initial=0) < 0:
                     raise InputError(f"shards {asker} and {shard.number} are not of one model")
                 if len(offered):
-                    values[n][places[-1]] = np.fmax(values[n].take(places[-1]), offered)
+                    values[n][places[-1]] = np.fmax(take(values[n], places[-1]), offered)
             located.append(places)
         return values, located
 
@@ -126,8 +126,8 @@ def _request(store: Store, number: int, exchange: Exchange) -> Iterator[Part]:
         tree = ngrams.closure([[level.history] for level in levels[:depth]], seeds[:depth])
         request = []
         for n, (members, history) in enumerate(tree, 1):
-            offered = values[n].take(members) if exchange.kind == "highest" else NOTHING
-            request += [history, levels[n - 1].word.take(members), offered]
+            offered = take(values[n], members) if exchange.kind == "highest" else NOTHING
+            request += [history, take(levels[n - 1].word, members), offered]
         asked += [members for members, _ in tree] + [NOTHING] * (len(levels) - depth)
         yield request
     yield asked
@@ -137,7 +137,7 @@ def _request(store: Store, number: int, exchange: Exchange) -> Iterator[Part]:
 def _answer(store: Store, number: int, exchange: Exchange) -> Iterator[Part]:
     values, located = exchange.gathered(store, exchange.shards.load(store, number))
     for places in located:
-        yield list(map(np.take, values[1:], places))
+        yield list(map(take, values[1:], places))
     yield values
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fstgrammar.ngram.arrays import Column, Ids, Mask, where
+from fstgrammar.ngram.arrays import Column, Ids, Mask, take, where
 from fstgrammar.ngram.pruning import num_unigrams
 from fstgrammar.ngram.sharding.contexts import Contexts
 from fstgrammar.ngram.sharding.store import Part, Store
@@ -47,7 +47,7 @@ class Shard:
 
     def owners(self, n: int, indices: Ids | slice = slice(None)) -> Column:
         """Return the shard in which each n-gram above the first level is strictly in context."""
-        return self.homes[n - 1].take(self.table.levels[n].history[indices])
+        return take(self.homes[n - 1], take(self.table.levels[n].history, indices))
 
     @cached_property
     def strict(self) -> list[Mask]:
@@ -68,7 +68,7 @@ class Shard:
     def inside(self) -> list[Mask]:
         """Which n-grams are in context, strictly or not."""
         above = zip(self.inside_histories, self.table.levels[1:], strict=False)
-        return [np.ones(len(self.table.levels[0]), bool), *(m.take(x.history) for m, x in above)]
+        return [np.ones(len(self.table.levels[0]), bool), *(take(m, x.history) for m, x in above)]
 
     def states(self) -> list[Mask]:
         """Return which n-grams are states that are strictly in context."""
@@ -154,7 +154,7 @@ def split(table: Table, contexts: Contexts) -> Iterator[Table]:
     """Yield the completed shard of each interval, as in section 3.2."""
     homes, groups = contexts.homes(table), []
     for n, level in enumerate(table.levels[1:], 1):
-        indices, owners = None, homes[n - 1].take(level.history)
+        indices, owners = None, take(homes[n - 1], level.history)
         if table.backoffs and n + 1 < table.order:  # A history may have a weight and no n-grams.
             bare = where((table.backoffs[n] != 0) & ~table.is_history(n))
             indices = np.append(np.arange(len(level), dtype=np.int32), bare)
@@ -174,8 +174,8 @@ def grouped(owners: Column, count: int, indices: Ids | None = None) -> list[Ids]
     """Return for each of `count` shards the indices that it owns."""
     small = owners.astype(np.uint8) if count <= 256 else owners  # Sorting takes a pass for a byte.
     ranked = np.argsort(small, kind="stable").astype(np.int32)
-    cuts = np.searchsorted(small.take(ranked), np.arange(1, count, dtype=small.dtype))
-    return np.split(ranked if indices is None else indices.take(ranked), cuts)
+    cuts = np.searchsorted(take(small, ranked), np.arange(1, count, dtype=small.dtype))
+    return np.split(ranked if indices is None else take(indices, ranked), cuts)
 
 
 def packed_vocabulary(vocabulary: Vocabulary) -> list[Column]:

@@ -6,6 +6,7 @@ import hashlib
 import os
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -42,6 +43,8 @@ class Work:
     store: Store
     engine: Engine
     progress: Progress
+    sweeper: ThreadPoolExecutor
+    """Deleting gigabytes takes seconds, which the next stage need not wait for."""
 
     def stage(self, name: str, count: int, task: Task, *arguments: Any) -> None:
         """Run the tasks that have no result yet."""
@@ -64,7 +67,7 @@ class Work:
     def drop(self, *names: str | None) -> None:
         """Delete the results of stages that later ones have used up."""
         for name in filter(None, names):
-            self.store.remove(name)
+            self.sweeper.submit(self.store.remove, name)
 
 
 def _run(store: Store, name: str, task: Task, arguments: tuple[Any, ...], number: int) -> None:
@@ -86,8 +89,11 @@ def working(running: Running, recipe: object, output: StrPath | None) -> Iterato
     place = os.fspath(place).rstrip("/") if "://" in str(place) else Path(place).absolute()
     store = Store(f"{place}/{'.' * (running.work_dir is None)}fstc-work-{key}")
     try:
-        with open_engine(running.scheduler, running.threads) as engine:
-            yield Work(store, engine, running.progress or (lambda *_: None))
+        with (
+            open_engine(running.scheduler, running.threads) as engine,
+            ThreadPoolExecutor(1) as sweeper,
+        ):
+            yield Work(store, engine, running.progress or (lambda *_: None), sweeper)
     except BaseException as error:
         is_final = isinstance(error, FstGrammarError) and not isinstance(error, ClusterError)
         if recipe is None or (is_final and running.work_dir is None):
