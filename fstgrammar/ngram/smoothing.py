@@ -117,11 +117,14 @@ def leftovers(model: Table, n: int, chunk: slice) -> tuple[Column, Column, Colum
 def normalized(model: Table) -> Table:
     """Return a model with the back-off costs that make each history's probabilities sum to 1."""
     backoffs = [np.zeros(len(level), np.float32) for level in model.levels]
+    words = np.count_nonzero(model.is_present())
     for n, level in enumerate(model.levels[1:], 1):
         for chunk in level.chunks():
-            _, spare, unseen = leftovers(model, n, chunk)
+            local, spare, unseen = leftovers(model, n, chunk)
             first = level.history[chunk.start]
-            ratio = np.where(np.maximum(spare, unseen) < TINY, 1, spare / unseen)
+            # What a history with every word leaves over is only rounding.
+            is_full = (np.bincount(local) == words) | (np.maximum(spare, unseen) < TINY)
+            ratio = np.where(is_full, 1, spare / unseen)
             backoffs[n - 1][first : first + len(spare)] = _costs(ratio)
     return replace(model, backoffs=backoffs)
 

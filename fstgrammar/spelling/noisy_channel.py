@@ -54,9 +54,9 @@ _CLOSED = Weights(
 # With too few pairs to try it on, a model repeats them and is slow to change anything else.
 _UNTRIED_OPEN = {"remembered": -12.0, "unknown_kept": -2.0, "seen": 1.0}
 _UNTRIED_CLOSED = {"remembered": -6.0, "known_kept": -12.0}
-_BENEFIT_OF_DOUBT = 1
+_BENEFIT_OF_DOUBT = 3
 """What changing a known word costs more than pairs without right words suggest. On tweets that
-loses under two corrections in a hundred, and halves the changes to right words."""
+loses two corrections in a hundred, and spares most of the right words that would be changed."""
 _UNKNOWN_MARGIN = 2.5
 """What an unknown word costs more than a rare known one, apart from its length."""
 
