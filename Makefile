@@ -13,7 +13,7 @@ install: .venv/installed
 
 # The build folder is kept, so that only the kernels that changed are compiled again.
 .venv/installed: .venv/tools $(KERNELS)
-	$(BIN)/pip install --quiet --no-build-isolation -Cbuild-dir=.venv/kernels -e '.[dev]'
+	$(BIN)/pip install --quiet --no-build-isolation --config-settings=build-dir=.venv/kernels -e '.[dev]'
 	touch $@
 
 # Tests and benchmarks read this package's compiled grammars, and need none of its dependencies.
@@ -40,7 +40,7 @@ kenlm: .venv/kenlm/built
 		-G Ninja -DCMAKE_MAKE_PROGRAM="$(CURDIR)/$(BIN)/ninja" \
 		-DPython_EXECUTABLE="$(CURDIR)/$(BIN)/python" \
 		-Dnanobind_DIR="$$($(BIN)/python -m nanobind --cmake_dir)"
-	$(BIN)/cmake --build $(@D) --target graph lookup pushdown -- --quiet
+	$(BIN)/cmake --build $(@D) --target graph lookup pushdown words ngrams ngram_files scorer -- --quiet
 	touch $@
 
 # The test under sanitizers preloads GCC's runtime, which works only on Linux.

@@ -7,6 +7,7 @@ import importlib.util
 import random
 import sys
 import tempfile
+import warnings
 from collections import Counter
 from pathlib import Path
 
@@ -14,7 +15,7 @@ NUMBERS = [0, 1, 2, -1, -2, 255, 256, 0xD800, 0x110000, 2**31 - 1, -(2**31), 0x7
 
 
 def use_kernels(folder):
-    for name in ("graph", "lookup", "pushdown"):
+    for name in ("graph", "lookup", "pushdown", "words", "ngrams", "ngram_files", "scorer"):
         qualified = f"fstgrammar._native.{name}"
         spec = importlib.util.spec_from_file_location(qualified, next(folder.glob(f"{name}.*so")))
         sys.modules[qualified] = importlib.util.module_from_spec(spec)
@@ -33,6 +34,19 @@ def mutate(data, rng):
         else:
             data[at : at + rng.randrange(40)] = rng.randbytes(rng.randrange(1, 20))
     return data
+
+
+def exercise_ngrams(path):
+    from fstgrammar import FstGrammarError, ngram
+
+    try:
+        model = ngram.load(path)
+        model.score_all(["a b é x", "", "<s> a </s> b"])
+        for name in ("again.arpa", "again.fst"):
+            model.save(path.with_name(name), threads=1)
+    except FstGrammarError as error:
+        return type(error).__name__
+    return "applied"
 
 
 def exercise(path):
@@ -55,11 +69,13 @@ def exercise(path):
 
 if __name__ == "__main__":
     use_kernels(Path(sys.argv[1]))
-    originals = [Path(name).read_bytes() for name in sys.argv[3:]]
+    warnings.simplefilter("ignore")
+    originals = [Path(name) for name in sys.argv[3:]]
     outcomes = Counter()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "mutant")
         for seed in range(int(sys.argv[2])):
-            path.write_bytes(mutate(originals[seed % len(originals)], random.Random(seed)))
-            outcomes[exercise(path)] += 1
+            original = originals[seed % len(originals)]
+            path.write_bytes(mutate(original.read_bytes(), random.Random(seed)))
+            outcomes[(exercise_ngrams if original.stem == "ngram" else exercise)(path)] += 1
     print(outcomes["applied"], outcomes["FormatError"], dict(outcomes))

@@ -10,6 +10,7 @@ import pytest
 import pywrapfst
 
 import fstgrammar
+from fstgrammar import ngram
 from fstgrammar.rules import network, ref
 from tests.machines import TRIALS, machine
 
@@ -43,6 +44,9 @@ def write_samples(folder):
         fstgrammar.save(fst, folder / f"{arc_type}-symbols.fst")
     nested = network("S", S=(pynini.cross("a", "b") + ref("S") + "b").star | "a")
     fstgrammar.save(nested, folder / "pushdown.fst")
+    model = ngram.train(["a b é", "b a a b"], smoothing="witten-bell")
+    for name in ("ngram.fst", "ngram.arpa"):
+        model.save(folder / name)
     return sorted(folder.iterdir())
 
 
