@@ -25,6 +25,7 @@ from fstgrammar.cli.common import (
 from fstgrammar.cli.ngram_shards import running_options, size_rows, transfer_option
 from fstgrammar.cli.progress import Stages
 from fstgrammar.errors import InputError
+from fstgrammar.files.atomic import check_not_source
 from fstgrammar.ngram.settings import BALANCES, PRUNINGS, SMOOTHINGS
 
 if TYPE_CHECKING:
@@ -50,7 +51,9 @@ _counting_options = stacked(
     click.option("--vocabulary-size", type=COUNT, metavar="N", help="Keep the N commonest words."),
     click.option("--cutoffs", metavar="COUNTS", help="The least count by order, as in 1,1,2."),
     click.option("--normalize", is_flag=True, help="Count each lattice as one sentence."),
-    click.option("--memory", metavar="SIZE", help="For this process, or each worker, as in 4G."),
+    click.option(
+        "--memory", metavar="SIZE", help="For this process, or each worker, as in 4G or 80%."
+    ),
     click.option("--shards", type=COUNT, metavar="K", help="By default, as --memory calls for."),
     click.option(
         "--balance", type=click.Choice(BALANCES), default=BALANCES[0], help="How shards are cut."
@@ -105,6 +108,7 @@ def make(counts: str, output: str, format: str | None, quiet: bool, **options: A
     from fstgrammar import ngram
     from fstgrammar.ngram.sharding import stages
 
+    check_not_source(output, [counts])
     if Path(counts).is_dir():
         format, options["algorithm"] = _format_for_shards(output, format), options.pop("transfer")
         with Stages(quiet) as progress:
@@ -130,6 +134,7 @@ def prune(model: str, output: str, format: str | None, quiet: bool, **options: A
 
     if (options["theta"] is None) == (options["prune_to"] is None):
         raise click.UsageError("Give either --theta or --prune-to.")
+    check_not_source(output, [model])
     amount = {name: options.pop(name) for name in ("method", "theta", "min_order")}
     amount["size"] = options.pop("prune_to")
     if Path(model).is_dir():
@@ -161,6 +166,7 @@ def merge(
         shares = [float(weight) for weight in weights.split(",")] if weights else None
     except ValueError:
         raise click.UsageError("--weights takes numbers apart by commas.") from None
+    check_not_source(output, [*inputs, *filter(None, [tune])])
     parts: list[Any] = [ngram.read(name) for name in inputs]
     if tune:
         shares = ngram.tune_weights(parts, read_lines(tune, options["encoding"]))
@@ -183,6 +189,7 @@ def convert(
     from fstgrammar import ngram
     from fstgrammar.ngram.sharding import stages
 
+    check_not_source(output, [source])
     if Path(source).is_dir():
         with Stages(quiet) as progress:
             stages.join(source, output, format=format, progress=progress, **running)

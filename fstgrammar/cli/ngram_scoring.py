@@ -23,6 +23,7 @@ from fstgrammar.cli.common import (
 )
 from fstgrammar.cli.lines import Lines, input_option
 from fstgrammar.errors import FstGrammarError, InputError
+from fstgrammar.files.atomic import check_not_source
 
 if TYPE_CHECKING:
     from fstgrammar.ngram import LanguageModel
@@ -167,6 +168,7 @@ def rescore(model: str, lattices: str, output: str, weight: float) -> None:
     from fstgrammar.fst.store import read_machines, save
     from fstgrammar.ngram import load
 
+    check_not_source(output, [model, lattices])
     scorer = load(model)
     save({key: scorer.rescore(machine, weight) for key, machine in read_machines(lattices)}, output)
 

@@ -9,6 +9,7 @@ import click
 
 from fstgrammar.cli.common import COUNT, FILE, output_option, print_lines, quiet_option, stacked
 from fstgrammar.cli.progress import Stages
+from fstgrammar.files.atomic import check_not_source, write_file
 from fstgrammar.ngram.settings import SMOOTHINGS, TRANSFERS
 
 if TYPE_CHECKING:
@@ -49,10 +50,10 @@ def size_rows(sizes: Sequence[ShardSize]) -> list[str]:
 @click.option("-o", "--output", type=FILE, default="-", help="By default they are printed.")
 def contexts(sample: str, shards: int, output: str) -> None:
     """Print K intervals that part SAMPLE evenly: counts or a model, of all the text or of some."""
-    from fstgrammar.files.atomic import write_file
     from fstgrammar.ngram import read
     from fstgrammar.ngram.sharding import stages
 
+    check_not_source(output, [sample])
     write_file(output, stages.contexts(read(sample), shards).encode())
 
 

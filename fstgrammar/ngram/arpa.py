@@ -17,12 +17,14 @@ from fstgrammar.ngram.arrays import Column, Ids, Mask, in_order, take, where
 from fstgrammar.ngram.completion import Listed, completed
 from fstgrammar.ngram.settings import MAX_ORDER
 from fstgrammar.ngram.table import Table
-from fstgrammar.ngram.vocabulary import START, Vocabulary, empty_words, looks_like_chars
+from fstgrammar.ngram.vocabulary import END, START, Vocabulary, empty_words, looks_like_chars
 
 CHARS_NOTE = b"# A model of characters."
 FOOT = b"\n\\end\\\n"
 
 _LINES = 1 << 15
+_ROUNDING = 0.01
+"""How far below 0 a cost may be. IRSTLM writes such costs for a probability of 1."""
 
 
 def write_arpa(table: Table, vocabulary: Vocabulary, threads: int = 1) -> Iterator[Content]:
@@ -113,6 +115,10 @@ class _Reader:
 
     def _read_line(self, line: bytes) -> None:
         if not self._began:
+            if re.match(rb"[iq]ARPA\b", line):
+                raise self._error(
+                    f"IRSTLM's {line[:5].decode()} is not ARPA; `compile-lm --text=yes` makes that"
+                )
             self._began = line.lower() == b"\\data\\"
             self._chars |= line == CHARS_NOTE
         elif found := re.fullmatch(rb"(?i)ngram\s+(\d{1,3})\s*=\s*(\d{1,18})", line):
@@ -139,6 +145,11 @@ class _Reader:
             self._check_count(order, len(costs))
             listed.append(Listed(rows.reshape(-1, order), costs, backoffs))
             numbers.append(some)
+            # The start of a sentence is never predicted, so its number does not matter.
+            high = where(costs < -_ROUNDING)
+            for index in high[listed[-1].rows[high, -1] != START][:1]:
+                message = "the probability is above 1; its logarithm must not be positive"
+                raise FormatError(message, path=self._name, line=int(some[index]))
         if not len(listed[0].costs):
             raise self._error("the model has no 1-grams")
         words = self._words.lines()
@@ -151,6 +162,9 @@ class _Reader:
 
         table = completed(listed, len(vocabulary), repeated).trimmed()
         table.values[0][START] = np.inf  # Tools give it anything from 0 to -99.
+        if table.values[0][END] == np.inf:
+            message = f"{self._name}: there is no </s>, so no sentence can end; score with --no-end"
+            warnings.warn(message, FstGrammarWarning, stacklevel=2)
         return table, vocabulary
 
     def _check_count(self, order: int, count: int) -> None:

@@ -32,7 +32,7 @@ class Budget:
     @classmethod
     def of(cls, memory: str | int | None, order: int) -> Budget:
         """Return the budget of a size such as "4G". By default it is half of the machine's."""
-        return cls(machine_memory() // 2 if memory is None else parse_size(memory), order)
+        return cls(parse_size("50%" if memory is None else memory, machine_memory()), order)
 
     def tokens(self) -> int:
         """Return how many tokens one task can make a model of."""

@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import os
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, groupby, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from fstgrammar.errors import FstGrammarError, InputError
+from fstgrammar.errors import FstGrammarError, FstGrammarWarning, InputError
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.text import Block, read_blocks, read_lines
 from fstgrammar.fst.binary import OpenFstObject, as_machine
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import Machine, SymbolTable
 from fstgrammar.fst.store import is_openfst_file, read_machines
+from fstgrammar.ngram.arguments import check_many, check_type
 from fstgrammar.ngram.arrays import Column, Ids
 from fstgrammar.ngram.table import Table, add_counts, count
 from fstgrammar.ngram.vocabulary import (
@@ -57,9 +59,7 @@ class Corpus:
     """Numbers words in the order in which they come."""
 
     def __init__(self, source: Source, reading: Reading) -> None:
-        self._items: Iterable[Any] = (
-            [Path(source)] if isinstance(source, str | os.PathLike) else source
-        )
+        self._items = _items_of(source)
         self.reading, self.name = reading, ""
         self.words = reading.vocabulary.index if reading.vocabulary else empty_words()
 
@@ -76,7 +76,7 @@ class Corpus:
                     yield self._tokens(Block(number, text.encode()))
                     number += len(some)
             else:
-                yield from self._lattices(map(as_machine, items))
+                yield from self._lattices(map(_as_lattice, items))
 
     def vocabulary(
         self, frequencies: Column | None, size: int | None
@@ -134,6 +134,34 @@ class Corpus:
         return int(tokens[1])
 
 
+def files_in(source: Source) -> list[StrPath]:
+    """Return those files of a corpus that are known without reading it."""
+    if isinstance(source, str | os.PathLike):
+        return [source]
+    items = source if isinstance(source, list | tuple) else ()
+    return [item for item in items if isinstance(item, os.PathLike)]
+
+
+def _items_of(source: Any) -> Iterable[Any]:
+    if isinstance(source, str | os.PathLike):
+        return [Path(source)]
+    if isinstance(source, Machine) or hasattr(source, "write_to_string"):
+        return [source]
+    check_many("sentences, Paths or lattices", source)
+    is_list = isinstance(source, list | tuple) and source
+    if is_list and all(isinstance(x, str) and os.path.isfile(x) for x in source):  # noqa: PTH113
+        message = f"{source[0]!r} is taken as a sentence; for the lines of that file, give a Path"
+        warnings.warn(message, FstGrammarWarning, stacklevel=2)
+    return cast("Iterable[Any]", source)
+
+
+def _as_lattice(item: Any) -> Machine:
+    if not isinstance(item, Machine) and not hasattr(item, "write_to_string"):
+        kind = type(item).__name__
+        raise InputError(f"a corpus has a str for each sentence, Paths or lattices; not {kind}")
+    return as_machine(item)
+
+
 def size_of(piece: Piece) -> int:
     """Return a piece's tokens, or as many as would have its n-grams."""
     if isinstance(piece, Table):
@@ -164,16 +192,31 @@ def counts_of(
     return add_counts([counts, *tables], [None, *[numbers] * len(tables)], num_words)
 
 
+def _listed_words(source: Any) -> list[str]:
+    """Return words as the lines of their file. A symbol table of Pynini's has its labels too."""
+    if hasattr(source, "num_symbols"):
+        return [f"{SPACE if word == ' ' else word} {label}" for label, word in source]
+    check_many("words", source)
+    for word in (words := list(source)):
+        check_type("a word", word, str, "a str")
+        check_text(word)
+    return words
+
+
 def read_vocabulary(
     source: StrPath | Iterable[str], chars: bool, encoding: str | None
 ) -> Vocabulary:
     """Return some words, or those of a file: a list, or a symbol table with its labels."""
     path = source if isinstance(source, str | os.PathLike) else None
-    lines = read_lines(path, encoding) if path is not None else list(source)  # type: ignore[arg-type]
+    lines = read_lines(path, encoding) if path is not None else _listed_words(source)
     rows = [(n, normalized(line.encode()).decode().split()) for n, line in enumerate(lines, 1)]
     rows = [(n, fields) for n, fields in rows if fields]
     is_table = all(len(f) == 2 and re.fullmatch("[0-9]{1,9}", f[1]) for _, f in rows)
     names = {int(f[1]): f[0] for _, f in rows} if is_table else {}
+    long = sum(len(f[0]) > 1 and f[0][0] != "<" for _, f in rows)
+    if chars and 2 * long > len(rows):
+        message = "the vocabulary has words, but the tokens of --chars are characters"
+        raise InputError(message, path=path and display_name(path))
     if names.get(0) in RESERVED and len(set(names.values())) == len(rows):
         return vocabulary_of(SymbolTable("", names), [], chars)
     for number, fields in rows if not is_table else ():

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from fstgrammar._native import ngrams
-from fstgrammar.errors import LimitError
+from fstgrammar.errors import InputError, LimitError
 from fstgrammar.fst.algorithms import remove_epsilons
 from fstgrammar.fst.algorithms.distance import from_start, to_final
 from fstgrammar.fst.arrays import arcs_of, relabeled
@@ -18,6 +18,7 @@ from fstgrammar.ngram.arrays import Column, Ids, where
 from fstgrammar.ngram.lattices import tokenized
 from fstgrammar.ngram.table import Level, Table
 from fstgrammar.ngram.vocabulary import END, START
+from fstgrammar.ngram.wfst_reading import OWN_TABLE
 
 if TYPE_CHECKING:
     from fstgrammar.ngram.corpus import Reading
@@ -26,6 +27,7 @@ MAX_PATHS = 50_000_000
 """Of one length, in the lattices that are counted together."""
 
 _BATCH_ARCS = 50_000
+_LEAST_COUNT = 1e-300
 
 
 class _Arcs(NamedTuple):
@@ -63,6 +65,8 @@ def expected_counts(
 def _arcs(
     lattice: Machine, number: Callable[[str], int], reading: Reading, first: int
 ) -> tuple[_Arcs, int]:
+    if lattice.output_symbols and OWN_TABLE.fullmatch(lattice.output_symbols.name):
+        raise InputError("this holds n-grams, not a lattice; `fstc ngram make` takes counts")
     graph, tokens = tokenized(lattice, reading.chars, number)
     labels = np.maximum(tokens, 0)
     machine = Machine(relabeled(graph, labels, labels), "log64")
@@ -78,7 +82,12 @@ def _arcs(
     words = np.concatenate([graph.inputs, np.full(len(finals), END), [START]]).astype(np.int32)
     targets = np.concatenate([graph.targets, np.full(len(finals), size + 1), [graph.start]])
     rest = np.concatenate([graph.weights, graph.finals[finals], [0]]) + after[targets]
-    counts = np.exp(after[size] * reading.normalize - before[sources] - rest)
+    with np.errstate(over="ignore"):
+        counts = np.exp(after[size] * reading.normalize - before[sources] - rest)
+    if counts[-1] < _LEAST_COUNT:
+        raise LimitError(
+            f"a lattice costs {after[size]:g}, and so counts as nothing; --normalize scales it"
+        )
     if not np.isfinite(counts).all():
         raise LimitError("the lattice's weights give counts past 1e308; --normalize scales them")
     kept = where(counts > 0)

@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 import codecs
-from collections.abc import Callable, Hashable, Iterator
+import unicodedata
+import warnings
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from fstgrammar._native.graph import Graph
-from fstgrammar.errors import InputError, LimitError
-from fstgrammar.fst.labels import alphabets
+from fstgrammar.errors import FstGrammarWarning, LimitError
+from fstgrammar.fst.labels import Alphabet, alphabets
 from fstgrammar.fst.machine import Machine
 from fstgrammar.ngram.arrays import Ids
 from fstgrammar.ngram.vocabulary import RESERVED, SPACE, UNKNOWN
 
 MAX_ARCS = 10_000_000
 NO_TOKEN = -1
+
+_CONTROLS = frozenset([*range(1, 9), *range(14, 32)])
+"""Text has none of these, and a machine for any text has all."""
 
 _Arc = tuple[int, int, float, Hashable, str]
 """Input, output, weight, target, and the token that it completes or ""."""
@@ -41,9 +47,12 @@ def tokenized(
         number: gives a token's number.
         may_begin: whether a text begins a known word. The others need not be told apart.
     """
-    graph, side = lattice.graph, alphabets([lattice])[0][1]
-    if side.table is not None and " " not in side.table.symbols.values():
-        names = {label: side.name(label) for label in graph.labels(True)}
+    graph, side = lattice.graph, _output_side(lattice)
+    if graph.start < 0:
+        return Tokenized(graph, np.full(len(graph.outputs), NO_TOKEN, np.int32))
+    names = {label: side.name(label) for label in graph.labels(True)}
+    is_tokens = side.table is not None and " " not in side.table.symbols.values()
+    if is_tokens and not (chars and any(len(_letters(name)) > 2 for name in names.values())):
         found = {n: NO_TOKEN if name in RESERVED else number(name) for n, name in names.items()}
         labels = np.array([0, *found])
         tokens = np.array([NO_TOKEN, *found.values()], np.int32)
@@ -60,7 +69,9 @@ def tokenized(
             return "a", [SPACE] * (word == " ") + [letter]
         if letter.isspace():
             return "", [word] * bool(word)
-        return word + letter if word != UNKNOWN and may_begin(word + letter) else UNKNOWN, []
+        longer = word + letter
+        may_be_known = may_begin(longer) or any(mark.startswith(longer) for mark in RESERVED)
+        return longer if word != UNKNOWN and may_be_known else UNKNOWN, []
 
     def arcs_from(state: int, word: str, code: bytes, due: tuple[str, ...]) -> Iterator[_Arc]:
         if due:
@@ -72,7 +83,10 @@ def tokenized(
             yield 0, 0, finals[state], (-1, "", b"", ()), "" if chars else word
         for read_label, label, weight, target in arcs[offsets[state] : offsets[state + 1]]:
             pending, rest, tokens = word, code, list[str]()
-            if label and side.kind == "byte":
+            text: Sequence[str]
+            if label and is_tokens:
+                text = _letters(names[label])
+            elif label and side.kind == "byte":
                 try:
                     text, size = codecs.utf_8_decode(rest := code + bytes([label]))
                 except ValueError:
@@ -86,16 +100,34 @@ def tokenized(
             following = target, pending, rest, tuple(tokens[1:])
             yield read_label, label, weight, following, "".join(tokens[:1])
 
-    if graph.start < 0:
-        raise InputError("the lattice has no path")
     return _explored((graph.start, "", b"", ()), arcs_from, number)
+
+
+def _output_side(lattice: Machine) -> Alphabet:
+    """An acceptor may have its symbols on one side only, as `fstcompile --acceptor` leaves it."""
+    graph = lattice.graph
+    if lattice.output_symbols is None and np.array_equal(graph.inputs, graph.outputs):
+        lattice = replace(lattice, output_symbols=lattice.input_symbols)
+    side = alphabets([lattice])[0][1]
+    controls = _CONTROLS.intersection(graph.labels(True))
+    if lattice.output_symbols is None and controls and controls != _CONTROLS:
+        message = "a lattice has no symbol table, so its labels are read as text, not as words' ids"
+        warnings.warn(message, FstGrammarWarning, stacklevel=1)
+    return side
+
+
+def _letters(word: str) -> list[str]:
+    """Return the characters of a word's symbol, and the space after it."""
+    if word in RESERVED or word == SPACE:
+        return [" "]
+    return [UNKNOWN, " "] if word.lower() == UNKNOWN else [*unicodedata.normalize("NFC", word), " "]
 
 
 def _explored(
     start: Hashable, arcs_from: Callable[..., Iterator[_Arc]], number: Callable[[str], int]
 ) -> Tokenized:
     states, keys = {start: 0}, [start]
-    rows, weights, numbers = [], [], {"": NO_TOKEN}
+    rows, weights, numbers = [], [], dict.fromkeys(["", *RESERVED], NO_TOKEN)
     for source, key in enumerate(keys):
         for read, write, weight, target, token in arcs_from(*key):  # type: ignore[misc]
             if target not in states:

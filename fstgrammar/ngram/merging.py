@@ -5,10 +5,12 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from fstgrammar.errors import FstGrammarWarning, InputError
+from fstgrammar.ngram.arguments import check_many
 from fstgrammar.ngram.arrays import Column
 from fstgrammar.ngram.model import Counts, Model, Ngrams
 from fstgrammar.ngram.smoothing import normalized
@@ -16,11 +18,12 @@ from fstgrammar.ngram.table import Table, add_counts, filled, union
 from fstgrammar.ngram.vocabulary import START, joined
 
 _ROUNDS, _TOLERANCE = 1000, 1e-7
+_Kind = TypeVar("_Kind", bound=Ngrams)
 
 
 def merge(counts: Sequence[Counts], weights: Sequence[float] | None = None) -> Counts:
     """Return the sum of some counts, each times its weight."""
-    _check(counts, Counts)
+    counts = _all_of(counts, Counts)
     orders = {some.table.trimmed().order for some in counts}
     if len(orders) > 1:
         message = f"the counts have the orders {sorted(orders)}, so the higher ones miss some text"
@@ -39,7 +42,7 @@ def interpolate(models: Sequence[Model], weights: Sequence[float] | None = None)
 
     A word that a model lacks has no probability in it. Weights are scaled to sum to 1.
     """
-    _check(models, Model)
+    models = _all_of(models, Model)
     shares = _checked([1] * len(models) if weights is None else weights, len(models), zero=True)
     used = [(model, w / shares.sum()) for model, w in zip(models, shares, strict=True) if w > 0]
     vocabulary = joined([model.vocabulary for model, _ in used])
@@ -62,8 +65,9 @@ def interpolate(models: Sequence[Model], weights: Sequence[float] | None = None)
 
 def tune_weights(models: Sequence[Model], held_out: Iterable[str]) -> list[float]:
     """Return the weights under which some sentences are likeliest, by expectation maximization."""
-    _check(models, Model)
-    sentences = held_out if isinstance(held_out, str) else [s for s in held_out if s.strip()]
+    models = _all_of(models, Model)
+    check_many("sentences", held_out)
+    sentences = [s for s in held_out if not isinstance(s, str) or s.strip()]
     joined([model.vocabulary for model in models])  # Refuses characters beside words.
     columns = []
     for model in models:
@@ -84,14 +88,20 @@ def tune_weights(models: Sequence[Model], held_out: Iterable[str]) -> list[float
     return [float(weight) for weight in weights]
 
 
-def _check(parts: Sequence[Ngrams], kind: type) -> None:
+def _all_of(parts: Iterable[_Kind], kind: type[_Kind]) -> list[_Kind]:
+    check_many("counts or models", parts)
+    parts = list(parts)
     if not parts or not all(isinstance(part, kind) for part in parts):
         raise InputError("give either counts to sum, or whole models to interpolate")
+    return parts
 
 
 def _checked(weights: Sequence[float], count: int, zero: bool) -> Column:
-    values = np.array(weights, float)
+    try:
+        values = np.array(weights, float)
+    except (TypeError, ValueError):
+        values = np.zeros(0)
     is_sound = np.isfinite(values).all() and (values >= 0 if zero else values > 0).all()
     if values.shape != (count,) or not is_sound or not values.any():
-        raise InputError(f"give {count} positive weights, one for each; not {list(weights)}")
+        raise InputError(f"give {count} positive weights, one for each; not {weights!r}")
     return values

@@ -76,6 +76,9 @@ class Ngrams:
 
         return pynini.Fst.read_from_string(self.write_to_string())
 
+    def __reduce__(self) -> tuple[type, tuple[Table, Vocabulary]]:
+        return type(self), (self.table, self.vocabulary)
+
     def __repr__(self) -> str:
         unit = "characters" if self.vocabulary.chars else "words"
         return (

@@ -9,11 +9,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from numbers import Integral
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from fstgrammar.errors import InputError, check_count
+from fstgrammar.errors import check_count
+from fstgrammar.ngram.arguments import check_many, check_type
 from fstgrammar.ngram.arrays import Column, Ids, in_order, thread_count
 from fstgrammar.ngram.followers import Followers
 from fstgrammar.ngram.table import Table
@@ -147,6 +149,8 @@ class LanguageModel(ABC):
         """Return `n` random sentences, each the rest after `context`, cut off at `max_tokens`."""
         check_count("n", n, 1)
         check_count("max_tokens", max_tokens, 1)
+        check_type("seed", seed, Integral | None, "a whole number")
+        seed = None if seed is None else int(seed)
         rng, first, sentences = random.Random(seed), self._history(context, True), []
         for _ in range(n):
             tokens = list(first)
@@ -196,8 +200,7 @@ class LanguageModel(ABC):
 
 
 def _batches(sentences: Iterable[str]) -> Iterator[Sequence[str]]:
-    if isinstance(sentences, str):
-        raise InputError("this takes many sentences, not a single str")
+    check_many("sentences", sentences)
     items = iter(sentences)
     return iter(lambda: list(islice(items, _BATCH)), [])
 

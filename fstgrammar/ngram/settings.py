@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+import warnings
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
+from numbers import Real
 from typing import Literal, get_args
 
-from fstgrammar.errors import InputError, check_count, suggestion
+from fstgrammar.errors import FstGrammarWarning, InputError, check_count, suggestion
 
 Smoothing = Literal["modified-kneser-ney", "kneser-ney", "witten-bell", "katz", "absolute"]
 PruningMethod = Literal["relative-entropy", "seymore", "count"]
@@ -51,14 +53,14 @@ class Pruning:
             raise InputError("prune either to a threshold, --theta, or to a size, --prune-to")
         if self.size is not None:
             check_count("the number of n-grams", self.size, 1)
-        elif not isinstance(self.theta, int | float) or not 0 <= self.theta < math.inf:
+        elif not isinstance(self.theta, Real) or not 0 <= float(self.theta) < math.inf:
             raise InputError(f"theta must be a number from 0 up, not {self.theta!r}")
         check_count("min_order", self.min_order, 2)
 
 
 def parse_cutoffs(cutoffs: str | Sequence[float] | None, order: int) -> list[float]:
     """Return the least count of each order; the last one given holds for the higher ones."""
-    if not cutoffs:
+    if cutoffs is None or (isinstance(cutoffs, Sized) and not len(cutoffs)):
         return []
     try:
         parts = re.split("[, ]+", cutoffs.strip()) if isinstance(cutoffs, str) else cutoffs
@@ -71,12 +73,20 @@ def parse_cutoffs(cutoffs: str | Sequence[float] | None, order: int) -> list[flo
         )
     if least[0] > 1:
         raise InputError("the first cut-off must be 1; for fewer words, give --vocabulary-size")
+    if least[0] == 0 and all(count.is_integer() for count in least):
+        same = ",".join(str(int(count) + 1) for count in least)
+        message = f"a cut-off is the least count that stays; lmplz's --prune with these is {same}"
+        warnings.warn(message, FstGrammarWarning, stacklevel=1)
     return [0, *least[1:], *least[-1:] * (order - len(least))]
 
 
-def parse_size(size: str | int) -> int:
-    """Return the bytes of a size such as 512M or 1.5G."""
-    found = re.fullmatch(r"(\d+(?:\.\d+)?) *([KMGT]?)(?:I?B)?", str(size).strip().upper())
-    if not found:
-        raise InputError(f"the memory is a size such as 800M or 4G, not {size!r}")
-    return int(float(found[1]) * 1024 ** " KMGT".index(found[2] or " "))
+def parse_size(size: str | int, whole: int) -> int:
+    """Return the bytes of a size such as 512M or 1.5G, or of a percentage of `whole`."""
+    text = str(size).strip().upper()
+    if found := re.fullmatch(r"(\d{1,18}(?:\.\d+)?) *(%|[KMGT]?)(?:I?B)?", text):
+        unit = whole / 100 if found[2] == "%" else 1024 ** " KMGT".index(found[2] or " ")
+        # A small number without a unit was not meant as bytes.
+        least = 1 << 20 if isinstance(size, str) and not found[2] else 1 << 10
+        if (amount := int(float(found[1]) * unit)) >= least:
+            return amount
+    raise InputError(f"the memory is a size such as 800M, 4G or 80%, not {size!r}")

@@ -8,7 +8,7 @@ from itertools import chain
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
 
-from fstgrammar.errors import FstGrammarError, InputError
+from fstgrammar.errors import FormatError, FstGrammarError, InputError
 from fstgrammar.files.atomic import Content, write_file
 from fstgrammar.files.streams import StrPath, display_name, read_chunks
 from fstgrammar.files.text import split_blocks
@@ -16,6 +16,7 @@ from fstgrammar.fst.archive import ARCHIVE_MAGICS
 from fstgrammar.fst.binary import FST_MAGIC, OpenFstObject, as_machine, from_bytes
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.store import read_one
+from fstgrammar.ngram.arguments import check_path
 from fstgrammar.ngram.arpa import read_arpa, write_arpa
 from fstgrammar.ngram.model import Counts, Model, Ngrams, wrap
 from fstgrammar.ngram.scoring import LanguageModel
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 FORMATS = ("fst", "arpa", "shards")
 
 _COMPRESSORS = {".gz": "zlib", ".bz2": "bz2", ".xz": "lzma"}
+_KENLM_MAGIC = b"mmap lm "
 
 
 def read(source: StrPath | OpenFstObject | Machine, encoding: str | None = None) -> Model | Counts:
@@ -49,9 +51,15 @@ def read(source: StrPath | OpenFstObject | Machine, encoding: str | None = None)
             return wrap(*read_wfst(from_bytes(b"".join(chain([first], chunks)))))
         if first.startswith(ARCHIVE_MAGICS):
             return wrap(*read_wfst(read_one(source)))
+        if first.startswith(_KENLM_MAGIC):
+            raise FormatError("this is KenLM's binary format; give the ARPA file it was made from")
         return wrap(*read_arpa(split_blocks(chain([first], chunks), name, encoding), name))
     except FstGrammarError as error:
         error.path = name
+        # In the other commands, that flag is for the text.
+        error.message = error.message.replace(
+            "with --encoding", "to `fstc ngram convert --encoding`"
+        )
         raise
 
 
@@ -75,7 +83,10 @@ def load(source: StrPath | OpenFstObject | Machine, encoding: str | None = None)
 
 def format_of(path: StrPath, given: str | None, is_counts: bool) -> str:
     """Return the format to write: as given, or by a name with .arpa or .lm, or a final slash."""
+    check_path("the output", path)
     name = os.fspath(path)
+    if name.lower().endswith((".zst", ".zip", ".lz4", ".7z")):
+        raise InputError("to compress it, end its name in .gz, .bz2 or .xz", path=path)
     if given is None:
         is_arpa = {".arpa", ".lm"}.intersection(PurePath(name.lower()).suffixes[-2:])
         is_folder = name.endswith("/") or Path(name).is_dir()

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import TYPE_CHECKING, Any, cast
 
-from fstgrammar.errors import InputError, check_count, suggestion
+from fstgrammar.errors import InputError, check_count
 from fstgrammar.files.atomic import check_not_source
 from fstgrammar.files.streams import StrPath
 from fstgrammar.fst.binary import from_bytes
 from fstgrammar.ngram import pruning, storage
+from fstgrammar.ngram.arguments import check_keywords, check_type
 from fstgrammar.ngram.arrays import thread_count
 from fstgrammar.ngram.budget import Budget
 from fstgrammar.ngram.corpus import (
@@ -21,6 +22,7 @@ from fstgrammar.ngram.corpus import (
     Reading,
     Source,
     counts_of,
+    files_in,
     read_vocabulary,
     size_of,
     total_frequencies,
@@ -77,6 +79,9 @@ class Options:
 
     def __post_init__(self) -> None:
         check_range("order", self.order, MAX_ORDER)
+        for name in ("chars", "normalize"):
+            check_type(name, getattr(self, name), bool, "True or False")
+        Running(self.scheduler, self.work_dir, self.threads, self.progress)
         check_choice("balance", self.balance, BALANCES)
         check_choice("transfer", self.transfer, TRANSFERS)
         if self.smoothing is not None:
@@ -131,7 +136,8 @@ def train_file(
     """
     settings = _options(options)
     format = storage.format_of(output, format, settings.smoothing is None)
-    check_not_source(output, _files_of(corpus) or ())
+    words = [settings.vocabulary] if isinstance(settings.vocabulary, str | os.PathLike) else []
+    check_not_source(output, [*files_in(corpus), *words])
     result = _run(corpus, settings, output, format)
     if isinstance(result, Report):
         return result
@@ -230,18 +236,14 @@ def _in_memory(
 
 
 def _options(keywords: dict[str, Any]) -> Options:
-    known = [field.name for field in fields(Options)]
-    for name in (name for name in keywords if name not in known):
-        raise InputError(f"there is no option {name!r}{suggestion(name, known)}")
+    check_keywords(keywords, Options)
     return Options(**keywords)
 
 
 def _files_of(corpus: Source) -> list[StrPath] | None:
     """Return a corpus's files, if it has nothing else."""
-    if isinstance(corpus, str | os.PathLike):
-        return [corpus]
-    is_files = isinstance(corpus, list | tuple) and all(isinstance(x, os.PathLike) for x in corpus)
-    return cast("list[StrPath]", corpus) if is_files else None
+    files = files_in(corpus)
+    return None if isinstance(corpus, list | tuple) and len(files) < len(corpus) else files
 
 
 def _drained(pieces: list[Piece]) -> Iterator[Piece]:

@@ -12,6 +12,7 @@ import numpy as np
 from fstgrammar._native.words import Words
 from fstgrammar.errors import FormatError, InputError
 from fstgrammar.fst.labels import check_text
+from fstgrammar.ngram.arguments import check_many
 from fstgrammar.ngram.arrays import Ids
 
 START, END = 0, 1
@@ -57,6 +58,9 @@ class Vocabulary:
         check_text(text)
         return cls(text.encode(), chars, np.array([0, 0, *labels], np.int32) if labels else None)
 
+    def __reduce__(self) -> tuple[type, tuple[bytes, bool, Ids]]:
+        return Vocabulary, (self.lines, self.chars, self.labels)
+
     def __len__(self) -> int:
         return len(self.index)
 
@@ -83,8 +87,7 @@ class Vocabulary:
 
     def encode_texts(self, texts: Iterable[str]) -> Ids:
         """Do as `encode` with a text for each sentence."""
-        if isinstance(texts, str):
-            raise InputError("this takes many sentences, not a single str")
+        check_many("sentences", texts)
         texts = [*texts, ""]
         try:
             joined = "\n".join(texts)

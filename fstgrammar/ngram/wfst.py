@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fstgrammar._native import ngram_files
-from fstgrammar.errors import LimitError
+from fstgrammar.errors import InputError, LimitError
 from fstgrammar.files.atomic import Content
 from fstgrammar.fst.binary import header_bytes
 from fstgrammar.fst.machine import SymbolTable
@@ -57,6 +57,8 @@ def state_numbers(masks: Sequence[Mask], first: int) -> tuple[list[Column], int]
 
 def head(vocabulary: Vocabulary, is_counts: bool, num_states: int, start: int) -> bytes:
     """Return the start of a file. Its symbol table's name says what the machine holds."""
+    for word in (w for w in ("<eps>", "<epsilon>") if vocabulary.index.find(w) >= 0):
+        raise InputError(f"a WFST cannot hold the word {word}; take its n-grams out of the model")
     if num_states >= 2**31:
         raise LimitError("OpenFst cannot hold 2^31 states; prune the model, or keep it in shards")
     kind = "chars" if vocabulary.chars else "words"

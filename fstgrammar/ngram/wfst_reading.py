@@ -19,7 +19,7 @@ from fstgrammar.ngram.table import Level, Table, compact
 from fstgrammar.ngram.vocabulary import END, RESERVED, SPACE, START, Vocabulary, looks_like_chars
 from fstgrammar.ngram.wfst import FORMAT_VERSION, TABLE_NAME
 
-_NAME = re.compile(rf"{TABLE_NAME} (\d+) (words|chars) (model|counts)")
+OWN_TABLE = re.compile(rf"{TABLE_NAME} (\d+) (words|chars) (model|counts)")
 
 
 def read_wfst(machine: Machine) -> tuple[Table, Vocabulary]:
@@ -29,7 +29,7 @@ def read_wfst(machine: Machine) -> tuple[Table, Vocabulary]:
         FormatError: it does not have the layout of an n-gram model.
     """
     graph, symbols = machine.graph, machine.output_symbols or machine.input_symbols
-    if (name := _NAME.fullmatch(symbols.name) if symbols else None) and name[1] != str(
+    if (name := OWN_TABLE.fullmatch(symbols.name) if symbols else None) and name[1] != str(
         FORMAT_VERSION
     ):
         raise FormatError(f"this fstgrammar reads version {FORMAT_VERSION} of n-gram models only")

@@ -110,3 +110,26 @@ def test_mistakes(fstc, line, status, message):
     assert done.status == status
     assert message in done.err
     assert not list(Path().glob("x.*"))
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "train t.txt --vocabulary words -o words",
+        "merge lm.fst lm.fst --tune words -o words",
+        "make c.fst -o c.fst",
+        "prune lm.fst --theta 1 -o lm.fst",
+        "convert lm.fst --format arpa -o lm.fst",
+        "rescore lm.fst c.fst -o lm.fst",
+        "shard contexts c.fst --shards 2 -o c.fst",
+        "shard merge parts parts -o parts",
+        "shard join parts -o parts/shard-00000.fst",
+    ],
+)
+def test_no_command_writes_over_its_input(fstc, line):
+    Path("words").write_text("w0\nw1\n")
+    fstc("ngram count t.txt -o c.fst")
+    fstc("ngram count t.txt --shards 2 -o parts/")
+    before = {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+    assert "its own source" in fstc(f"ngram {line}").err
+    assert before == {path: path.read_bytes() for path in before}

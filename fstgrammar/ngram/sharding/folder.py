@@ -17,9 +17,11 @@ from fstgrammar.errors import FormatError, InputError, OutputError
 from fstgrammar.files.atomic import Content, write_file
 from fstgrammar.files.streams import StrPath
 from fstgrammar.files.text import read_utf8
+from fstgrammar.ngram.arguments import check_path
 from fstgrammar.ngram.arrays import Column, Ids
 from fstgrammar.ngram.model import Model
 from fstgrammar.ngram.scoring import LanguageModel
+from fstgrammar.ngram.settings import MAX_ORDER
 from fstgrammar.ngram.sharding.contexts import NO_WORD, Contexts
 from fstgrammar.ngram.sharding.shard import Shard, ShardSize
 from fstgrammar.ngram.smoothing import normalized
@@ -46,6 +48,7 @@ class Shards:
     @classmethod
     def open(cls, path: StrPath) -> Shards:
         """Read what a folder holds, or raise `InputError`."""
+        check_path("a folder of shards", path)
         path = Path(path)
         if not (path / MANIFEST).is_file():
             raise InputError(f"this is no folder of shards, since it has no {MANIFEST}", path=path)
@@ -57,14 +60,21 @@ class Shards:
                 )
             sizes = [ShardSize(*map(int, size)) for size in fields["sizes"]]
             order, is_counts = int(fields["order"]), bool(fields["counts"])
-        except (KeyError, TypeError, json.JSONDecodeError):
+        except FormatError:
+            raise
+        except (KeyError, TypeError, ValueError, OverflowError):
             raise FormatError("the file is damaged", path=path / MANIFEST) from None
         vocabulary = read(path / file_name(0)).vocabulary
         name = os.fspath(path / CONTEXTS)
         contexts = Contexts.parse(read_utf8(name).decode(), vocabulary, name)
         if len(contexts) != len(sizes):
             raise FormatError(f"there are {len(sizes)} shards, not {len(contexts)}", path=name)
-        return cls(path, contexts, vocabulary, order, is_counts, sizes)
+        if not 0 < order <= MAX_ORDER or min(size.ngrams for size in sizes) < 1:
+            raise FormatError("the file is damaged", path=path / MANIFEST)
+        shards = cls(path, contexts, vocabulary, order, is_counts, sizes)
+        for file in (file for file in shards.files if not file.is_file()):
+            raise FormatError("this shard is missing", path=file)
+        return shards
 
     @property
     def files(self) -> list[Path]:
@@ -103,6 +113,9 @@ def shard_bytes(shard: Shard, vocabulary: Vocabulary) -> Iterator[Content]:
 
 def check_replaceable(path: StrPath) -> None:
     """Raise `InputError` if writing shards at a path would destroy something else."""
+    check_path("the output", path)
+    if os.fspath(path) == "-":
+        raise InputError("shards are a folder, and cannot go to standard output")
     path = Path(path)
     if path.exists() and not path.is_dir():
         raise InputError("shards are a folder, and this is a file", path=path)
@@ -141,6 +154,9 @@ class ShardedModel(LanguageModel):
         self.shards, self.vocabulary, self.order = shards, shards.vocabulary, shards.order
         self._room, self._lock = cache_bytes // 50, threading.Lock()  # About so many bytes each.
         self._loaded: OrderedDict[int, Model] = OrderedDict()
+
+    def __reduce__(self) -> tuple[type, tuple[Shards, int]]:
+        return ShardedModel, (self.shards, self._room * 50)
 
     def table_for(self, history: Sequence[int]) -> Table:
         return self._model(self.shards.contexts.home(history)).table

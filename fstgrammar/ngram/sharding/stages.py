@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from fstgrammar.errors import InputError
+from fstgrammar.files.atomic import check_not_source
 from fstgrammar.files.streams import StrPath
+from fstgrammar.ngram.arguments import check_keywords, check_many, check_type
 from fstgrammar.ngram.model import Ngrams
 from fstgrammar.ngram.settings import (
     MAX_SHARDS,
@@ -36,6 +38,7 @@ from fstgrammar.ngram.storage import format_of
 
 def contexts(sample: Ngrams, shards: int) -> str:
     """Return intervals that part some counts or a model evenly, in the paper's text form."""
+    check_type("the sample", sample, Ngrams, "counts or a model")
     check_range("shards", shards, MAX_SHARDS)
     histories = sampled_histories(sample.table, SAMPLE_HISTORIES)
     return quantiles(histories, shards).text(sample.vocabulary)
@@ -43,6 +46,9 @@ def contexts(sample: Ngrams, shards: int) -> str:
 
 def split(ngrams: Ngrams, intervals: str, output: StrPath, *, name: str | None = None) -> Shards:
     """Write the completed shard of each interval. Errors call the text of the intervals `name`."""
+    check_type("what is split", ngrams, Ngrams, "counts or a model")
+    check_type("the intervals", intervals, str, "their text")
+    check_replaceable(output)
     vocabulary, sizes = ngrams.vocabulary, list[ShardSize]()
     parsed, is_counts = Contexts.parse(intervals, vocabulary, name), ngrams.table.backoffs is None
     folder = Shards(Path(output), parsed, vocabulary, ngrams.order, is_counts, sizes)
@@ -142,6 +148,8 @@ def _stage(
     settings: object,
     running: dict[str, Any],
 ) -> Iterator[tuple[Work, ShardSet]]:
+    check_keywords(running, Running)
+    check_many("folders", paths)
     if not (folders := [Shards.open(path) for path in paths]):
         raise InputError("give at least one folder of shards")
     first = folders[0]
@@ -158,6 +166,8 @@ def _stage(
                 "with one --vocabulary"
             )
             raise InputError(message, path=folder.path)
+        if output is not None and settings not in TRANSFERS:  # A transfer loses nothing.
+            check_not_source(output, [folder.path, *folder.path.iterdir()])
     if output is not None and format == "shards":
         check_replaceable(output)
     marks = file_marks(file for folder in folders for file in folder.files)

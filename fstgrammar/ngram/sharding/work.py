@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from fstgrammar import __version__
-from fstgrammar.errors import FstGrammarError
+from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath
+from fstgrammar.ngram.arguments import check_path, check_type
 from fstgrammar.ngram.arrays import Column
 from fstgrammar.ngram.sharding.engines import ClusterError, Engine, open_engine
 from fstgrammar.ngram.sharding.store import VERSION, Part, Store
@@ -34,6 +35,11 @@ class Running:
     work_dir: StrPath | None = None
     threads: int = 0
     progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if self.work_dir is not None:
+            check_path("work_dir", self.work_dir)
+        check_type("progress", self.progress or print, Callable, "a function")
 
 
 @dataclass(frozen=True)
@@ -83,10 +89,16 @@ def working(running: Running, recipe: object, output: StrPath | None) -> Iterato
     text = os.urandom(16).hex() if recipe is None else ascii((recipe, __version__, VERSION))
     key = hashlib.sha256(text.encode()).hexdigest()[:16]
     if (place := running.work_dir) is None:
-        is_beside = output is not None and (Path(output).is_file() or not Path(output).exists())
+        is_beside = output is not None and (
+            Path(output).is_file() or Path(output).is_dir() or not Path(output).exists()
+        )
         is_beside = is_beside and os.fspath(output or "") != "-"
         place = Path(output or "").absolute().parent if is_beside else tempfile.gettempdir()
     place = os.fspath(place).rstrip("/") if "://" in str(place) else Path(place).absolute()
+    if output is not None and Path(place).resolve().is_relative_to(Path(output).resolve()):
+        raise InputError(
+            "the stages' files cannot be in the output; give another --work-dir", path=output
+        )
     store = Store(f"{place}/{'.' * (running.work_dir is None)}fstc-work-{key}")
     try:
         with (
