@@ -176,7 +176,7 @@ def _run(
     running = Running(options.scheduler, options.work_dir, options.threads, options.progress)
     with working(running, recipe, output) as work:
         return _in_shards(
-            work, reader, chain(_drained(held), pieces), size, options, output, format
+            work, reader, chain(_drained(held), pieces), size, options, cutoffs, output, format
         )
 
 
@@ -186,6 +186,7 @@ def _in_shards(
     pieces: Iterable[Piece],
     least_size: int,
     options: Options,
+    cutoffs: Sequence[float],
     output: StrPath | None,
     format: str,
 ) -> Model | Counts | Report:
@@ -200,7 +201,7 @@ def _in_shards(
     data = counting.partition(work, corpus, pieces, size, options.vocabulary_size)
     contexts = counting.balance(work, data, options.balance, options.shards, budget)
     counts = counting.count_shards(work, data, contexts)
-    sizes, cutoffs = pipeline.sizes_of(work, counts), parse_cutoffs(options.cutoffs, options.order)
+    sizes = pipeline.sizes_of(work, counts)
     shards = pipeline.estimate(
         work, counts, options.smoothing, cutoffs, options.pruning, options.transfer, format
     )

@@ -3,6 +3,7 @@
 import copy
 import math
 import pickle
+import sys
 from pathlib import Path
 
 import pynini
@@ -156,3 +157,12 @@ def test_work_is_beside_a_folder_that_exists():
     seen = []
     ngram.train_file(TEXTS, "lm/", progress=lambda *_: seen.extend(Path().glob(".fstc-work-*")))
     assert seen
+
+
+@pytest.mark.parametrize(
+    "address", ["127.0.0.1", "127.0.0.1:x", "tcp://127.0.0.1:99999", "http://127.0.0.1:1", ""]
+)
+def test_a_malformed_address_never_reaches_dask(address, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match="no scheduler's address"):
+        ngram.train(TEXTS, scheduler=address)

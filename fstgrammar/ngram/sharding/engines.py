@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
@@ -11,6 +12,10 @@ from fstgrammar.errors import FstGrammarError, InputError, MissingDependencyErro
 from fstgrammar.ngram.arrays import in_order, thread_count
 
 CONNECT_SECONDS, WORKER_SECONDS = 10, 60
+
+_ADDRESS = re.compile(
+    r"((tcp|tls|wss?|ucxx?)://)?([\w.-]+|\[[\w:.%]+\]):(?P<port>[0-9]{1,5})|inproc://.+"
+)
 
 
 class ClusterError(FstGrammarError):
@@ -37,6 +42,10 @@ def open_engine(scheduler: str | None, threads: int) -> AbstractContextManager[E
 
 @contextmanager
 def _dask(address: str) -> Iterator[Engine]:
+    malformed = InputError(f"{address!r} is no scheduler's address, such as tcp://HOST:8786")
+    # A client that fails on its address hangs when it is collected.
+    if not (found := _ADDRESS.fullmatch(str(address))) or int(found["port"] or 0) > 65535:
+        raise malformed
     try:
         import distributed
     except ImportError:
@@ -47,9 +56,7 @@ def _dask(address: str) -> Iterator[Engine]:
     except OSError:
         raise ClusterError(f"no scheduler answers at {address}; start `dask scheduler`") from None
     except (ValueError, TypeError, KeyError):
-        raise InputError(
-            f"{address!r} is no scheduler's address, such as tcp://HOST:8786"
-        ) from None
+        raise malformed from None
 
     def run(work: Callable[[int], None], tasks: Sequence[int]) -> Iterator[object]:
         futures: list[Any] = []
