@@ -99,6 +99,8 @@ def save(
         raise InputError(
             "write an .fst file, and make AT&T text of it with `fstc convert`", path=path
         )
+    if target.suffix.lower() == ".arpa":
+        raise InputError("ARPA is for n-gram models; write it with `fstc ngram convert`", path=path)
     to_stream = os.fspath(path) == "-"
     if target.suffix.lower() == ".far" or (to_stream and len(named) > 1):
         write_file(path, archive_bytes(named))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,6 +39,12 @@ class Summary:
     """The kind and format version of a trained model."""
 
 
+def _ngram_kind(machine: Machine) -> str | None:
+    """An n-gram model's table is a real one, so only its name can tell."""
+    name = machine.input_symbols.name if machine.input_symbols else ""
+    return name if re.fullmatch(r"ngram \d+ \w+ \w+", name) else None
+
+
 def summarize(fst: OpenFstObject | Machine) -> Summary:
     """Return the facts about a machine."""
     machine = as_machine(fst)
@@ -66,5 +73,5 @@ def summarize(fst: OpenFstObject | Machine) -> Summary:
         cyclic=graph.is_cyclic(),
         best_path_cost=best if best < np.inf else None,
         negative_cycle=cycle,
-        model=model_kind(machine),
+        model=model_kind(machine) or _ngram_kind(machine),
     )

@@ -82,6 +82,11 @@ def test_models_are_interpolated_and_lattices_rescored(fstc, slow):
     )
 
 
+def test_the_general_commands_know_a_model(fstc):
+    assert json.loads(fstc("info lm.fst --json").out)["model"] == "ngram 1 words model"
+    assert "fstc ngram convert" in fstc("convert lm.fst -o lm.arpa").err
+
+
 def test_spelling_takes_a_model(fstc):
     Path("w.txt").write_text("cat\ncut\n")
     fstc("ngram train - -o c.arpa", stdin=b"deep cut\n" * 9 + b"the cat\n")
