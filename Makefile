@@ -74,6 +74,7 @@ bench: install kenlm .venv/normalizers
 	$(BIN)/python benchmarks/morphology.py
 	$(BIN)/python benchmarks/spelling.py
 	$(BIN)/python benchmarks/ngrams.py
+	$(BIN)/python benchmarks/service.py
 	$(BIN)/python benchmarks/algorithms.py .venv/lib/python*/site-packages/tn/*.fst
 
 lint: install

@@ -39,10 +39,10 @@ class Summary:
     """The kind and format version of a trained model."""
 
 
-def _ngram_kind(machine: Machine) -> str | None:
-    """An n-gram model's table is a real one, so only its name can tell."""
+def kind_of(machine: Machine) -> str | None:
+    """Return the kind of a trained model. An n-gram model has it in its table's name."""
     name = machine.input_symbols.name if machine.input_symbols else ""
-    return name if re.fullmatch(r"ngram \d+ \w+ \w+", name) else None
+    return name if re.fullmatch(r"ngram \d+ \w+ \w+", name) else model_kind(machine)
 
 
 def summarize(fst: OpenFstObject | Machine) -> Summary:
@@ -73,5 +73,5 @@ def summarize(fst: OpenFstObject | Machine) -> Summary:
         cyclic=graph.is_cyclic(),
         best_path_cost=best if best < np.inf else None,
         negative_cycle=cycle,
-        model=model_kind(machine) or _ngram_kind(machine),
+        model=kind_of(machine),
     )

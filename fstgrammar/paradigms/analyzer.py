@@ -28,6 +28,7 @@ from fstgrammar.paradigms.results import (
 )
 from fstgrammar.paradigms.tables import tidy
 from fstgrammar.paradigms.tiers import TIERS
+from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK
 
 if TYPE_CHECKING:
     from fstgrammar.paradigms.lexical import Lexical
@@ -41,9 +42,15 @@ class Analyzer:
     Args:
         machines: what `train` returned; or a lexc grammar, or a cascade, in either direction.
         guesser: an analyzer for the words and lemmas that this one does not know.
+        max_work: the budget of the search for one word, as for `Transducer`.
     """
 
-    def __init__(self, *machines: OpenFstObject | Machine, guesser: Analyzer | None = None) -> None:
+    def __init__(
+        self,
+        *machines: OpenFstObject | Machine,
+        guesser: Analyzer | None = None,
+        max_work: int = DEFAULT_MAX_WORK,
+    ) -> None:
         if not machines:
             raise InputError("an analyzer needs at least one machine")
         if guesser is not None and not isinstance(guesser, Analyzer):
@@ -55,9 +62,9 @@ class Analyzer:
         if fields is None:
             from fstgrammar.paradigms import lexical  # It needs NumPy, which is slow to import.
 
-            self._source = lexical.Lexical(plain)
+            self._source = lexical.Lexical(plain, max_work)
         else:
-            self._source = Learned(plain[0], fields)
+            self._source = Learned(plain[0], fields, max_work)
 
     @property
     def paradigms(self) -> Sequence[Paradigm]:

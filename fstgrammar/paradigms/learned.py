@@ -21,8 +21,8 @@ MAX_TIES = 100_000
 class Learned:
     """A machine that `train` made."""
 
-    def __init__(self, machine: Machine, fields: Mapping[str, Any]) -> None:
-        self._machine, self._fields = machine, fields
+    def __init__(self, machine: Machine, fields: Mapping[str, Any], max_work: int) -> None:
+        self._machine, self._fields, self._max_work = machine, fields, max_work
         self.settings = stored_settings(fields)
 
     @cached_property
@@ -39,7 +39,7 @@ class Learned:
 
     @cached_property
     def _transducer(self) -> Transducer:
-        return Transducer(self._machine)
+        return Transducer(self._machine, max_work=self._max_work)
 
     def analyze(
         self, words: Sequence[str], nbest: int | None, threads: int

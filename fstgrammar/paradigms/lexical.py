@@ -42,7 +42,8 @@ class Lexical:
     The side with more arcs that begin a tag is that of the analyses.
     """
 
-    def __init__(self, machines: Sequence[Machine]) -> None:
+    def __init__(self, machines: Sequence[Machine], max_work: int) -> None:
+        self._max_work = max_work
         sides = alphabets(machines, separator="")
         read, written = count_tags(machines)
         if not read and not written:
@@ -52,7 +53,7 @@ class Lexical:
             )
         self._machines, self._generates = machines, read >= written
         self._side = sides[0][0] if self._generates else sides[-1][1]
-        transducer = Transducer(*machines, separator="")
+        transducer = Transducer(*machines, separator="", max_work=self._max_work)
         self._transducer = transducer.inverse() if self._generates else transducer
 
     def analyze(
@@ -123,7 +124,7 @@ class Lexical:
             letters = (n for n in rest[-1].graph.labels(True) if last.name(n) not in _MARKS)
             graph = _graph([(0, letter, letter, 0) for letter in letters])
             rest.append(Machine(graph, tagged.semiring, last.table, last.table))
-        return Transducer(first, *rest, labels=side.kind, separator="")
+        return Transducer(first, *rest, labels=side.kind, separator="", max_work=self._max_work)
 
 
 def _graph(arcs: Sequence[tuple[int, int, int, int]]) -> Graph:

@@ -68,7 +68,8 @@ def spans(text: str) -> Iterator[Span]:
             is_fresh |= opens or word == ":"
             stop = word if word in _FULL_STOPS else "" if gap or word in ",;:" else stop
         else:
-            stop, is_fresh = "", False
+            # A bullet or an emoji may stand before a sentence's first word.
+            stop, is_fresh = "", is_fresh and kinds == "s"
         last = end
 
 

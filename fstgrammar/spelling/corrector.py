@@ -16,7 +16,7 @@ from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.store import Keys, read_machines
 from fstgrammar.runtime.results import Result
-from fstgrammar.runtime.transducer import Transducer
+from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK, Transducer
 from fstgrammar.spelling.casing import spellings
 from fstgrammar.spelling.model import LONGEST_WORD, TextPolicy, description_of
 from fstgrammar.spelling.pairs import nfc
@@ -38,6 +38,7 @@ class Corrector:
         machines: what `train` returned; or any transducer from wrong words to right ones.
         lm: an n-gram model, which chooses among the suggestions in running text.
         lm_weight: how much it counts against the corrector's own costs.
+        max_work: the budget of the search for one word, as for `Transducer`.
     """
 
     def __init__(
@@ -46,6 +47,7 @@ class Corrector:
         *,
         lm: LanguageModel | StrPath | None = None,
         lm_weight: float = 1.0,
+        max_work: int = DEFAULT_MAX_WORK,
     ) -> None:
         self._context = None
         if lm is not None:
@@ -63,7 +65,9 @@ class Corrector:
         self._scanner = Scanner(self._policy)
         self._knows_words = bool(about and (about.lexicon or about.chosen.method == "default"))
         self._candidates = about.chosen.candidates if about and about.lexicon else None
-        self._cascade = Transducer(*self.machines[: -1 if self._candidates else None], guided=True)
+        self._cascade = Transducer(
+            *self.machines[: -1 if self._candidates else None], guided=True, max_work=max_work
+        )
 
     def suggest(self, word: str, nbest: int = 1) -> list[Result]:
         """Return the best outputs for one word as it is, best first.

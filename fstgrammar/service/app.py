@@ -1,0 +1,227 @@
+"""The application: its routes, and their description."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
+from contextlib import asynccontextmanager
+from dataclasses import asdict
+from importlib.resources import files
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from starlette.exceptions import HTTPException
+
+from fstgrammar import __version__
+from fstgrammar.files.streams import StrPath
+from fstgrammar.service import operations, schemas
+from fstgrammar.service.gate import Gate, Operation, respond
+from fstgrammar.service.limits import Limits, RefusedError
+from fstgrammar.service.metrics import Metrics
+from fstgrammar.service.models import files_by_name
+from fstgrammar.service.operations import Json
+from fstgrammar.service.registry import Registry
+
+TOKEN_VARIABLE = "FSTGRAMMAR_TOKEN"
+
+_OPERATIONS = [
+    Operation(
+        "analyze",
+        "Find the lemma and tags of words",
+        schemas.AnalyzeRequest,
+        schemas.AnalyzeAnswer,
+        operations.analyze,
+        [{"words": ["hablamos", "tuiteó"], "nbest": 3}, {"text": "Cantaron y bailaron."}],
+    ),
+    Operation(
+        "inflect",
+        "Give the forms of a lemma",
+        schemas.InflectRequest,
+        schemas.InflectAnswer,
+        operations.inflect,
+        [{"lemma": "hablar"}, {"lemma": "tuitear", "tags": "IND;PRS"}],
+    ),
+    Operation(
+        "correct",
+        "Correct spelling",
+        schemas.CorrectRequest,
+        schemas.CorrectAnswer,
+        operations.correct,
+        [{"text": "Tlie train was 1ate."}, {"words": ["tirne"], "nbest": 3}],
+    ),
+    Operation(
+        "apply",
+        "Give the best outputs of a transducer",
+        schemas.ApplyRequest,
+        schemas.ApplyAnswer,
+        operations.apply,
+        [{"text": "verollA"}, {"texts": ["a", "b"], "nbest": 3}],
+    ),
+    Operation(
+        "score",
+        "Give the cost of sentences in an n-gram model",
+        schemas.ScoreRequest,
+        schemas.ScoreAnswer,
+        operations.score,
+        [{"text": "see you soon", "tokens": True}, {"texts": ["good morning", "morning good"]}],
+    ),
+]
+_ERRORS = {
+    401: "The token is missing or wrong.",
+    404: "There is no such model, or it cannot do this.",
+    408: "The body took too long to arrive.",
+    413: "The body is too large.",
+    422: "The request is malformed, or past the limit that the error names.",
+    503: "There are too many requests; Retry-After says when to try again.",
+}
+_PAGE = {"": "text/html", "playground.css": "text/css"} | dict.fromkeys(
+    ("playground.js", "elements.js", "tables.js"), "text/javascript"
+)
+_PAGE_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; img-src data:; form-action 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-cache",
+}
+
+
+def create_app(
+    *models: StrPath | Iterable[StrPath],
+    token: str | None = None,
+    limits: Limits | None = None,
+    reload_seconds: float | None = 1.0,
+) -> FastAPI:
+    """Return an application for some model files or project folders. It can be mounted in another.
+
+    Args:
+        token: the bearer token that requests need. By default it is `FSTGRAMMAR_TOKEN`, if set.
+        reload_seconds: how often the files are looked at for changes; None for never.
+
+    Raises:
+        FstGrammarError: a model cannot be loaded, or two have one name.
+    """
+    paths = [
+        p for some in models for p in ([some] if isinstance(some, str | os.PathLike) else some)
+    ]
+    token = os.environ.get(TOKEN_VARIABLE) if token is None else token
+    limits, metrics = limits or Limits(), Metrics()
+    registry = Registry(files_by_name(paths), limits.search_work, metrics.reloaded)
+    gate = Gate(registry, limits, token, metrics)
+    if reload_seconds:
+        registry.watch(reload_seconds)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        yield
+        registry.stop()
+
+    # The usual pages for reading the OpenAPI document load their scripts from elsewhere.
+    app = FastAPI(
+        title="fstgrammar", version=__version__, docs_url=None, redoc_url=None, lifespan=lifespan
+    )
+    app.add_exception_handler(RefusedError, _refusal)
+    app.add_exception_handler(HTTPException, _refusal)
+    security: Json = {"security": [{"token": []}]} if token else {}
+    for operation in _OPERATIONS:
+        able = [
+            name for name, model in registry.models.items() if operation.name in model.operations
+        ]
+        _add_operation(app, gate, operation, able, security)
+
+    @app.get(
+        "/v1/models",
+        responses={200: {"model": schemas.ModelsAnswer}, **_errors(401)},
+        openapi_extra=security,
+    )
+    async def list_models(request: Request) -> Response:
+        """The models, what each can do, and the limits."""
+        gate.authorize(request)
+        found = [model.facts() for model in registry.models.values()]
+        return respond({"models": found, "limits": asdict(limits)})
+
+    @app.get("/healthz")
+    async def health() -> Response:
+        """Whether the process answers."""
+        return respond({"status": "ok"})
+
+    @app.get("/readyz", responses=_errors(503))
+    async def readiness() -> Response:
+        """Whether it has room for a request. Its models are loaded before it listens."""
+        if gate.is_full:
+            raise limits.passed("requests", "the number of requests at once", 503)
+        return respond({"status": "ready"})
+
+    @app.get("/metrics", response_class=Response, responses=_errors(401), openapi_extra=security)
+    def prometheus_metrics(request: Request) -> Response:
+        """Metrics in Prometheus's text format."""
+        gate.authorize(request)
+        return Response(metrics.text(), media_type="text/plain; version=0.0.4")
+
+    for name, kind in _PAGE.items():
+        app.add_route(f"/{name}", _page(name or "index.html", kind), include_in_schema=False)
+    if token:
+        schemes = {"token": {"type": "http", "scheme": "bearer"}}
+        app.openapi()["components"]["securitySchemes"] = schemes
+    return app
+
+
+def _add_operation(
+    app: FastAPI, gate: Gate, operation: Operation, models: list[str], security: Json
+) -> None:
+    """The gate reads requests itself, to hold them to the limits, so they are described here."""
+
+    async def endpoint(request: Request) -> Response:
+        return await gate.answer(operation, request)
+
+    schema = operation.request.model_json_schema()
+    name = {"name": "name", "in": "path", "required": True, "schema": {"type": "string"}}
+    name |= {"examples": {model: {"value": model} for model in models}}
+    examples = {str(n): {"value": value} for n, value in enumerate(operation.examples, 1)}
+    body = {
+        "required": True,
+        "content": {"application/json": {"schema": schema, "examples": examples}},
+    }
+    query = [
+        {"name": "word" if field == "words" else field, "in": "query"}
+        | {"schema": kind.get("anyOf", [kind])[0]}
+        | ({"example": operation.examples[0][field]} if field in operation.examples[0] else {})
+        for field, kind in schema["properties"].items()
+    ]
+    extras: dict[str, Json] = {
+        "POST": {"parameters": [name], "requestBody": body},
+        "GET": {"parameters": [name, *query]},
+    }
+    path = f"/v1/models/{{name}}/{operation.name}"
+    # A plain route comes first and answers, which spares FastAPI's work on parameters.
+    app.add_route(path, endpoint, methods=["GET", "POST"], include_in_schema=False)
+    for method, extra in extras.items():
+        app.add_api_route(
+            path,
+            endpoint,
+            methods=[method],
+            summary=operation.summary,
+            operation_id=operation.name + "_by_query" * (method == "GET"),
+            responses={200: {"model": operation.answer}, **_errors(*_ERRORS)},
+            openapi_extra=extra | security,
+        )
+
+
+def _errors(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    return {n: {"model": schemas.ErrorAnswer, "description": _ERRORS[n]} for n in statuses}
+
+
+async def _refusal(_: Request, error: Exception) -> Response:
+    if isinstance(error, RefusedError):
+        return respond(error.body, error.status)
+    assert isinstance(error, HTTPException)
+    response = respond({"error": {"message": error.detail}}, error.status_code)
+    response.headers.update(error.headers or {})
+    return response
+
+
+def _page(name: str, kind: str) -> Callable[[Request], Awaitable[Response]]:
+    content = (files(__package__) / "static" / name).read_bytes()
+
+    async def send(_: Request) -> Response:
+        return Response(content, headers=_PAGE_HEADERS, media_type=kind)
+
+    return send

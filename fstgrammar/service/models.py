@@ -1,0 +1,132 @@
+"""Opens a model file of any kind, and finds out what it can do."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fstgrammar.build.project import FILE_NAME, read_project
+from fstgrammar.errors import FstGrammarError, InputError
+from fstgrammar.files.streams import StrPath
+from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.pushdown import is_pushdown
+from fstgrammar.fst.store import is_openfst_file, read_machines
+from fstgrammar.fst.summary import kind_of
+from fstgrammar.paradigms import Analyzer
+from fstgrammar.paradigms.lexical import count_tags
+from fstgrammar.runtime import Transducer
+from fstgrammar.spelling import Corrector
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from fstgrammar.ngram import LanguageModel
+
+_CACHE_BYTES = 64 << 20
+_COMPRESSED = (".gz", ".bz2", ".xz")
+
+
+@dataclass(frozen=True)
+class Served:
+    """A model as it was when it was loaded. It is never changed, only replaced."""
+
+    name: str
+    kind: str
+    analyzer: Analyzer | None = None
+    corrector: Corrector | None = None
+    scorer: LanguageModel | None = None
+    transducer: Callable[[str | None, bool], Transducer] | None = None
+    """Of a key or the whole cascade, inverted or not."""
+    keys: tuple[str, ...] = ()
+    loaded: str = field(
+        default_factory=lambda: datetime.now(UTC).isoformat(timespec="milliseconds")
+    )
+
+    @property
+    def operations(self) -> list[str]:
+        """The names of the routes that it answers."""
+        parts = self.analyzer, self.analyzer, self.corrector, self.scorer, self.transducer
+        names = "analyze", "inflect", "correct", "score", "apply"
+        return [name for name, part in zip(names, parts, strict=True) if part is not None]
+
+    def facts(self) -> dict[str, Any]:
+        """Return what a client may know of it, which is not its path."""
+        known = {"name": self.name, "kind": self.kind, "operations": self.operations}
+        return known | {"keys": self.keys, "loaded": self.loaded}
+
+
+def files_by_name(sources: Iterable[StrPath]) -> dict[str, Path]:
+    """Return some models, and the targets of some projects, by the stems of their files."""
+    files: dict[str, Path] = {}
+    for source in map(Path, sources):
+        paths = [source]
+        if (source / FILE_NAME).is_file():
+            project = read_project(source)
+            paths = [project.output(name) for name in project.targets]
+            for path in (path for path in paths if not path.exists()):
+                raise InputError("this is not built yet; run `fstc build`", path=path)
+        for path in (Path(os.path.abspath(path)) for path in paths):  # noqa: PTH100
+            name = Path(path.stem if path.suffix.lower() in _COMPRESSED else path.name).stem
+            if files.setdefault(name, path) != path:
+                raise InputError(f"{files[name]} has the name {name!r} too; rename one", path=path)
+    if not files:
+        raise InputError("there is no model to serve")
+    return files
+
+
+def load_served(name: str, path: Path, search_work: int) -> Served:
+    """Return a model that is ready to answer, or raise `FstGrammarError`."""
+    try:
+        if path.is_dir() or (path.is_file() and not is_openfst_file(path) and _is_arpa(path)):
+            return _of_ngrams(name, path)
+        return _of_machines(name, dict(read_machines(path)), search_work)
+    except FstGrammarError as error:
+        error.path = error.path or os.fspath(path)
+        raise
+
+
+def _is_arpa(path: Path) -> bool:
+    return not {".fst", ".far"}.intersection(suffix.lower() for suffix in path.suffixes)
+
+
+def _of_ngrams(name: str, source: Path | Machine) -> Served:
+    from fstgrammar.ngram import load
+
+    scorer = load(source)
+    scorer.score("")
+    return Served(name, "ngram", scorer=scorer)
+
+
+def _has_tags(cascade: list[Machine]) -> bool:
+    """A rule that copies any text has the marks of tags on both of its sides."""
+    if any(map(is_pushdown, cascade)):
+        return False
+    ends = [count_tags([machine]) for machine in (cascade[0], cascade[-1])]
+    return any(max(tags) > 2 * min(tags) for tags in ends)
+
+
+def _of_machines(name: str, machines: Mapping[str, Machine], work: int) -> Served:
+    @cache
+    def transducer(key: str | None, inverse: bool) -> Transducer:
+        chosen = machines.values() if key is None else [machines[key]]
+        forward = Transducer(*chosen, max_work=work, cache_bytes=_CACHE_BYTES)
+        return forward.inverse() if inverse else forward
+
+    cascade, keys = list(machines.values()), tuple(machines) * (len(machines) > 1)
+    if (kind := (kind_of(cascade[0]) or "").partition(" ")[0]) == "ngram":
+        return _of_ngrams(name, cascade[0])
+    if kind == "spelling":
+        return Served(
+            name, kind, corrector=Corrector(machines, max_work=work), transducer=transducer
+        )
+    if kind == "morphology" or _has_tags(cascade):
+        analyzer = Analyzer(*cascade, max_work=work)
+        analyzer.analyze("a")
+        return Served(name, kind or "analyzer", analyzer, transducer=transducer, keys=keys)
+    transducer(keys[0] if keys else None, False)
+    return Served(name, "transducer", transducer=transducer, keys=keys)

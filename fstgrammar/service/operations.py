@@ -1,0 +1,200 @@
+"""What each route does, from a model and a request to plain data."""
+
+from __future__ import annotations
+
+import re
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise, takewhile
+from typing import Any, TypeVar
+
+from fstgrammar.errors import suggestion
+from fstgrammar.paradigms import Analysis, Analyzer, Token
+from fstgrammar.paradigms.tokens import spans
+from fstgrammar.runtime.results import Result
+from fstgrammar.service import schemas
+from fstgrammar.service.limits import Limits, RefusedError
+from fstgrammar.service.models import Served
+from fstgrammar.spelling import rewritten
+
+Json = dict[str, Any]
+_Found = TypeVar("_Found", bound=Sequence[Any])
+_BRISK_SECONDS, _MOST_AT_ONCE = 0.02, 512
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """One request's model, and what it may use."""
+
+    model: Served
+    limits: Limits
+    began: float
+
+    def each(self, items: Sequence[Any], work: Callable[[Any], Sequence[_Found]]) -> list[_Found]:
+        """Work through items in runs, which grow while they are quick, and stop at a limit."""
+        found: list[_Found] = []
+        size, results, last = 8, 0, time.monotonic()
+        while len(found) < len(items):
+            self.limits.check("seconds", last - self.began, "the time for this request")
+            found += (some := work(items[len(found) : len(found) + size]))
+            self.limits.check("results", results := results + sum(map(len, some)), "the answer")
+            is_brisk = (now := time.monotonic()) < last + _BRISK_SECONDS
+            size, last = min(4 * size, _MOST_AT_ONCE) if is_brisk else max(size // 4, 1), now
+        return found
+
+
+def check_sizes(request: Any, limits: Limits) -> None:
+    """Refuse a request that is too large, before any work is done."""
+    fields = vars(request)
+    limits.check("nbest", fields.get("nbest") or 0, "nbest")
+    many = "words" if "words" in fields else "texts" if "texts" in fields else ""
+    if many and (fields[many] is None) == (fields["text"] is None):
+        raise RefusedError(422, f"give either {many} or text")
+    for name, limit in _LENGTHS:
+        if value := fields.get(name):
+            items = [value] if isinstance(value, str) else value
+            limits.check("words", len(items), f"the number of {name}")
+            limits.check(limit, max(map(len, items)), f"a length in {name}")
+
+
+_LENGTHS = [(name, "word_length") for name in ("words", "lemma", "known")] + [
+    (name, "text_length") for name in ("text", "texts", "tags", "key")
+]
+
+
+def analyze(call: Call, request: schemas.AnalyzeRequest) -> Json:
+    """Return the analyses of each word, or of each token of a text with its offsets."""
+    analyzer, nbest, limits = call.model.analyzer, request.nbest, call.limits
+    assert analyzer is not None
+    if request.words is not None:
+        words: Sequence[str | Token] = request.words
+        found = call.each(words, lambda some: analyzer.batch(some, nbest))
+        results: list[Json] = [
+            {"word": word, "analyses": [{"lemma": a[0], "tags": a[1], "cost": a[2]} for a in some]}
+            for word, some in zip(words, found, strict=True)
+        ]
+    else:
+        text = request.text or ""
+        _check_tokens(text, limits)
+        words = tokens = analyzer.analyze_text(text, nbest)
+        found = [token.analyses for token in tokens]
+        limits.check("results", sum(map(len, found)), "the answer")
+        results = [
+            {"word": t.word, "start": t.start, "end": t.end, "analyses": _analyses(t.analyses)}
+            for t in tokens
+        ]
+    if request.explain:
+        limits.check("explained_words", len(results), "the number of words to explain")
+        for word, some, result in zip(words, found, results, strict=True):
+            limits.check("seconds", time.monotonic() - call.began, "the time for this request")
+            for record, pieces in zip(
+                result["analyses"], _pieces(analyzer, word, some), strict=True
+            ):
+                record["pieces"] = pieces
+    return {"results": results}
+
+
+def inflect(call: Call, request: schemas.InflectRequest) -> Json:
+    """Return the tables of a lemma."""
+    assert call.model.analyzer is not None
+    if request.lemma is None and not request.known:
+        raise RefusedError(422, "give a lemma, or some known forms")
+    call.limits.check("explained_words", len(request.known), "the number of known forms")
+    tables = call.model.analyzer.tables(
+        request.lemma, request.tags, known=request.known, nbest=request.nbest
+    )
+    call.limits.check("results", sum(len(table.forms) for table in tables), "the answer")
+    return {
+        "results": [
+            {"lemma": t.lemma, "cost": t.cost, "tier": t.tier}
+            | {"forms": [{"form": form, "tags": tags} for form, tags in t.forms]}
+            for t in tables
+        ]
+    }
+
+
+def correct(call: Call, request: schemas.CorrectRequest) -> Json:
+    """Return the suggestions for each word, or a text corrected."""
+    corrector, nbest = call.model.corrector, request.nbest
+    assert corrector is not None
+    if request.words is not None:
+        found = call.each(request.words, lambda some: corrector.suggest_all(some, nbest))
+        pairs = zip(request.words, found, strict=True)
+        return {"results": [{"word": word, "suggestions": _outputs(some)} for word, some in pairs]}
+    text = request.text or ""
+    call.limits.check("words", len(text.split()), "the number of words")
+    # Each word is corrected alone, so the text can be taken in pieces that end at spaces.
+    chunks = list(re.finditer(r"\S+(?:\s+\S+){0,7}", text))
+    parts = call.each(chunks, lambda some: corrector.corrections_of([c[0] for c in some], nbest))
+    corrections = [
+        c._replace(start=c.start + chunk.start(), end=c.end + chunk.start())
+        for chunk, some in zip(chunks, parts, strict=True)
+        for c in some
+    ]
+    results = [c._asdict() | {"suggestions": _outputs(c.suggestions)} for c in corrections]
+    return {"output": rewritten(text, corrections)[0].output, "results": results}
+
+
+def apply(call: Call, request: schemas.ApplyRequest) -> Json:
+    """Return the best outputs of each text."""
+    model, texts = call.model, _texts(request)
+    assert model.transducer is not None
+    if request.key not in (None, *model.keys):
+        advice = suggestion(request.key or "", model.keys, otherwise="")
+        raise RefusedError(422, f"the model has no key {request.key!r:.100}{advice}")
+    transducer = model.transducer(request.key, request.inverse)
+    found = call.each(texts, lambda some: transducer.batch(some, nbest=request.nbest))
+    pairs = zip(texts, found, strict=True)
+    return {"results": [{"input": text, "outputs": _outputs(some)} for text, some in pairs]}
+
+
+def score(call: Call, request: schemas.ScoreRequest) -> Json:
+    """Return the cost of each sentence."""
+    scorer, texts = call.model.scorer, _texts(request)
+    assert scorer is not None
+    costs = zip(texts, scorer.score_all(texts).tolist(), strict=True)
+    results: list[Json] = [{"input": text, "cost": cost} for text, cost in costs]
+    if request.tokens:
+        found = call.each(texts, lambda some: list(map(scorer.token_costs, some)))
+        for result, tokens in zip(results, found, strict=True):
+            result["tokens"] = [token._asdict() for token in tokens]
+    return {"results": results}
+
+
+def _texts(request: schemas.ApplyRequest | schemas.ScoreRequest) -> list[str]:
+    return [request.text or ""] if request.texts is None else request.texts
+
+
+def _outputs(results: Sequence[Result]) -> list[Json]:
+    return [{"output": output, "cost": cost} for output, cost in results]
+
+
+def _analyses(analyses: Sequence[Analysis]) -> list[Json]:
+    return [{"lemma": a.lemma, "tags": a.tags, "cost": a.cost} for a in analyses]
+
+
+def _check_tokens(text: str, limits: Limits) -> None:
+    sizes = [span.end - span.start for span in spans(text) if not span.shape]
+    limits.check("words", len(sizes), "the number of words")
+    limits.check("word_length", max(sizes, default=0), "the length of a word of the text")
+
+
+def _pieces(
+    analyzer: Analyzer, word: str | Token, analyses: Sequence[Analysis]
+) -> list[list[Json]]:
+    """A stem is a paradigm's variable. Without one, it is what the word shares with its lemma."""
+    text = word if isinstance(word, str) else word.word
+    parts: dict[tuple[str, str], list[int]] = {}
+    for d in reversed(analyzer.explain(word, 2 * len(analyses)) if analyses else ()):
+        sizes = [len(p) for pair in zip(d.fixed, (*d.variables, ""), strict=True) for p in pair]
+        if d.paradigm and sum(sizes) == len(text):
+            parts |= {(d.lemma, tags): sizes for tags in d.tags}
+    found = []
+    for analysis in analyses:
+        letters = zip(text, analysis.lemma, strict=False)
+        shared = len(list(takewhile(lambda pair: pair[0].lower() == pair[1].lower(), letters)))
+        bounds = accumulate(parts.get(analysis[:2], [0, shared, len(text) - shared]), initial=0)
+        cuts = enumerate(pairwise(bounds))
+        found.append([{"text": text[i:j], "stem": n % 2 == 1} for n, (i, j) in cuts if i < j])
+    return found

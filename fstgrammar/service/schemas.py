@@ -1,0 +1,167 @@
+"""The bodies of requests and answers, as the OpenAPI document shows them."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Count = Annotated[int, Field(ge=1)]
+Cost = Annotated[float | None, Field(description="A negative natural logarithm; null is infinite.")]
+
+
+class Body(BaseModel):
+    """A misspelt field is refused, not passed over."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+class AnalyzeRequest(Body):
+    """Either words or running text. Without nbest, all analyses that tie for best."""
+
+    words: list[str] | None = None
+    text: str | None = None
+    nbest: Count | None = None
+    explain: bool = Field(False, description="Add the pieces of the word: stems and the rest.")
+
+
+class InflectRequest(Body):
+    """A lemma's tables, or their cells that have some tags. Known forms may stand in for it."""
+
+    lemma: str | None = None
+    tags: str | None = None
+    known: list[str] = []
+    nbest: Count | None = None
+
+
+class CorrectRequest(Body):
+    """Either words as they are, or running text."""
+
+    words: list[str] | None = None
+    text: str | None = None
+    nbest: Count = 1
+
+
+class ApplyRequest(Body):
+    """Either several texts or one."""
+
+    texts: list[str] | None = None
+    text: str | None = None
+    nbest: Count = 1
+    inverse: bool = False
+    key: str | None = Field(None, description="One machine of an archive, not the whole cascade.")
+
+
+class ScoreRequest(Body):
+    """Either several sentences or one."""
+
+    texts: list[str] | None = None
+    text: str | None = None
+    tokens: bool = Field(False, description="Add the cost of each token.")
+
+
+class Piece(BaseModel):
+    text: str
+    stem: bool
+
+
+class Analysis(BaseModel):
+    lemma: str
+    tags: str
+    cost: Cost
+    pieces: list[Piece] = []
+
+
+class Word(BaseModel):
+    word: str
+    start: int = Field(0, description="In running text, where it is, counted in code points.")
+    end: int = 0
+
+
+class Analyzed(Word):
+    analyses: list[Analysis]
+
+
+class AnalyzeAnswer(BaseModel):
+    results: list[Analyzed]
+
+
+class Form(BaseModel):
+    form: str
+    tags: str
+
+
+class Table(BaseModel):
+    lemma: str
+    forms: list[Form]
+    cost: Cost
+    tier: str
+
+
+class InflectAnswer(BaseModel):
+    results: list[Table]
+
+
+class Output(BaseModel):
+    output: str
+    cost: Cost
+
+
+class Corrected(Word):
+    suggestions: list[Output]
+
+
+class CorrectAnswer(BaseModel):
+    """For text: the corrected text, and the words that have a suggestion other than themselves."""
+
+    output: str = ""
+    results: list[Corrected]
+
+
+class Applied(BaseModel):
+    input: str
+    outputs: list[Output]
+
+
+class ApplyAnswer(BaseModel):
+    results: list[Applied]
+
+
+class Token(BaseModel):
+    token: str
+    cost: Cost
+    order: int
+    unknown: bool
+
+
+class Scored(BaseModel):
+    input: str
+    cost: Cost
+    tokens: list[Token] = []
+
+
+class ScoreAnswer(BaseModel):
+    results: list[Scored]
+
+
+class Model(BaseModel):
+    name: str
+    kind: str
+    operations: list[str]
+    keys: list[str]
+    loaded: str
+
+
+class ModelsAnswer(BaseModel):
+    models: list[Model]
+    limits: dict[str, int]
+
+
+class Fault(BaseModel):
+    message: str
+    limit: str = ""
+    maximum: int = 0
+
+
+class ErrorAnswer(BaseModel):
+    error: Fault

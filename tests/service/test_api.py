@@ -1,0 +1,139 @@
+"""The routes give what the library gives."""
+
+import asyncio
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import httpx
+import pytest
+from fastapi import FastAPI
+
+from fstgrammar import InputError, ngram
+from fstgrammar.build import build_project, init_project
+from fstgrammar.paradigms import load_analyzer
+from fstgrammar.service import create_app
+
+
+def test_analyze(server, models):
+    words, analyzer = (
+        ["hablamos", "tuiteó", "", *map(str, range(600))],
+        load_analyzer(models / "es.fst"),
+    )
+    for nbest in (None, 3):
+        expected = [
+            {
+                "word": word,
+                "analyses": [dict(zip(("lemma", "tags", "cost"), a, strict=False)) for a in found],
+            }
+            for word, found in zip(words, analyzer.batch(words, nbest), strict=True)
+        ]
+        assert server.post("es/analyze", words=words, nbest=nbest).json() == {"results": expected}
+    found = server.client.get("/v1/models/es/analyze?word=hablamos&word=tuite%C3%B3&nbest=3")
+    assert found.json() == {"results": expected[:2]}
+
+
+def test_text_has_offsets_and_pieces(server):
+    _, word, _ = server.post("es/analyze", text="😀 Cantaron.", explain=True).json()["results"]
+    assert (word["start"], word["end"], word["analyses"][0]["lemma"]) == (2, 10, "cantar")
+    pieces = word["analyses"][0]["pieces"]
+    assert pieces == [{"text": "Cant", "stem": True}, {"text": "aron", "stem": False}]
+    (lexc,) = server.post("en/analyze", words=["walked"], explain=True).json()["results"]
+    assert [(p["text"], p["stem"]) for p in lexc["analyses"][0]["pieces"]] == [
+        ("walk", True),
+        ("ed", False),
+    ]
+
+
+def test_inflect_correct_apply_and_score(server, models):
+    (table,) = server.post("es/inflect", lemma="tuitear", tags="IND;PRS;1;SG").json()["results"]
+    assert table["forms"] == [{"form": "tuiteo", "tags": "V;IND;PRS;1;SG"}]
+    text = "opn 9/5, " * 9 + "dialy!"
+    fixed = server.post("fix/correct", text=text).json()
+    assert fixed["output"] == "open 9/5, " * 9 + "daily!"
+    assert [text[c["start"] : c["end"]] for c in fixed["results"]] == ["opn"] * 9 + ["dialy"]
+    (word,) = server.post("fix/correct", words=["opn"], nbest=2).json()["results"]
+    assert [found["output"] for found in word["suggestions"]] == ["open", "opn"]
+    found = server.post("rules/apply", texts=["k", "z"], key="b", nbest=5).json()["results"]
+    outputs = [{"output": "1", "cost": 0}, {"output": "2", "cost": 0.5}]
+    assert found == [{"input": "k", "outputs": outputs}, {"input": "z", "outputs": []}]
+    back = server.client.get("/v1/models/rules/apply?text=2&key=b&inverse=true").json()
+    assert back["results"][0]["outputs"] == [{"output": "k", "cost": 0.5}]
+    (scored,) = server.post("lm/score", text="a b", tokens=True).json()["results"]
+    assert scored["cost"] == ngram.load(models / "lm.arpa").score("a b")
+    assert [token["token"] for token in scored["tokens"]] == ["a", "b", "</s>"]
+
+
+def test_the_other_routes(server, models):
+    listed = server.client.get("/v1/models")
+    assert {m["name"]: m["operations"][0] for m in listed.json()["models"]} == {
+        **dict.fromkeys(["es", "ar", "en"], "analyze"),
+        **{"fix": "correct", "lm": "score", "rules": "apply"},
+    }
+    assert str(models) not in listed.text
+    assert [server.client.get(path).status_code for path in ("/healthz", "/readyz")] == [200, 200]
+    server.post("nothing/score", text="a")
+    metrics = server.client.get("/metrics").text
+    assert 'fstgrammar_requests_total{model="",operation="score",status="404"}' in metrics
+    assert "nothing" not in metrics
+
+
+@pytest.mark.parametrize(
+    ("route", "body", "status", "message"),
+    [
+        ("ess/analyze", b"{}", 404, "Did you mean 'es'?"),
+        ("es/score", b"{}", 404, "it can analyze, inflect, apply"),
+        ("es/analyze", b"{}", 422, "either words or text"),
+        ("es/analyze", b'{"word": "a"}', 422, "word: Extra"),
+        ("es/analyze", b'{"words": [1]}', 422, "words.0"),
+        ("es/analyze", b'{"words": ["a"], "nbest": 0}', 422, "nbest"),
+        ("es/analyze", b'{"words": ["a\\u0000"]}', 422, "NUL"),
+        ("es/analyze", b'{"words": ["\\ud800"]}', 422, "Invalid JSON"),
+        ("es/analyze", b"[" * 100_000, 422, "Invalid JSON"),
+        ("es/inflect", b'{"lemma": "ir", "tags": "PRSS"}', 422, "no cell has the tag"),
+        ("rules/apply", b'{"text": "a", "key": "../es.fst"}', 422, "no key"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_mistakes(server, route, body, status, message):
+    response = server.client.post(f"/v1/models/{route}", content=body)
+    assert response.status_code == status
+    assert message in response.json()["error"]["message"]
+
+
+def test_schemathesis_finds_no_server_error(server, tmp_path):
+    command = [Path(sys.executable).with_name("schemathesis"), "run", f"{server.url}/openapi.json"]
+    command += ["--checks", "not_a_server_error,response_schema_conformance", "--seed", "0"]
+    command += ["--max-examples", "15", "--phases", "examples,coverage,fuzzing"]
+    for name in ("es", "fix", "lm"):
+        (tmp_path / "schemathesis.toml").write_text(f'[parameters]\nname = "{name}"\n')
+        environment = os.environ | {"NO_PROXY": "127.0.0.1"}
+        done = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stdout
+    assert 'model="fix",operation="correct",status="200"' in server.client.get("/metrics").text
+    assert "Traceback" not in server.log
+
+
+def test_a_project_is_mounted_in_another_application(tmp_path):
+    init_project(tmp_path)
+    with pytest.raises(InputError, match="run `fstc build`"):
+        create_app(tmp_path)
+    build_project(tmp_path)
+    (outer := FastAPI()).mount("/grammar", create_app(tmp_path, token="", reload_seconds=None))
+
+    async def fetch(*paths):
+        transport = httpx.ASGITransport(outer)
+        async with httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1") as client:
+            return [await client.get(f"/grammar/{path}") for path in paths]
+
+    applied, page = asyncio.run(fetch("v1/models/plural/apply?text=fox", ""))
+    assert applied.json()["results"][0]["outputs"][0]["output"] == "foxes"
+    assert 'src="playground.js"' in page.text
+
+
+def test_two_models_with_one_name(models, tmp_path):
+    with pytest.raises(InputError, match="has the name 'es' too"):
+        create_app(models / "es.fst", tmp_path / "es.far")
