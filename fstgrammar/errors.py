@@ -103,7 +103,8 @@ class NegativeCycleError(FstGrammarError):
     Attributes:
         input_labels, output_labels: the labels around the cycle, without epsilons.
         input, output: the same as text.
-        cost: the cost of one turn.
+        cost: the cost of one turn. A loop in a forest has no labels and a cost of NaN, and `where`
+            names its items.
     """
 
     def __init__(
@@ -112,14 +113,16 @@ class NegativeCycleError(FstGrammarError):
         output_labels: Sequence[int],
         cost: float,
         spelling: tuple[str, str] | None = None,
+        where: str = "",
     ) -> None:
         self.input_labels = tuple(input_labels)
         self.output_labels = tuple(output_labels)
         self.cost = cost
         self.input, self.output = spelling or (_numbers(input_labels), _numbers(output_labels))
+        cycle = f"the cycle {_shorten(self.input)!r}:{_shorten(self.output)!r} costs {cost:.7g}"
+        cause = f"a loop through {where} costs less than 0" if where else cycle
         super().__init__(
-            f"the cycle {_shorten(self.input)!r}:{_shorten(self.output)!r} costs {cost:.7g}, so "
-            "each turn is cheaper than the last and no path is the best; "
+            f"{cause}, so each turn is cheaper than the last and no path is the best; "
             "raise a weight on it until it costs 0 or more"
         )
 

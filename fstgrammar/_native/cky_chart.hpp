@@ -1,0 +1,256 @@
+// The best cost of each symbol, and of each beginning of a right-hand side, over each span.
+#pragma once
+
+#include <bitset>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "hypergraph.hpp"
+
+namespace fstgrammar {
+
+// A state is a symbol, or from `symbols` on a sequence of them: a shorter state and one symbol.
+struct RuleTrie {
+  struct Move {
+    int32_t target;
+    double cost;
+  };
+
+  int32_t symbols, start;
+  std::vector<double> costs;  // None may be negative.
+  std::vector<std::pair<int32_t, int32_t>> parts;
+  std::vector<std::vector<std::pair<int32_t, int32_t>>> rules_of;  // Rule and body; -1 is empty.
+  std::vector<int32_t> slots;  // The symbols that can extend a state, numbered densely; or -1.
+  int32_t slot_count = 0;
+  std::vector<uint32_t> first_extensions;
+  std::vector<std::pair<int32_t, int32_t>> extensions;  // A slot, and the longer state.
+  std::vector<double> empty_costs;
+  std::vector<std::vector<Move>> moves;  // What a state makes over the same span.
+
+  // Each rule is its left side, and then its right.
+  RuleTrie(int32_t symbol_count, int32_t start_symbol,
+           const std::vector<std::vector<int32_t>>& rules, std::vector<double> rule_costs)
+      : symbols(symbol_count),
+        start(start_symbol),
+        costs(std::move(rule_costs)),
+        rules_of(symbols),
+        slots(symbols, -1) {
+    std::map<std::pair<int32_t, int32_t>, int32_t> longer;
+    for (size_t rule = 0; rule < rules.size(); ++rule) {
+      if (costs[rule] == kInfinity) continue;
+      int32_t body = rules[rule].size() > 1 ? rules[rule][1] : -1;
+      for (size_t i = 2; i < rules[rule].size(); ++i) {
+        const auto [place, is_new] = longer.try_emplace({body, rules[rule][i]}, size());
+        if (is_new) parts.push_back(place->first);
+        body = place->second;
+      }
+      rules_of[rules[rule][0]].emplace_back(static_cast<int32_t>(rule), body);
+    }
+    first_extensions.assign(size() + 1, 0);
+    for (const auto& [pair, state] : longer) {
+      if (slots[pair.second] < 0) slots[pair.second] = slot_count++;
+      extensions.emplace_back(slots[pair.second], state);
+      ++first_extensions[pair.first + 1];
+    }
+    std::partial_sum(first_extensions.begin(), first_extensions.end(), first_extensions.begin());
+    find_empty_costs();
+    find_moves();
+  }
+
+  int32_t size() const { return symbols + static_cast<int32_t>(parts.size()); }
+
+ private:
+  void find_empty_costs() {
+    empty_costs.assign(size(), kInfinity);
+    for (bool changed = true; std::exchange(changed, false);) {
+      auto offer = [&](int32_t state, double cost) {
+        if (cost < empty_costs[state]) empty_costs[state] = cost, changed = true;
+      };
+      for (int32_t state = symbols; state < size(); ++state) {
+        const auto [left, right] = parts[state - symbols];
+        offer(state, empty_costs[left] + empty_costs[right]);
+      }
+      for (int32_t symbol = 0; symbol < symbols; ++symbol) {
+        for (const auto& [rule, body] : rules_of[symbol]) {
+          offer(symbol, costs[rule] + (body < 0 ? 0 : empty_costs[body]));
+        }
+      }
+    }
+  }
+
+  void find_moves() {
+    moves.resize(size());
+    for (int32_t symbol = 0; symbol < symbols; ++symbol) {
+      for (const auto& [rule, body] : rules_of[symbol]) {
+        if (body >= 0) moves[body].push_back({symbol, costs[rule]});
+      }
+    }
+    for (int32_t state = symbols; state < size(); ++state) {
+      const auto [left, right] = parts[state - symbols];
+      if (empty_costs[right] < kInfinity) moves[left].push_back({state, empty_costs[right]});
+      if (empty_costs[left] < kInfinity) moves[right].push_back({state, empty_costs[left]});
+    }
+  }
+};
+
+// Its start is state 0, and each arc leads to a later state. A symbol of -1 is not in the grammar.
+struct Input {
+  struct Arc {
+    int32_t source, symbol;
+    double cost;
+  };
+
+  std::vector<Arc> arcs;
+  std::vector<double> finals, constants;
+  std::vector<int32_t> order;  // The number that each state has in the lattice.
+  std::vector<std::vector<uint32_t>> arcs_into;
+
+  int32_t size() const { return static_cast<int32_t>(finals.size()); }
+};
+
+class CkyChart {
+ public:
+  struct Entry {
+    double cost;
+    int32_t state, number;
+  };
+
+  CkyChart(const RuleTrie& trie, const Input& input, size_t limit)
+      : trie_(trie),
+        limit_(std::min<size_t>(limit, 1 << 30)),
+        costs_(trie.empty_costs),
+        rows_(input.size()) {
+    spend(size_t{1} * input.size() * (input.size() + trie.slot_count));
+    store(empty_);
+    cells_.resize(size_t{1} * input.size() * input.size());
+    column_.resize(size_t{1} * input.size() * trie.slot_count);
+    is_queued_.resize(trie.size());
+    for (int32_t j = 1; j < input.size(); ++j) {
+      for (int32_t i = j - 1; i >= 0; --i) fill(input, i, j);
+    }
+  }
+
+  size_t item_count() const { return item_count_; }
+
+  // All empty spans share their items.
+  const Entry* find(int32_t state, int32_t i, int32_t j) const {
+    const Cell* cell = i == j ? &empty_ : cell_at(i, j);
+    if (!cell) return nullptr;
+    const uint64_t word = cell->present[state >> 6], bit = uint64_t{1} << (state & 63);
+    if (!(word & bit)) return nullptr;
+    return &cell->entries[cell->ranks[state >> 6] + std::bitset<64>(word & (bit - 1)).count()];
+  }
+
+ private:
+  struct Cell {
+    std::vector<Entry> entries;
+    std::vector<uint64_t> present;
+    std::vector<uint32_t> ranks;  // The entries before each word of `present`.
+  };
+
+  // The states of a cell that can be extended, as the inner loop reads them.
+  struct Open {
+    double cost;
+    uint32_t begin, end;
+  };
+
+  struct Start {
+    int32_t end;
+    std::vector<Open> states;
+  };
+
+  const Cell* cell_at(int32_t i, int32_t j) const { return cells_[i * rows_.size() + j].get(); }
+
+  void spend(size_t units) {
+    if ((spent_ += units) <= limit_) return;
+    throw LimitExceeded("the chart has more than the limit of " + std::to_string(limit_) +
+                        " items; shorten the input, or raise max_work");
+  }
+
+  void fill(const Input& input, int32_t i, int32_t j) {
+    double* const costs = costs_.data();
+    bool is_tried = false;
+    for (uint32_t a : input.arcs_into[j]) {
+      const Input::Arc& arc = input.arcs[a];
+      if (arc.source != i || arc.symbol < 0) continue;
+      costs[arc.symbol] = std::min(costs[arc.symbol], arc.cost);
+      is_tried = true;
+    }
+    const auto* const extensions = trie_.extensions.data();
+    for (const Start& left : rows_[i]) {
+      if (!cell_at(left.end, j)) continue;
+      is_tried = true;
+      const double* const right = column_.data() + size_t{1} * left.end * trie_.slot_count;
+      for (const Open& open : left.states) {
+        for (uint32_t e = open.begin; e < open.end; ++e) {
+          const auto [slot, target] = extensions[e];
+          costs[target] = std::min(costs[target], open.cost + right[slot]);
+        }
+      }
+    }
+    if (!is_tried || !close()) return;
+    Cell& cell = *(cells_[i * rows_.size() + j] = std::make_unique<Cell>());
+    store(cell);
+    double* const own = column_.data() + size_t{1} * i * trie_.slot_count;
+    std::fill_n(own, trie_.slot_count, kInfinity);
+    Start start{j, {}};
+    for (const Entry& entry : cell.entries) {
+      const int32_t state = entry.state;
+      if (state < trie_.symbols && trie_.slots[state] >= 0) own[trie_.slots[state]] = entry.cost;
+      const uint32_t begin = trie_.first_extensions[state], end = trie_.first_extensions[state + 1];
+      if (begin < end) start.states.push_back({entry.cost, begin, end});
+    }
+    if (!start.states.empty()) rows_[i].push_back(std::move(start));
+  }
+
+  // Applies rules within the span until no cost falls. Returns whether the span has any item.
+  bool close() {
+    queue_.clear();
+    for (int32_t state = trie_.size(); state-- > 0;) {
+      if (costs_[state] < kInfinity) queue_.push_back(state), is_queued_[state] = true;
+    }
+    for (size_t next = 0; next < queue_.size(); ++next) {
+      const int32_t state = queue_[next];
+      is_queued_[state] = false;
+      for (const auto [target, cost] : trie_.moves[state]) {
+        if (!(costs_[state] + cost < costs_[target])) continue;
+        costs_[target] = costs_[state] + cost;
+        if (!std::exchange(is_queued_[target], true)) queue_.push_back(target);
+      }
+    }
+    return !queue_.empty();
+  }
+
+  // Moves the working costs into a cell.
+  void store(Cell& cell) {
+    const int32_t size = trie_.size();
+    cell.present.resize(size / 64 + 1);
+    cell.entries.reserve(queue_.size());
+    for (int32_t state = 0; state < size; ++state) {
+      if (costs_[state] == kInfinity) continue;
+      cell.present[state >> 6] |= uint64_t{1} << (state & 63);
+      cell.entries.push_back({std::exchange(costs_[state], kInfinity), state, item_count_++});
+    }
+    uint32_t rank = 0;
+    for (uint64_t word : cell.present) {
+      cell.ranks.push_back(rank);
+      rank += static_cast<uint32_t>(std::bitset<64>(word).count());
+    }
+    spend(cell.entries.size() + cell.present.size());
+  }
+
+  const RuleTrie& trie_;
+  size_t limit_, spent_ = 0;
+  int32_t item_count_ = 0;
+  Cell empty_;
+  std::vector<double> costs_;
+  std::vector<std::vector<Start>> rows_;
+  std::vector<std::unique_ptr<Cell>> cells_;
+  std::vector<double> column_;  // For each start, the costs of the slots up to the current end.
+  std::vector<int32_t> queue_;
+  std::vector<char> is_queued_;
+};
+
+}  // namespace fstgrammar

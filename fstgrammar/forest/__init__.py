@@ -1,0 +1,50 @@
+"""Forests of derivations, their values in any semiring, deductive systems, and EM."""
+
+from fstgrammar._native.forest import Weights
+from fstgrammar.forest.deduction import GOAL, DeductiveSystem, Proof, Step
+from fstgrammar.forest.em import Corpus, Iteration, Trained, normalized, train
+from fstgrammar.forest.forest import Axiom, Derivation, Forest, as_weights, costs_of
+from fstgrammar.forest.semiring import Semiring
+from fstgrammar.forest.semirings import (
+    BEST_DERIVATION,
+    BOOLEAN,
+    COUNTING,
+    DERIVATION_FOREST,
+    INSIDE,
+    LOG,
+    TROPICAL,
+    VITERBI,
+    Expectation,
+    expectation,
+    nbest,
+)
+
+__all__ = [
+    "BEST_DERIVATION",
+    "BOOLEAN",
+    "COUNTING",
+    "DERIVATION_FOREST",
+    "GOAL",
+    "INSIDE",
+    "LOG",
+    "TROPICAL",
+    "VITERBI",
+    "Axiom",
+    "Corpus",
+    "DeductiveSystem",
+    "Derivation",
+    "Expectation",
+    "Forest",
+    "Iteration",
+    "Proof",
+    "Semiring",
+    "Step",
+    "Trained",
+    "Weights",
+    "as_weights",
+    "costs_of",
+    "expectation",
+    "nbest",
+    "normalized",
+    "train",
+]
