@@ -75,6 +75,8 @@ bench: install kenlm .venv/normalizers
 	$(BIN)/python benchmarks/spelling.py
 	$(BIN)/python benchmarks/ngrams.py
 	$(BIN)/python benchmarks/service.py
+	$(BIN)/python benchmarks/parsing.py
+	$(BIN)/python benchmarks/bitext.py
 	$(BIN)/python benchmarks/algorithms.py .venv/lib/python*/site-packages/tn/*.fst
 
 lint: install

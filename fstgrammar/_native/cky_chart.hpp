@@ -11,7 +11,8 @@
 
 namespace fstgrammar {
 
-// A state is a symbol, or from `symbols` on a sequence of them: a shorter state and one symbol.
+// A state is a word; from `start` on a nonterminal; or from `symbols` on a sequence of them, made
+// of a shorter state and one symbol.
 struct RuleTrie {
   struct Move {
     int32_t target;
@@ -123,6 +124,9 @@ class CkyChart {
         costs_(trie.empty_costs),
         rows_(input.size()) {
     spend(size_t{1} * input.size() * (input.size() + trie.slot_count));
+    for (int32_t state = trie.start; state < trie.size(); ++state) {
+      if (costs_[state] < kInfinity) queue_.push_back(state);
+    }
     store(empty_);
     cells_.resize(size_t{1} * input.size() * input.size());
     column_.resize(size_t{1} * input.size() * trie.slot_count);
@@ -138,6 +142,12 @@ class CkyChart {
   const Entry* find(int32_t state, int32_t i, int32_t j) const {
     const Cell* cell = i == j ? &empty_ : cell_at(i, j);
     if (!cell) return nullptr;
+    if (state < trie_.start) {
+      const Entry *first = cell->entries.data(), *last = first + cell->ranks[0];
+      first = std::partition_point(first, last, [&](const Entry& e) { return e.state < state; });
+      return first != last && first->state == state ? first : nullptr;
+    }
+    state -= trie_.start;
     const uint64_t word = cell->present[state >> 6], bit = uint64_t{1} << (state & 63);
     if (!(word & bit)) return nullptr;
     return &cell->entries[cell->ranks[state >> 6] + std::bitset<64>(word & (bit - 1)).count()];
@@ -146,8 +156,8 @@ class CkyChart {
  private:
   struct Cell {
     std::vector<Entry> entries;
-    std::vector<uint64_t> present;
-    std::vector<uint32_t> ranks;  // The entries before each word of `present`.
+    std::vector<uint64_t> present;  // A bit for each state but the words, which are many and rare.
+    std::vector<uint32_t> ranks;    // The entries before each word of `present`.
   };
 
   // The states of a cell that can be extended, as the inner loop reads them.
@@ -171,13 +181,15 @@ class CkyChart {
 
   void fill(const Input& input, int32_t i, int32_t j) {
     double* const costs = costs_.data();
-    bool is_tried = false;
+    words_.clear();
     for (uint32_t a : input.arcs_into[j]) {
       const Input::Arc& arc = input.arcs[a];
-      if (arc.source != i || arc.symbol < 0) continue;
+      if (arc.source != i || arc.symbol < 0 || arc.cost == kInfinity) continue;
+      if (costs[arc.symbol] == kInfinity) words_.push_back(arc.symbol);
       costs[arc.symbol] = std::min(costs[arc.symbol], arc.cost);
-      is_tried = true;
     }
+    std::sort(words_.begin(), words_.end());
+    bool is_tried = !words_.empty();
     const auto* const extensions = trie_.extensions.data();
     for (const Start& left : rows_[i]) {
       if (!cell_at(left.end, j)) continue;
@@ -207,10 +219,15 @@ class CkyChart {
 
   // Applies rules within the span until no cost falls. Returns whether the span has any item.
   bool close() {
-    queue_.clear();
-    for (int32_t state = trie_.size(); state-- > 0;) {
-      if (costs_[state] < kInfinity) queue_.push_back(state), is_queued_[state] = true;
+    queue_ = words_;
+    queue_.resize(words_.size() + trie_.size() - trie_.start);
+    size_t size = words_.size();
+    for (int32_t state = trie_.size(); state-- > trie_.start;) {
+      queue_[size] = state;
+      size += costs_[state] < kInfinity;
     }
+    queue_.resize(size);
+    for (int32_t state : queue_) is_queued_[state] = true;
     for (size_t next = 0; next < queue_.size(); ++next) {
       const int32_t state = queue_[next];
       is_queued_[state] = false;
@@ -225,18 +242,22 @@ class CkyChart {
 
   // Moves the working costs into a cell.
   void store(Cell& cell) {
-    const int32_t size = trie_.size();
-    cell.present.resize(size / 64 + 1);
+    cell.present.resize((trie_.size() - trie_.start) / 64 + 1);
+    cell.ranks.reserve(cell.present.size());
     cell.entries.reserve(queue_.size());
-    for (int32_t state = 0; state < size; ++state) {
-      if (costs_[state] == kInfinity) continue;
-      cell.present[state >> 6] |= uint64_t{1} << (state & 63);
+    auto take = [&](int32_t state) {
       cell.entries.push_back({std::exchange(costs_[state], kInfinity), state, item_count_++});
+    };
+    for (int32_t word : words_) take(word);
+    for (int32_t state : queue_) {
+      const int32_t bit = state - trie_.start;
+      if (bit >= 0) cell.present[bit >> 6] |= uint64_t{1} << (bit & 63);
     }
-    uint32_t rank = 0;
-    for (uint64_t word : cell.present) {
-      cell.ranks.push_back(rank);
-      rank += static_cast<uint32_t>(std::bitset<64>(word).count());
+    int32_t first = trie_.start;
+    for (uint64_t bits : cell.present) {
+      cell.ranks.push_back(static_cast<uint32_t>(cell.entries.size()));
+      for (; bits; bits &= bits - 1) take(first + __builtin_ctzll(bits));
+      first += 64;
     }
     spend(cell.entries.size() + cell.present.size());
   }
@@ -249,7 +270,7 @@ class CkyChart {
   std::vector<std::vector<Start>> rows_;
   std::vector<std::unique_ptr<Cell>> cells_;
   std::vector<double> column_;  // For each start, the costs of the slots up to the current end.
-  std::vector<int32_t> queue_;
+  std::vector<int32_t> words_, queue_;
   std::vector<char> is_queued_;
 };
 

@@ -121,10 +121,10 @@ void bind_sums(nb::module_& module) {
           "counts"_a.noconvert(), "times"_a)
       .def(
           "sample",
-          [](const ForestSums& sums, size_t count, uint64_t seed) {
+          [](const ForestSums& sums, size_t count, uint64_t seed, size_t longest) {
             std::mt19937_64 random(seed);
             std::vector<std::vector<int32_t>> samples(sums.cost() < kInfinity ? count : 0);
-            for (auto& sample : samples) sample = sums.sample(random);
+            for (auto& sample : samples) sample = sums.sample(random, longest);
             return samples;
           },
           WithoutGil());

@@ -62,14 +62,20 @@ class ForestSums {
   }
 
   // The axioms of a derivation drawn in proportion to its weight. The goal must have some weight.
-  std::vector<int32_t> sample(std::mt19937_64& random) const {
+  std::vector<int32_t> sample(std::mt19937_64& random, size_t longest) const {
     std::vector<int32_t> axioms;
     std::vector<Tail> open{graph_.size() - 1};
-    for (size_t steps = 0; !open.empty(); check_length(++steps)) {
+    for (size_t steps = 0, tries = 0; !open.empty(); check_length(++steps)) {
       const Tail item = open.back();
       open.pop_back();
       if (item < 0) {
         axioms.push_back(~item);
+        if (axioms.size() <= longest) continue;
+        if (++tries == 10'000) {
+          throw LimitExceeded("10,000 samples in a row were longer than the limit of " +
+                              std::to_string(longest));
+        }
+        axioms.clear(), open.assign(1, graph_.size() - 1), steps = 0;
         continue;
       }
       double rest = static_cast<double>(random() >> 11) * 0x1p-53;

@@ -205,9 +205,15 @@ class Forest:
                 return
             yield Derivation(found[0], tuple(found[1]))
 
-    def sample(self, count: int = 1, *, seed: int = 0) -> list[Derivation]:
-        """Return derivations drawn in proportion to their weights; none if there are none."""
+    def sample(
+        self, count: int = 1, *, seed: int = 0, max_axioms: int = 1_000_000
+    ) -> list[Derivation]:
+        """Return derivations drawn in proportion to their weights; none if there are none.
+
+        One with more than `max_axioms` is drawn again, and 10,000 in a row raise `LimitError`.
+        """
+        check_count("max_axioms", max_axioms, 0)
         check_count("count", count, 0)
         costs = self.costs
-        drawn = self.sums().sample(count, seed % 2**64)
+        drawn = self.sums().sample(count, seed % 2**64, min(max_axioms, 1 << 62))
         return [Derivation(float(costs[axioms].sum()), tuple(axioms)) for axioms in drawn]

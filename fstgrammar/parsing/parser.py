@@ -55,7 +55,8 @@ class Parser:
         check_count("max_work", max_work, 1)
         self.grammar, self.strategy = grammar, strategy
         self._max_length, self._max_work = max_length, min(max_work, 1 << 62)
-        self._numbers: dict[Symbol, int] = {grammar.start: 0}
+        first: list[Symbol] = [*map(Word, sorted(grammar.words)), grammar.start]
+        self._numbers = {symbol: number for number, symbol in enumerate(first)}
         rules = [
             [self._numbers.setdefault(s, len(self._numbers)) for s in (rule.left, *rule.right)]
             for rule in grammar.rules
@@ -63,7 +64,7 @@ class Parser:
         # With a negative cost the chart's costs are only a guide, and cannot prune a forest.
         costs = grammar.weights.costs
         self._can_prune = bool((costs >= 0).all())
-        self._trie = RuleTrie(len(self._numbers), 0, rules, costs.clip(min=0).tolist())
+        self._trie = RuleTrie(len(self._numbers), len(first) - 1, rules, costs.clip(min=0).tolist())
 
     def forest(self, words: Input, margin: float = math.inf) -> Forest:
         """Return the parses. Those that cost `margin` more than the best may be left out.
@@ -82,10 +83,10 @@ class Parser:
         """Return the cheapest parse, if there is any."""
         return next(self.parses(words), None)
 
-    def parses(self, words: Input) -> Iterator[Parse]:
+    def parses(self, words: Input, *, plain: bool = True) -> Iterator[Parse]:
         """Yield the parses, cheapest first, each found when it is asked for. They may be endless.
 
-        Under an annotated grammar, several may show the same tree.
+        Under an annotated grammar, several may show the same tree, unless `plain` is false.
         """
         lattice = self._lattice(words)
         forests, margin, seen = self._forests(lattice), 0.0, set()
@@ -98,7 +99,8 @@ class Parser:
                     break
                 if derivation.axioms not in seen:
                     seen.add(derivation.axioms)
-                    yield Parse(self.grammar.plain(self.tree(lattice, derivation)), derivation.cost)
+                    tree = self.tree(lattice, derivation)
+                    yield Parse(self.grammar.plain(tree) if plain else tree, derivation.cost)
             if is_whole:
                 return
             margin = 2 * margin + 1
@@ -140,7 +142,7 @@ class Parser:
         return names
 
     def _terminal(self, word: str) -> str:
-        return terminal_for(word, self.grammar.words) if self.grammar.has_unknown_words else word
+        return terminal_for(word, self.grammar.words, self.grammar.has_unknown_words)
 
     def _lattice(self, words: Input) -> Lattice:
         if isinstance(words, Lattice):
