@@ -32,7 +32,7 @@ from fstgrammar.fst.labels import Alphabet, alphabets
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.store import is_openfst_file, read_machines
 from fstgrammar.ngram.lattices import NO_TOKEN, tokenized
-from fstgrammar.ngram.vocabulary import RESERVED, UNKNOWN
+from fstgrammar.ngram.vocabulary import RESERVED, SPACE, UNKNOWN
 from fstgrammar.parsing.grammar import Grammar
 from fstgrammar.parsing.lattice import Arc, Lattice
 
@@ -53,9 +53,7 @@ def lattice_of(fst: FstLike | Machine, grammar: Grammar | None = None) -> Lattic
         LimitError: the text has too many different words.
         NegativeCycleError, DivergenceError: the cycles that have no word have no sum.
     """
-    machine = to_machine(fst)
-    if machine.output_symbols is None and is_acceptor(machine.graph):
-        machine = replace(machine, output_symbols=machine.input_symbols)
+    machine = _with_output_table(to_machine(fst))
     side = alphabets([machine])[0][1]
     if side.separator:
         return _without_epsilons(machine, *_named(machine.graph, side, grammar))
@@ -76,6 +74,17 @@ def read_lattices(path: StrPath, grammar: Grammar | None = None) -> Iterator[Lat
         error.path = display_name(path)
         error.message = f"in {key!r}: {error.message}" if len(entries) > 1 else error.message
         raise
+
+
+def _with_output_table(machine: Machine) -> Machine:
+    """An acceptor may have only an input table, and a model of characters names its space."""
+    table = machine.output_symbols
+    if table is None and is_acceptor(machine.graph):
+        table = machine.input_symbols
+    if table is not None and SPACE in table.symbols.values():
+        symbols = {label: " " if name == SPACE else name for label, name in table.symbols.items()}
+        table = replace(table, symbols=symbols)
+    return replace(machine, output_symbols=table)
 
 
 def _named(graph: Graph, side: Alphabet, grammar: Grammar | None) -> tuple[Graph, list[str]]:
@@ -112,12 +121,12 @@ def _spelt(machine: Machine, vocabulary: frozenset[str] | None) -> tuple[Graph, 
 
 
 def _without_epsilons(like: Machine, acceptor: Graph, words: list[str]) -> Lattice:
+    where = "the lattice's arcs that have no word"
     try:
         graph = without_epsilons(accepting_part(Machine(acceptor, like.semiring)))
     except DivergenceError:
-        raise DivergenceError((), "the lattice's arcs that have no word") from None
+        raise DivergenceError((), where) from None
     except NegativeCycleError as error:
-        where = "the lattice's arcs that have no word"
         raise NegativeCycleError((), (), error.cost, where=where) from None
     except LimitError:
         raise LimitError("the lattice has too many arcs without its epsilons; prune it") from None
