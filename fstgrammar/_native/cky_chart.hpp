@@ -128,6 +128,7 @@ class CkyChart {
       if (costs_[state] < kInfinity) queue_.push_back(state);
     }
     store(empty_);
+    costs_.resize(trie.size() + kBlock, kInfinity);
     cells_.resize(size_t{1} * input.size() * input.size());
     column_.resize(size_t{1} * input.size() * trie.slot_count);
     is_queued_.resize(trie.size());
@@ -154,6 +155,10 @@ class CkyChart {
   }
 
  private:
+  // Most states are absent from a span, and so many are passed over at once.
+  static constexpr int32_t kBlock = 16;
+  static constexpr uint64_t kInfinityBits = uint64_t{0x7ff} << 52;
+
   struct Cell {
     std::vector<Entry> entries;
     std::vector<uint64_t> present;  // A bit for each state but the words, which are many and rare.
@@ -220,13 +225,15 @@ class CkyChart {
   // Applies rules within the span until no cost falls. Returns whether the span has any item.
   bool close() {
     queue_ = words_;
-    queue_.resize(words_.size() + trie_.size() - trie_.start);
-    size_t size = words_.size();
-    for (int32_t state = trie_.size(); state-- > trie_.start;) {
-      queue_[size] = state;
-      size += costs_[state] < kInfinity;
+    for (int32_t first = trie_.start; first < trie_.size(); first += kBlock) {
+      uint64_t bits[kBlock], any = 0;
+      std::memcpy(bits, &costs_[first], sizeof bits);
+      for (uint64_t cost : bits) any |= cost ^ kInfinityBits;
+      for (int32_t state = first; any && state < first + kBlock; ++state) {
+        if (costs_[state] < kInfinity) queue_.push_back(state);
+      }
     }
-    queue_.resize(size);
+    std::reverse(queue_.begin(), queue_.end());  // Whole right-hand sides go before symbols.
     for (int32_t state : queue_) is_queued_[state] = true;
     for (size_t next = 0; next < queue_.size(); ++next) {
       const int32_t state = queue_[next];

@@ -14,6 +14,7 @@ from fstgrammar import __version__
 from fstgrammar.cli import (
     algorithms,
     apply,
+    bitext,
     build,
     cfg,
     explore,
@@ -24,6 +25,7 @@ from fstgrammar.cli import (
     spell,
     test,
     trace,
+    weights,
 )
 from fstgrammar.cli.common import OrderedGroup, report
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning
@@ -40,11 +42,13 @@ from fstgrammar.errors import FstGrammarError, FstGrammarWarning
         spell.spell,
         ngram.ngram,
         cfg.cfg,
+        bitext.bitext,
         serve.serve,
         *trace.COMMANDS,
         *explore.COMMANDS,
         *machines.COMMANDS,
         *algorithms.COMMANDS,
+        weights.train_weights,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

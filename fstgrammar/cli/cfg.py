@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from fstgrammar.cli.cfg_compile import compile_command
 from fstgrammar.cli.cfg_parse import max_length_option, parse
 from fstgrammar.cli.common import (
     COUNT,
@@ -35,7 +36,11 @@ _keep_option = click.option(
 _threads_option = click.option("--threads", type=_NATURAL, help="By default, every core.")
 
 
-@click.group(cls=OrderedGroup, commands=[parse], short_help="Parse with context-free grammars.")
+@click.group(
+    cls=OrderedGroup,
+    commands=[parse, compile_command],
+    short_help="Parse with context-free grammars.",
+)
 def cfg() -> None:
     """Train and apply context-free grammars, which are written in NLTK's notation."""
 

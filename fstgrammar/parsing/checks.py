@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from fstgrammar.errors import suggestion
+from fstgrammar.forest import Forest
 from fstgrammar.parsing.grammar import Grammar
 
 Doubt = tuple[int, str]
@@ -38,7 +39,8 @@ def doubts(grammar: Grammar, has_weights: bool) -> list[list[Doubt]]:
     }
     repeats = Counter(rule[:2] for rule in rules)
     last = {rule[:2]: number for number, rule in enumerate(rules)}
-    is_barren = not undefined and not grammar.forest()
+    needs = {(rule.left, *(s for s in rule.right if isinstance(s, str))) for rule in rules}
+    is_barren = not undefined and not Forest.from_edges(needs, grammar.start, [])
     return [
         [(used[s], f"{s!r} has no rule{advice.get(s, '')}") for s in undefined],
         [

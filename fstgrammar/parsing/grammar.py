@@ -18,8 +18,7 @@ from fstgrammar.parsing.trees import Tree
 HIDDEN, NOTE = "/", "^"
 
 
-@dataclass(frozen=True, slots=True, order=True)
-class Word:
+class Word(NamedTuple):
     """A terminal. A nonterminal is a plain `str`."""
 
     text: str
@@ -65,7 +64,12 @@ class Grammar:
         is_annotated: bool = False,
         has_unknown_words: bool = False,
     ) -> None:
-        listed = tuple(Rule(left, tuple(right), float(weight)) for left, right, weight in rules)
+        listed = tuple(
+            rule
+            if type(rule) is Rule and type(rule.right) is tuple and type(rule.weight) is float
+            else Rule(rule[0], tuple(rule[1]), float(rule[2]))
+            for rule in rules
+        )
         if not listed and start is None:
             raise GrammarError("the grammar has no rules")
         for rule in (rule for rule in listed if not 0 <= rule.weight < math.inf):

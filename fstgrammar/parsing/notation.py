@@ -23,6 +23,10 @@ _TOKEN = re.compile(
     |(?P<name>[\w/](?:(?!->\s)[\w/^<>$\u0300-\u036f\u0900-\u0dff-])*)|(?P<end>\#.*|$)|(?P<other>.))""",
     re.X,
 )
+# One rule to a line, as large grammars have them. It is only a shorter way to the same result.
+_SIMPLE = re.compile(
+    r"""([\w/][\w/^<>-]*+) ->((?: [\w/][\w/^<>-]*+(?<!->)| '[^'\s]+')*)(?: \[(\d\.\d+)\])?\s*"""
+)
 _NUMBER = re.compile(r"(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _ESCAPE = re.compile(r"_x([0-9A-F]{1,5})_")
 _NAME_FAULT = re.compile(r"_(?=x[0-9A-F])|^[\^<>-]|[^\w/^<>-]|(?<=-)>")
@@ -116,11 +120,15 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
 
 def _rules(line: str, previous: str | None, is_escaped: bool) -> Iterator[Rule]:
     """A rule without a probability gets NaN. A line that begins with `|` goes on with the last."""
+    plain = _unescaped if is_escaped else str
+    if simple := _SIMPLE.fullmatch(line):
+        symbols = [Word(plain(s[1:-1])) if s[0] == "'" else plain(s) for s in simple[2].split()]
+        yield Rule(plain(simple[1]), tuple(symbols), float(simple[3] or "nan"))
+        return
     tokens = [
         (m.lastgroup or "", m[0].lstrip(), m.end() - len(m[0].lstrip()) + 1)
         for m in _TOKEN.finditer(line)
     ]
-    plain = _unescaped if is_escaped else str
     if tokens[0][0] == "bar" and previous is not None:
         left, tokens = previous, tokens[1:]
     elif tokens[0][0] != "name":
