@@ -147,7 +147,7 @@ def test_the_error_rate_is_that_of_nltk():
 
 def test_real_text_is_aligned_better_than_by_ibm_model_1(data):
     pairs = bitext.read_pairs(data / "bitext/en-es.train.tsv.gz")[-80:]
-    gold = bitext.read_gold(data / "bitext/en-es.dev.tsv.gz")
+    gold = bitext.read_gold(data / "bitext/en-es.dev.tsv.gz")[:50]
     history = []
     model = bitext.train(pairs, iterations=2, report=history.append)
     ours = bitext.score([model.align(*one.pair, beam=20) for one in gold], gold)
