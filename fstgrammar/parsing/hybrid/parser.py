@@ -13,7 +13,7 @@ import numpy as np
 
 from fstgrammar.errors import LimitError, check_count
 from fstgrammar.parsing.conllu import Sentence, Token
-from fstgrammar.parsing.hybrid.lcfrs import Choices, StringParser
+from fstgrammar.parsing.hybrid.lcfrs import MAX_WORK, Choices, StringParser
 from fstgrammar.parsing.hybrid.model import DependencyModel
 
 BEAM, MAX_LENGTH = 7.0, 200
@@ -41,7 +41,9 @@ class DependencyParser:
         self, model: DependencyModel, *, beam: float = BEAM, max_length: int = MAX_LENGTH
     ) -> None:
         check_count("max_length", max_length, 1)
-        self.model, self._beam, self._max_length = model, beam, max_length
+        self.model, self._max_length = model, max_length
+        # On a long sentence a wider beam is slow, and pieces do about as well.
+        self._attempts = [(beam, MAX_WORK), *[(2 * beam, MAX_WORK // 10)] * (beam < math.inf)]
         self._strings = StringParser(model.grammar, model.priors)
         rules_of = self._strings.rules_of
         self._words = {
@@ -82,8 +84,8 @@ class DependencyParser:
         if len(words) <= self._max_length:
             choices, fallback = self._choices(words), "no parse"
             try:
-                for beam in (self._beam, 2 * self._beam) if self._beam < math.inf else [math.inf]:
-                    if found := self._strings.parse(choices, beam=beam):
+                for beam, work in self._attempts:
+                    if found := self._strings.parse(choices, beam=beam, max_work=work):
                         return *self.model.grammar.evaluate(found.axioms).dependencies(), None
             except LimitError:
                 fallback = "too much work"
