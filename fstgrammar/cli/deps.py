@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fstgrammar.cli.cfg import show_iteration
 from fstgrammar.cli.common import (
     COUNT,
     FILE,
@@ -76,7 +75,7 @@ def train(
     check_not_source(output, files)
     model = train_dependencies(
         (sentence for path in files for sentence in read_conllu(path, encoding)),
-        report=(lambda _: None) if quiet else show_iteration,
+        report=lambda i: None if quiet else report(f"iteration {i.number}: cost {i.cost:.10g}"),
         **_given(options),
     )
     model.save(output)
