@@ -66,7 +66,7 @@ demo: install
 	$(BIN)/fstc apply ngram/t9/build/decoder.fst 273096804663
 
 bench: install kenlm .venv/normalizers
-	$(BIN)/pip install --quiet kaldifst editdistpy
+	$(BIN)/pip install --quiet kaldifst editdistpy matplotlib
 	$(BIN)/python benchmarks/normalizer.py
 	$(BIN)/python benchmarks/lexicon.py
 	$(BIN)/python benchmarks/notation.py
@@ -77,6 +77,10 @@ bench: install kenlm .venv/normalizers
 	$(BIN)/python benchmarks/service.py
 	$(BIN)/python benchmarks/parsing.py
 	$(BIN)/python benchmarks/bitext.py
+	$(BIN)/python benchmarks/latent.py
+	$(BIN)/python benchmarks/sampling.py
+	$(BIN)/python benchmarks/dependencies.py
+	$(BIN)/python benchmarks/spectral.py
 	$(BIN)/python benchmarks/algorithms.py .venv/lib/python*/site-packages/tn/*.fst
 
 lint: install

@@ -53,8 +53,14 @@ def cfg() -> None:
 @click.option("--parent", is_flag=True, help="Note its parent's label on each node.")
 @click.option("--markov", type=_NATURAL, help="Choose each child from only so many before it.")
 @click.option("--unknown-words", is_flag=True, help="Learn to tag new words by their shape.")
+@click.option("--latent", type=COUNT, metavar="K", help="Learn up to K states for each label.")
+@click.option(
+    "--binarize",
+    type=click.Choice(["left", "right", "mixed"]),
+    help="From which end latent states take a node's children.  [default: left]",
+)
 @_keep_option
-@click.option("--iterations", type=_NATURAL, help="Of EM.  [default: 20]")
+@click.option("--iterations", type=_NATURAL, help="Of EM.  [default: 20; 30 in each latent round]")
 @click.option("--restarts", type=_NATURAL, help="Further runs of EM, from random probabilities.")
 @click.option("--dev", type=FILE, help="Held-out sentences; EM stops when they get less likely.")
 @click.option("--tree-weight", type=float, default=1.0, help="What a tree counts for beside text.")
@@ -78,6 +84,7 @@ def train(
     --trees FILE                relative frequencies
     --text FILE --grammar G     inside-outside EM
     --trees FILE --text FILE    EM, with the trees' counts added in each step
+    --trees FILE --latent K     latent states, by splitting, EM and merging
 
     For a treebank such as Penn's, --parent --markov 1 --unknown-words is a good choice.
     """
@@ -87,10 +94,16 @@ def train(
 
     shape = {name: options.pop(name) for name in ("parent", "markov", "unknown_words")}
     given = {name: value for name, value in options.items() if value is not None}
-    if not (trees or (text and "grammar" in given)):
+    if is_latent := "latent" in given or "binarize" in given:
+        if text or shape.pop("parent") or not trees:
+            raise click.UsageError(
+                "--latent and --binarize take --trees, and no --text or --parent."
+            )
+    elif not (trees or (text and "grammar" in given)):
         raise click.UsageError("Give --trees, or --text with --grammar.")
     for name in (name for name in _EM_OPTIONS if name in given and not text):
-        raise click.UsageError(f"--{name} is for EM, which needs --text.")
+        if not (is_latent and name == "iterations"):
+            raise click.UsageError(f"--{name} is for EM, which needs --text.")
     for name in (n for n, value in shape.items() if value is not None and value is not False):
         if not trees:
             raise click.UsageError(f"--{name.replace('_', '-')} needs --trees.")
@@ -101,13 +114,24 @@ def train(
     def sentences(path: str) -> list[str]:
         return [line for line in read_lines(path, encoding) if line.strip()]
 
-    if text:
+    if is_latent:
+        from fstgrammar.parsing.tree_automata import train_latent
+
+        names = ("markov", "unknown_words", "iterations", "seed", "threads")
+        grammar = train_latent(
+            treebank,
+            given.get("latent", 1),
+            given.get("binarize", "left"),
+            report=(lambda _: None) if quiet else _show_round,
+            **{name: value for name in names if (value := (shape | given).get(name)) is not None},
+        )
+    elif text:
         grammar = parsing.train_on_text(
             parsing.read_grammar(source, encoding) if source else None,
             sentences(text),
             tree_counts=parsing.count_rules(treebank, **shape) if trees else None,
             held_out=sentences(dev) if dev else None,
-            report=(lambda _: None) if quiet else show_iteration,
+            report=(lambda _: None) if quiet else _show_iteration,
             **given,
         )
     else:
@@ -117,8 +141,14 @@ def train(
         report(f"wrote {output}: {count_of(len(grammar.rules), 'rule')}")
 
 
-def show_iteration(iteration: Iteration) -> None:
-    """Report how far EM is."""
+def _show_round(iteration: Iteration) -> None:
+    if iteration.number % 5 == 0:
+        report(
+            f"round {iteration.run + 1}, iteration {iteration.number}: cost {iteration.cost:.10g}"
+        )
+
+
+def _show_iteration(iteration: Iteration) -> None:
     run, number, cost, _, held_out = iteration
     ending = "" if held_out is None else f", held out {held_out:.10g}"
     report(f"{f'restart {run}, ' * bool(run)}iteration {number}: cost {cost:.10g}{ending}")

@@ -4,6 +4,7 @@ from fstgrammar._native.forest import Weights
 from fstgrammar.forest.deduction import GOAL, DeductiveSystem, Proof, Step
 from fstgrammar.forest.em import Corpus, Iteration, Trained, normalized, train
 from fstgrammar.forest.forest import Axiom, Derivation, Forest, as_weights, costs_of
+from fstgrammar.forest.importance import Estimate, LazyAutomaton, Node, estimate
 from fstgrammar.forest.semiring import Semiring
 from fstgrammar.forest.semirings import (
     BEST_DERIVATION,
@@ -33,9 +34,12 @@ __all__ = [
     "Corpus",
     "DeductiveSystem",
     "Derivation",
+    "Estimate",
     "Expectation",
     "Forest",
     "Iteration",
+    "LazyAutomaton",
+    "Node",
     "Proof",
     "Semiring",
     "Step",
@@ -43,6 +47,7 @@ __all__ = [
     "Weights",
     "as_weights",
     "costs_of",
+    "estimate",
     "expectation",
     "nbest",
     "normalized",

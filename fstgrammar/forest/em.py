@@ -28,7 +28,7 @@ class Corpus(Generic[X]):
     Args:
         counts: how often each example occurs.
         keep_bytes: forests are kept for later iterations until they fill this. Give 0 if a forest
-            depends on the weights, as it does with a beam.
+            depends on the weights, as it does with a beam; the cost may then rise.
         threads: by default, one for each core. They help where `parse` runs in a kernel.
     """
 
@@ -57,7 +57,7 @@ class Corpus(Generic[X]):
             counts = np.zeros(size)
             for n in range(chunk, len(costs), _CHUNKS):
                 try:
-                    sums = self._forest(n, weights).sums()
+                    sums = self.forest(n, weights).sums()
                 except FstGrammarError as error:
                     error.line = error.line or n + 1
                     raise
@@ -72,7 +72,8 @@ class Corpus(Generic[X]):
         finally:
             pool.shutdown(cancel_futures=True)
 
-    def _forest(self, n: int, weights: Weights) -> Forest:
+    def forest(self, n: int, weights: Weights) -> Forest:
+        """Return the forest of example n, which is parsed only if it was not kept."""
         if n in self._kept:
             return Forest(self._kept[n].graph, weights, self._kept[n].name_of)
         forest = self._parse(self.examples[n], weights).reweighted(weights)

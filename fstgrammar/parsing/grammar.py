@@ -50,12 +50,14 @@ class Grammar:
         is_annotated: a parse drops what follows `^` in a label, and puts the children of a node
             whose label begins with `/` in its place.
         has_unknown_words: a word that is no terminal is read as its class; see `unknown_words`.
+        is_latent: the annotation is of latent states, which a parser sums over.
     """
 
     rules: tuple[Rule, ...]
     start: str
     is_annotated: bool
     has_unknown_words: bool
+    is_latent: bool
 
     def __init__(
         self,
@@ -63,6 +65,7 @@ class Grammar:
         start: str | None = None,
         is_annotated: bool = False,
         has_unknown_words: bool = False,
+        is_latent: bool = False,
     ) -> None:
         listed = tuple(
             rule
@@ -75,7 +78,8 @@ class Grammar:
         for rule in (rule for rule in listed if not 0 <= rule.weight < math.inf):
             raise GrammarError(f"the weight of {rule} is {rule.weight}, not a number of 0 or more")
         vars(self).update(rules=listed, start=listed[0].left if start is None else start)
-        vars(self).update(is_annotated=is_annotated, has_unknown_words=has_unknown_words)
+        vars(self).update(is_annotated=is_annotated or is_latent, is_latent=is_latent)
+        vars(self).update(has_unknown_words=has_unknown_words)
 
     def __repr__(self) -> str:
         return f"<Grammar of {len(self.rules):,} rules for {self.start}>"
@@ -118,6 +122,11 @@ class Grammar:
             if rule.weight
         )
         return Forest.from_edges(edges, self.start, self.weights)
+
+    def trimmed(self) -> Grammar:
+        """Return the grammar without the rules that no sentence's derivation uses."""
+        tails = self.forest().graph.tails
+        return replace(self, rules=tuple(self.rules[n] for n in np.unique(~tails[tails < 0])))
 
     def tree(self, rules: Iterable[int], words: Sequence[str] | None = None) -> Tree:
         """Return the tree of a leftmost derivation, with all its labels, and `words` as leaves."""

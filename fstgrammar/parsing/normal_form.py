@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 from typing import Literal, NamedTuple
 
@@ -94,12 +94,8 @@ def chomsky_normal_form(
     rules.sort(key=lambda rule: (rule.left != start, rule.left))
     has_marks = any(str(name).startswith(HIDDEN) or NOTE in str(name)[1:] for name in useful)
     result = Grammar(rules, start, grammar.is_annotated or not has_marks, grammar.has_unknown_words)
-    kept = set(result.forest().items)
-    trimmed = (
-        r for r in rules if all(s in kept or isinstance(s, Word) for s in (r.left, *r.right))
-    )
     numbers = {item: n for n, item in enumerate(items)}
-    return NormalForm(grammar, replace(result, rules=tuple(trimmed)), forest.ranking(), numbers)
+    return NormalForm(grammar, result.trimmed(), forest.ranking(), numbers)
 
 
 _Piece = tuple[str, tuple[Symbol, ...], tuple[Axiom, ...]]

@@ -17,7 +17,7 @@ from fstgrammar.parsing.grammar import Grammar, Rule, Symbol, Word
 
 VERSION = 1
 _HEADER = re.compile(r"^# fstgrammar grammar (\d+)((?:, [\w -]+)*)[ \t]*$", re.M)
-_FLAGS = ("annotated", "unknown words", "escaped")
+_FLAGS = ("annotated", "unknown words", "latent", "escaped")
 _TOKEN = re.compile(
     r"""\s*(?:(?P<arrow>->|→|::=)|(?P<bar>\|)|(?P<word>"[^"]*"|'[^']*')|(?P<weight>\[[^\]]*\])
     |(?P<name>[\w/](?:(?!->\s)[\w/^<>$\u0300-\u036f\u0900-\u0dff-])*)|(?P<end>\#.*|$)|(?P<other>.))""",
@@ -27,6 +27,7 @@ _TOKEN = re.compile(
 _SIMPLE = re.compile(
     r"""([\w/][\w/^<>-]*+) ->((?: [\w/][\w/^<>-]*+(?<!->)| '[^'\s]+')*)(?: \[(\d\.\d+)\])?\s*"""
 )
+_FOREIGN_COMMENT = re.compile(rb"(?<![^\r\n])[ \t]*+#[^\r\n\x80-\xff]*+[^\r\n]+")
 _NUMBER = re.compile(r"(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _ESCAPE = re.compile(r"_x([0-9A-F]{1,5})_")
 _NAME_FAULT = re.compile(r"_(?=x[0-9A-F])|^[\^<>-]|[^\w/^<>-]|(?<=-)>")
@@ -40,13 +41,13 @@ def read_grammar(path: StrPath, encoding: str | None = None) -> Grammar:
     for chunk in read_chunks(path):
         content += chunk
         check_size(len(content), path)
-    text, raw = [], None
-    for block in split_blocks(iter([bytes(content)]), name, encoding):
+    is_plain = encoding is None and 0 not in content
+    rest = _FOREIGN_COMMENT.sub(b"#", content) if is_plain else bytes(content)
+    text = []
+    for block in split_blocks(iter([rest]), name, encoding):
         if isinstance(block, FstGrammarError):
-            raw = raw or bytes(content).splitlines()
-            if not block.line or not raw[block.line - 1].lstrip().startswith(b"#"):
-                raise block
-        text.append("\n" if isinstance(block, FstGrammarError) else block.lines.decode())
+            raise block
+        text.append(block.lines.decode())
     return parse_grammar("".join(text), name)
 
 
@@ -87,7 +88,7 @@ def parse_grammar(text: str, name: str = "<grammar>") -> Grammar:
         raise GrammarError("the grammar has no rules", path=name)
     has_weights = not math.isnan(rules[0].weight)
     rules = rules if has_weights else [Rule(left, right) for left, right, _ in rules]
-    grammar = Grammar(rules, start, "annotated" in flags, "unknown words" in flags)
+    grammar = Grammar(rules, start, *(flag in flags for flag in _FLAGS[:3]))
     for some in doubts(grammar, has_weights):
         for n, (index, message) in enumerate(some[:_MOST_WARNINGS], 1):
             more = f" (and {len(some) - n:,} more like it)" * (n == _MOST_WARNINGS < len(some))
@@ -203,7 +204,11 @@ def grammar_text(grammar: Grammar) -> str:
     for left, right, weight in grammar.rules:
         suffix = [f"[{Decimal(repr(weight)):f}]"] * has_weights
         lines.append(" ".join([show(left), "->", *map(show, right), *suffix]))
-    marks = zip(_FLAGS, (grammar.is_annotated, grammar.has_unknown_words, is_escaped), strict=True)
+    marks = zip(
+        _FLAGS,
+        (grammar.is_annotated, grammar.has_unknown_words, grammar.is_latent, is_escaped),
+        strict=True,
+    )
     header = ", ".join([f"# fstgrammar grammar {VERSION}", *(flag for flag, on in marks if on)])
     return "\n".join([header, *lines, ""])
 

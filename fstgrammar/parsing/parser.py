@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from fstgrammar._native.cky import Chart, RuleTrie
 from fstgrammar.errors import InputError, LimitError, check_count, suggestion
 from fstgrammar.forest import BOOLEAN, GOAL, TROPICAL, VITERBI, Derivation, Forest, Proof, Semiring
-from fstgrammar.parsing.grammar import Grammar, Symbol, Word
+from fstgrammar.forest.projection import likeliest_projections
+from fstgrammar.parsing.grammar import NOTE, Grammar, Symbol, Word
 from fstgrammar.parsing.lattice import Lattice
 from fstgrammar.parsing.strategies import STRATEGIES, Problem, Span
 from fstgrammar.parsing.trees import Tree
@@ -24,11 +28,27 @@ Input = str | Sequence[str] | Lattice
 MAX_LENGTH, MAX_WORK = 250, 100_000_000
 # A step in Python takes about this many times the memory of an edge in the kernel.
 _STEP_WORK = 50
+_LATENT_MARGIN = 10.0
+_Forests = Callable[[float], tuple[Forest, bool]]
+"""From a margin to a forest, and to whether that has every parse."""
 
 
 class Parse(NamedTuple):
     tree: Tree
     cost: float
+
+
+@dataclass(frozen=True)
+class _ChartItems:
+    """Names an item from its state, start and end, when that is asked for."""
+
+    rows: NDArray[np.int32]
+    order: list[int]
+    states: Callable[[], list[str]]
+
+    def __call__(self, number: int, /) -> Hashable:
+        state, i, j = self.rows[number].tolist()
+        return Span(self.order[i], self.states()[state], self.order[j]) if number else GOAL
 
 
 class Parser:
@@ -86,10 +106,23 @@ class Parser:
     def parses(self, words: Input, *, plain: bool = True) -> Iterator[Parse]:
         """Yield the parses, cheapest first, each found when it is asked for. They may be endless.
 
-        Under an annotated grammar, several may show the same tree, unless `plain` is false.
+        Under an annotated grammar, several may show the same tree, unless `plain` is false. Under
+        a latent one, the chart ranks whole trees, by how sure it is of their rules.
         """
         lattice = self._lattice(words)
-        forests, margin, seen = self._forests(lattice), 0.0, set()
+        for derivation in self._ranked(self._forests(lattice), plain):
+            tree = self.tree(lattice, derivation)
+            yield Parse(self.grammar.plain(tree) if plain else tree, derivation.cost)
+
+    def _ranked(self, forests: _Forests, plain: bool) -> Iterator[Derivation]:
+        if plain and self.grammar.is_latent:
+            forest = forests(_LATENT_MARGIN)[0]
+            if isinstance(items := forest.name_of, _ChartItems):
+                states, starts, ends = items.rows[forest.graph.origins].T.astype(np.int64)
+                size, names = len(items.order), np.where(states < 0, -1, self._projection[states])
+                yield from likeliest_projections(forest, (names * size + starts) * size + ends)
+                return
+        margin, seen = 0.0, set()
         while True:
             forest, is_whole = forests(margin)
             bound = None
@@ -99,8 +132,7 @@ class Parser:
                     break
                 if derivation.axioms not in seen:
                     seen.add(derivation.axioms)
-                    tree = self.tree(lattice, derivation)
-                    yield Parse(self.grammar.plain(tree) if plain else tree, derivation.cost)
+                    yield derivation
             if is_whole:
                 return
             margin = 2 * margin + 1
@@ -141,6 +173,16 @@ class Parser:
             names.append(f"{names[left]} {names[right]}")
         return names
 
+    @cached_property
+    def _projection(self) -> NDArray[np.int64]:
+        """For each state of the chart, a number for what it is without latent states."""
+        numbers: dict[Hashable, int] = {}
+        bare = (s if isinstance(s, Word) else s.rpartition(NOTE)[0] or s for s in self._numbers)
+        found = [numbers.setdefault(symbol, len(numbers)) for symbol in bare]
+        for left, right in self._trie.parts:
+            found.append(numbers.setdefault((found[left], found[right]), len(numbers)))
+        return np.array(found, np.int64)
+
     def _terminal(self, word: str) -> str:
         return terminal_for(word, self.grammar.words, self.grammar.has_unknown_words)
 
@@ -165,8 +207,7 @@ class Parser:
         problem = Problem(self.grammar, Lattice(arcs, lattice.finals))
         return system(problem).prove(self._max_work // _STEP_WORK)
 
-    def _forests(self, lattice: Lattice) -> Callable[[float], tuple[Forest, bool]]:
-        """Return a function from a margin to a forest, and to whether that has every parse."""
+    def _forests(self, lattice: Lattice) -> _Forests:
         weights = self.grammar.weights
         if self.strategy != "chart" or (order := lattice.order()) is None:
             whole = self._proof(lattice, "earley").forest(weights, lattice.constants)
@@ -179,11 +220,7 @@ class Parser:
 
         def extract(margin: float) -> tuple[Forest, bool]:
             graph, items, is_whole = chart.forest(margin if self._can_prune else math.inf)
-
-            def name_of(n: int) -> Hashable:
-                state, i, j = items[3 * n : 3 * n + 3].tolist()
-                return Span(order[i], self._states[state], order[j]) if n else GOAL
-
+            name_of = _ChartItems(items.reshape(-1, 3), order, lambda: self._states)
             return Forest(graph, weights, name_of), is_whole
 
         return extract

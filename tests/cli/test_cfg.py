@@ -81,3 +81,9 @@ def test_train_eval_convert_and_sample(fstc):
 )
 def test_wrong_usage(fstc, line):
     assert fstc(f"cfg {line}").status == 2
+
+
+def test_latent_states(fstc):
+    assert fstc("cfg train --trees trees --binarize right --latent 2 -o l.pcfg").status == 0
+    assert fstc("cfg parse l.pcfg", "we ran") == (0, "(TOP (S (NP (N we)) (VP (V ran))))\n", "")
+    assert fstc("cfg train --trees trees --latent 2 --parent -o x").status == 2

@@ -6,7 +6,6 @@ import math
 import warnings
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 from fstgrammar.errors import FstGrammarWarning, InputError
 from fstgrammar.forest import Forest
@@ -64,9 +63,7 @@ def intersect(
     # The goal takes the rules of the spans below it, so that the root is not doubled.
     rules = [rule(grammar.start, [*tails, end]) for top, end in edges[-1] for tails in edges[top]]
     rules += [rule(names[item], tails) for item in reversed(names) for tails in edges[item]]
-    whole = Grammar(rules, grammar.start, is_annotated=True)
-    tails = whole.forest().graph.tails
-    return replace(whole, rules=tuple(rules[n] for n in sorted((~tails[tails < 0]).tolist())))
+    return Grammar(rules, grammar.start, is_annotated=True).trimmed()
 
 
 def _names(grammar: Grammar, forest: Forest, edges: list[list[list[int]]]) -> dict[int, str]:
