@@ -17,19 +17,21 @@ from fstgrammar.cli import (
     bitext,
     build,
     cfg,
+    completion,
     deps,
     explore,
     machines,
     morph,
     ngram,
     serve,
+    spectral,
     spell,
     test,
     trace,
     weights,
 )
 from fstgrammar.cli.common import OrderedGroup, report
-from fstgrammar.errors import FstGrammarError, FstGrammarWarning
+from fstgrammar.errors import FstGrammarError, FstGrammarWarning, explaining_imports
 
 
 @click.group(
@@ -45,12 +47,14 @@ from fstgrammar.errors import FstGrammarError, FstGrammarWarning
         cfg.cfg,
         deps.deps,
         bitext.bitext,
+        spectral.spectral,
         serve.serve,
         *trace.COMMANDS,
         *explore.COMMANDS,
         *machines.COMMANDS,
         *algorithms.COMMANDS,
         weights.train_weights,
+        completion.completion,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
@@ -83,8 +87,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 
 def _run(arguments: list[str]) -> int:
+    if completion.VARIABLE in os.environ:
+        return completion.answer(fstc)
     try:
-        with fstc.make_context("fstc", arguments) as context:
+        with explaining_imports(), fstc.make_context("fstc", arguments) as context:
             fstc.invoke(context)
     except click.exceptions.Exit as stop:
         return stop.exit_code

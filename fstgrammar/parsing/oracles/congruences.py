@@ -42,15 +42,17 @@ class Congruence:
 
     def __init__(self, features: Iterable[Feature]) -> None:
         self.features = tuple(features)
-        self._probes = {((), "root")} | {p for f in self.features for p in f.prefixes()}
+        self._probes = Feature(-1).prefixes().union(*(f.prefixes() for f in self.features))
+        self._readings: list[Reading] = sorted(
+            {reading for _, reading in self._probes if reading != "root"}
+        )
         positions = [0, *(feature.position for feature in self.features)]
         self._bottom, self._top = max(positions), -min(positions)
 
     def node(self, label: str, children: Sequence[Erased | str]) -> Erased:
         """Return the class of a tree from its label, and its word or its children's classes."""
-        readings = sorted({reading for _, reading in self._probes} - {"root"})
-        edges = []
-        for reading in readings:
+        edges: list[tuple[Reading, str | None]] = []
+        for reading in self._readings:
             child = nth(side_of(reading), children)
             is_tag = isinstance(child, str) and reading.endswith("intern")
             edges.append((reading, label if is_tag else _read(child, reading)))
