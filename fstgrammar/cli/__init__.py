@@ -17,7 +17,6 @@ from fstgrammar.cli import (
     bitext,
     build,
     cfg,
-    completion,
     deps,
     explore,
     machines,
@@ -31,7 +30,7 @@ from fstgrammar.cli import (
     weights,
 )
 from fstgrammar.cli.common import OrderedGroup, report
-from fstgrammar.errors import FstGrammarError, FstGrammarWarning, explaining_imports
+from fstgrammar.errors import FstGrammarError, FstGrammarWarning
 
 
 @click.group(
@@ -54,7 +53,6 @@ from fstgrammar.errors import FstGrammarError, FstGrammarWarning, explaining_imp
         *machines.COMMANDS,
         *algorithms.COMMANDS,
         weights.train_weights,
-        completion.completion,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
@@ -87,10 +85,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 
 def _run(arguments: list[str]) -> int:
-    if completion.VARIABLE in os.environ:
-        return completion.answer(fstc)
     try:
-        with explaining_imports(), fstc.make_context("fstc", arguments) as context:
+        with fstc.make_context("fstc", arguments) as context:
             fstc.invoke(context)
     except click.exceptions.Exit as stop:
         return stop.exit_code
