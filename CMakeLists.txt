@@ -26,3 +26,9 @@ foreach(source IN LISTS kernels)
   endif()
   install(TARGETS ${kernel} LIBRARY DESTINATION fstgrammar/_native)
 endforeach()
+
+# The ready projects, for `fstc init --example`. An editable install finds them in the checkout.
+if(NOT SKBUILD_STATE STREQUAL "editable")
+  install(DIRECTORY rules paradigms ngram DESTINATION fstgrammar/examples
+          PATTERN build EXCLUDE PATTERN __pycache__ EXCLUDE)
+endif()

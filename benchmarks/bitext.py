@@ -17,7 +17,7 @@ OURS = {
 
 
 def shares(alignments, gold):
-    return [f"{100 * share:.1f}" for share in bitext.score(alignments, gold)]
+    return [f"{100 * share:.1f}" for share in bitext.score_alignments(alignments, gold)]
 
 
 def ours(name, gold, folder):

@@ -11,7 +11,7 @@ from fstgrammar.paradigms import (
     Analyzer,
     evaluate,
     learn_paradigms,
-    load_analyzer,
+    load,
     read_tables,
     train,
 )
@@ -78,7 +78,7 @@ def training(name, folder):
 
 def speed(name, folder):
     model = Path(folder, f"{name}.fst")
-    analyzer, fst = load_analyzer(model), pynini.Fst.read(str(model))
+    analyzer, fst = load(model), pynini.Fst.read(str(model))
     forms = sorted({form for table in tables_of(f"{name}.dev") for form, _ in table.forms})
     words = [
         w for w, found in zip(forms, analyzer.batch(forms), strict=True) if found and found[0].cost

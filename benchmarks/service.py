@@ -17,7 +17,7 @@ from harness import data_file, medians, print_table, timed
 
 import fstgrammar
 from fstgrammar.files.atomic import write_file
-from fstgrammar.paradigms import load_analyzer, read_tables, train
+from fstgrammar.paradigms import load, read_tables, train
 
 HOST, CONNECTIONS = "127.0.0.1", 8
 ROUTE = "/v1/models/es/analyze"
@@ -90,7 +90,7 @@ def p99(seconds):
 
 
 def batches(model, words, connect):
-    analyzer = load_analyzer(model)
+    analyzer = load(model)
     groups = [words[start : start + 1000] for start in range(0, len(words) - 999, 1000)]
     requests = list(map(request_for, groups))
 

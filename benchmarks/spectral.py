@@ -32,7 +32,7 @@ def median(share, noise, **settings):
 
 
 def exact_rows():
-    for states, share in product((2, 5, 10), (1, 0.5)):
+    for states, share in product((2, 10), (1, 0.5)):
         runs = [timed(lambda s=s, n=states, p=share: error(p, 0, s, n)) for s in range(SEEDS)]
         seconds, errors = zip(*runs, strict=True)
         yield states, round(share * len(STRINGS)), f"{max(errors):.0e}", f"{max(seconds):.2f}"
@@ -42,7 +42,7 @@ def main():
     warnings.simplefilter("ignore", FstGrammarWarning)
     header = ["states", "strings", "error", "seconds"]
     print_table(f"Exact values, the worst of {SEEDS} automata", header, exact_rows())
-    noises = (0, 0.001, 0.01, 0.1)
+    noises = (0, 0.01, 0.1)
     print_table(
         f"{STATES} states, the median error of {SEEDS} automata",
         ["strings", *(f"noise {noise:.1%}" for noise in noises), "noise 1.0%, --no-refine"],
@@ -52,7 +52,7 @@ def main():
                 *(median(share, noise) for noise in noises),
                 median(share, 0.01, refine=False),
             )
-            for share in (1, 0.5, 0.2, 0.1)
+            for share in (1, 0.25, 0.1)
         ),
     )
 

@@ -13,7 +13,7 @@ from symspellpy import SymSpell, Verbosity
 from symspellpy.editdistance import DistanceAlgorithm, EditDistance
 
 from fstgrammar.errors import FstGrammarWarning
-from fstgrammar.spelling import cross_validate, load_corrector, read_pairs
+from fstgrammar.spelling import cross_validate, load, read_pairs
 
 COUNTS = Path(str(files("symspellpy") / "frequency_dictionary_en_82_765.txt"))
 METHODS = ["default", "rules", "perceptron"]
@@ -36,7 +36,7 @@ def ocr(folder):
     }
     words, rows = distinct_inputs("finnish-ocr.dev"), []
     for method, model in models.items():
-        corrector = load_corrector(model)
+        corrector = load(model)
         seconds, _ = timed(lambda corrector=corrector: corrector.correct_words(words))
         rows.append([method, *costs[method], f"{len(words) / seconds:,.0f}"])
     header = ["", "training, s", "memory, MB", "file, MB", "words a second"]
@@ -55,7 +55,7 @@ def tweets(folder):
     correctors = {}
     for name, pairs in (("ours", [pairs_file("tweets.train")]), ("ours, without pairs", [])):
         training_cost(["spell", "train", "-q", *pairs, "--lexicon", COUNTS], folder / "en.far")
-        correctors[name] = load_corrector(folder / "en.far")
+        correctors[name] = load(folder / "en.far")
     systems = {name: corrector.correct_words for name, corrector in correctors.items()}
     systems["symspellpy"] = symspell(DistanceAlgorithm.DAMERAU_OSA)
     systems["symspellpy with editdistpy"] = symspell(DistanceAlgorithm.DAMERAU_OSA_FAST)

@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from importlib.util import find_spec
 
+from fstgrammar.errors import explaining_imports
+
 
 def lazy_attributes(
     package: str, names_by_module: Mapping[str, Sequence[str]]
@@ -20,7 +22,8 @@ def lazy_attributes(
             if name.isidentifier() and not name.startswith("_") and find_spec(f"{package}.{name}"):
                 return import_module(f"{package}.{name}")
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        namespace[name] = getattr(import_module(homes[name], package), name)
+        with explaining_imports():
+            namespace[name] = getattr(import_module(homes[name], package), name)
         return namespace[name]
 
     return find, lambda: sorted({*namespace, *homes})

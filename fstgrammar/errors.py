@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 __all__ = [
@@ -67,7 +68,7 @@ class OutputError(FstGrammarError):
     """A result cannot be written: the disk refused it, or a machine's output is not text."""
 
 
-class MissingDependencyError(FstGrammarError):
+class MissingDependencyError(FstGrammarError, ImportError):
     """A package or program that this job needs is not installed."""
 
 
@@ -142,6 +143,34 @@ class DivergenceError(FstGrammarError):
             f"the sum over paths diverges on the cycles through {where}: together they have a "
             "probability of 1 or more; raise their costs, or use the tropical semiring"
         )
+
+
+_PYNINI = (
+    "compiling needs Pynini: pip install pynini==2.1.7, or where that has no wheel, "
+    "conda install -c conda-forge pynini=2.1.7"
+)
+_ADVICE = {
+    **dict.fromkeys(("pynini", "pywrapfst", "_pynini", "_pywrapfst"), _PYNINI),
+    **dict.fromkeys(
+        ("fastapi", "starlette", "uvicorn", "orjson", "pydantic", "prometheus_client"),
+        "the service needs its extra: pip install 'fstgrammar[serve]'",
+    ),
+    **dict.fromkeys(
+        ("dask", "distributed", "fsspec"),
+        "a cluster or a URL needs its extra: pip install 'fstgrammar[distributed]'",
+    ),
+}
+
+
+@contextmanager
+def explaining_imports() -> Iterator[None]:
+    """Turn the failed import of an optional package into an error that says how to install it."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        if advice := _ADVICE.get((error.name or "").partition(".")[0]):
+            raise MissingDependencyError(advice) from None
+        raise
 
 
 def check_count(name: str, value: int, least: int) -> None:

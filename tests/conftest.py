@@ -1,9 +1,14 @@
+import io
 import os
 import signal
+import sys
 from importlib.metadata import PackageNotFoundError, distribution
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
+
+from fstgrammar.cli import main
 
 # A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -24,3 +29,23 @@ def normalizers():
         return Path(distribution("WeTextProcessing").locate_file("tn"))
     except PackageNotFoundError:
         pytest.skip("WeTextProcessing is not installed")
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def fstc(tmp_path, monkeypatch, capfdbinary):
+    """Runs the command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more, stdin=b""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(io.BytesIO(stdin))))
+        with pytest.raises(SystemExit) as stop:
+            main([*line.split(), *more])
+        return Run(stop.value.code, *(s.decode(errors="replace") for s in capfdbinary.readouterr()))
+
+    return run

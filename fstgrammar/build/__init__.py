@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from fstgrammar._lazy import lazy_attributes
 
 if TYPE_CHECKING:
+    from fstgrammar.build.examples import ready_projects
     from fstgrammar.build.outcome import BuildError, Outcome
     from fstgrammar.build.project import Project, read_project
     from fstgrammar.build.schedule import build_project
@@ -14,6 +15,7 @@ else:
     __getattr__, __dir__ = lazy_attributes(
         __name__,
         {
+            ".examples": ["ready_projects"],
             ".outcome": ["BuildError", "Outcome"],
             ".project": ["Project", "read_project"],
             ".schedule": ["build_project"],
@@ -30,4 +32,5 @@ __all__ = [
     "build_project",
     "init_project",
     "read_project",
+    "ready_projects",
 ]

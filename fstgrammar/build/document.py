@@ -46,7 +46,10 @@ class Document:
         cause, _, place = text.rpartition(" (at ")
         line, column = [*map(int, re.findall(r"\d+", place))] or (len(self._lines), None)
         message = f"not valid TOML: {cause[:1].lower()}{cause[1:]}"
-        if "\\" in self._lines[min(line, len(self._lines)) - 1]:
+        written = self._lines[min(line, len(self._lines)) - 1]
+        if "\xa0" in written:
+            message += "; the line has a no-break space, so type its spaces again"
+        elif "\\" in written:
             message += "; write paths with /"
         elif cause == "Invalid value":
             message += '; text stands in straight quotes, as in "grammar.py"'

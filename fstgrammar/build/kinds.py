@@ -52,6 +52,7 @@ _TABLE: dict[str, Shape] = {
     "delimiter": "text",
     "columns": "texts",
     "header": "flag",
+    "sheet": "texts",
 }
 
 KINDS: dict[str, Kind] = {

@@ -19,7 +19,6 @@ from fstgrammar.rules.lexicons import compile_table
 _NOT_SOURCES = {
     ".fst": "a compiled machine; apply it with `fstc apply`",
     ".far": "a compiled archive; apply it with `fstc apply`",
-    ".xlsx": "a workbook; save the sheet as CSV or as tab-separated text",
     ".toml": "a project's file; build it with `fstc build` alone",
     ".twolc": "a two-level grammar; compile it with HFST, and build its AT&T text",
     ".grm": "a Thrax grammar, which cannot be compiled",

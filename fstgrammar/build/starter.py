@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
+from fstgrammar.build.examples import example_files
 from fstgrammar.build.project import BUILD_FOLDER, FILE_NAME, FORMAT_VERSION
 from fstgrammar.errors import InputError
 from fstgrammar.files.atomic import write_files
@@ -62,13 +63,18 @@ bus+s -> buses
 }
 
 
-def init_project(folder: StrPath = ".") -> list[Path]:
+def init_project(folder: StrPath = ".", example: str | None = None) -> list[Path]:
     """Write a small project that builds and passes its tests, and return its files.
+
+    Args:
+        example: the name of a ready project to copy instead; see `ready_projects`.
 
     Raises:
         InputError: one of the files exists. Nothing is written then.
     """
-    files = {Path(folder, name): text.encode() for name, text in _FILES.items()}
+    plain = {name: text.encode() for name, text in _FILES.items()}
+    contents = plain if example is None else example_files(example)
+    files = {Path(folder, name): content for name, content in contents.items()}
     for path in filter(os.path.lexists, files):
         raise InputError("it exists already; start in another folder: `fstc init NAME`", path=path)
     if not os.path.lexists(ignore := Path(folder, ".gitignore")):

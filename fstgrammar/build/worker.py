@@ -22,7 +22,13 @@ from fstgrammar.build.kinds import KINDS, Job
 from fstgrammar.build.project import Target
 from fstgrammar.build.sources import warn_of_empty
 from fstgrammar.build.tracking import Tracker
-from fstgrammar.errors import FstGrammarError, FstGrammarWarning, InputError, LimitError
+from fstgrammar.errors import (
+    FstGrammarError,
+    FstGrammarWarning,
+    InputError,
+    LimitError,
+    explaining_imports,
+)
 from fstgrammar.fst.store import save
 
 _PR_SET_PDEATHSIG = 1
@@ -71,7 +77,8 @@ def main() -> None:
         os.dup2(2, 1)  # Nothing that a script prints may mix with the answer.
         warnings.simplefilter("always", FstGrammarWarning)
         try:
-            answer = make(target, order["needed"], order["others"])
+            with explaining_imports():
+                answer = make(target, order["needed"], order["others"])
         except (FstGrammarError, MemoryError) as cause:
             error = cause if isinstance(cause, FstGrammarError) else LimitError("out of memory")
             answer = {"error": [_reworded(error, target), error.path, error.line, error.column]}

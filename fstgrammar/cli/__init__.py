@@ -17,6 +17,7 @@ from fstgrammar.cli import (
     bitext,
     build,
     cfg,
+    completion,
     deps,
     explore,
     machines,
@@ -30,7 +31,7 @@ from fstgrammar.cli import (
     weights,
 )
 from fstgrammar.cli.common import OrderedGroup, report
-from fstgrammar.errors import FstGrammarError, FstGrammarWarning
+from fstgrammar.errors import FstGrammarError, FstGrammarWarning, explaining_imports
 
 
 @click.group(
@@ -53,6 +54,7 @@ from fstgrammar.errors import FstGrammarError, FstGrammarWarning
         *machines.COMMANDS,
         *algorithms.COMMANDS,
         weights.train_weights,
+        completion.completion,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
@@ -85,8 +87,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 
 def _run(arguments: list[str]) -> int:
+    if completion.VARIABLE in os.environ:
+        return completion.answer(fstc)
     try:
-        with fstc.make_context("fstc", arguments) as context:
+        with explaining_imports(), fstc.make_context("fstc", arguments) as context:
             fstc.invoke(context)
     except click.exceptions.Exit as stop:
         return stop.exit_code

@@ -142,7 +142,11 @@ COMMANDS = [
         "push",
         "Move weights toward the start or the ends.",
         click.option(
-            "--to", type=click.Choice(["initial", "final"]), default="initial", show_default=True
+            "--to",
+            type=click.Choice(["initial", "final"]),
+            default="initial",
+            show_default=True,
+            help="Which way.",
         ),
         _remove_total,
     ),

@@ -39,7 +39,7 @@ _SENTENCE = re.compile(r"[,.!?] +\S| \S{1,99}[.!?]\s*$|\S(?: +\S{1,99}){5}")
 @click.argument("model", type=FILE)
 @click.argument("words", nargs=-1, metavar="[WORD]...")
 @input_option
-@click.option("--nbest", type=COUNT, metavar="N", help="Print the N best analyses.")
+@click.option("-n", "--nbest", type=COUNT, metavar="N", help="Print the N best analyses.")
 @click.option("--text", is_flag=True, help="Take running text, and cut it into words.")
 @click.option("--conllu", is_flag=True, help="Take running text, and write CoNLL-U.")
 @click.option("--explain", is_flag=True, help="Add each derivation's tier, paradigm and variables.")
@@ -56,7 +56,7 @@ def analyze(model: str, words: tuple[str, ...], conllu: bool, strict: bool, **op
     tiered model, the cost is the tier: 0 for original, 1 for constrained, 2 for unconstrained.
     MODEL may also be a lexc grammar, compiled in either direction.
     """
-    from fstgrammar.paradigms.analyzer import load_analyzer
+    from fstgrammar.paradigms.analyzer import load
 
     if conllu and (options["explain"] or options["as_json"] or options["nbest"]):
         raise click.UsageError(
@@ -65,7 +65,7 @@ def analyze(model: str, words: tuple[str, ...], conllu: bool, strict: bool, **op
     if words and (conllu or options["text"]):
         words = (" ".join(words),)
     lines = Lines(model, words, options.pop("source"), options.pop("encoding"))
-    analyzer = load_analyzer(model, options.pop("keys"), guesser=options.pop("guesser"))
+    analyzer = load(model, options.pop("keys"), guesser=options.pop("guesser"))
     printer = _Printer(analyzer, **options)
     if conllu:
         for number, passage in _passages(lines):

@@ -33,7 +33,9 @@ if TYPE_CHECKING:
 @click.argument("model", type=FILE)
 @click.argument("texts", nargs=-1, metavar="[TEXT]...")
 @input_option
-@click.option("--nbest", type=COUNT, metavar="N", help="Print the N best outputs, with costs.")
+@click.option(
+    "-n", "--nbest", type=COUNT, metavar="N", help="Print the N best outputs, with costs."
+)
 @click.option("--all", "every", is_flag=True, help="Print all outputs, with costs.")
 @click.option("--limit", type=COUNT, default=1000, show_default=True, help="The bound of --all.")
 @json_option

@@ -23,9 +23,10 @@ from fstgrammar.cli.common import (
     print_lines,
     quiet_option,
     report,
+    sheet_option,
     stacked,
 )
-from fstgrammar.cli.lines import Lines
+from fstgrammar.cli.lines import Lines, every_thread_option
 from fstgrammar.errors import FstGrammarError, InputError
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ _parsing_options = stacked(
     click.option(
         "--max-length", type=COUNT, metavar="N", help="The most words of a sentence; 100 if unsaid."
     ),
-    click.option("--threads", type=click.IntRange(min=0), default=0, help="0 for every core."),
+    every_thread_option,
     encoding_option,
 )
 _threshold_option = click.option(
@@ -70,12 +71,14 @@ def _check_one_stdin(*paths: str | None) -> None:
     "--prefix", type=click.IntRange(min=0), help="How many letters tell words apart (4); 0 for all."
 )
 @_parsing_options
+@sheet_option
 @quiet_option
 def train(pairs: str, targets: str | None, output: str, quiet: bool, **options: Any) -> None:
     """Learn a preterminalized linear ITG from PAIRS by EM, and write a model for `align`.
 
     PAIRS has lines `source TAB target` or `source ||| target`, with spaces between words; a third
-    column is ignored. With TARGETS, the two files have one sentence on each line.
+    column is ignored. It may also be a .csv or .xlsx table. With TARGETS, the two files have one
+    sentence on each line.
     """
     from fstgrammar.files.atomic import check_not_source
     from fstgrammar.files.streams import display_name
@@ -87,7 +90,8 @@ def train(pairs: str, targets: str | None, output: str, quiet: bool, **options: 
     _check_one_stdin(pairs, targets, path)
     check_not_source(output, filter(None, [pairs, targets, path]))
     grammar = bitext.read_grammar(path, encoding) if path else None
-    text, skipped = bitext.read_pairs(pairs, targets, encoding=encoding), 0
+    text = bitext.read_pairs(pairs, targets, encoding=encoding, sheet=options.pop("sheet"))
+    skipped = 0
 
     def on_skip(error: FstGrammarError) -> None:
         nonlocal skipped
@@ -232,6 +236,7 @@ def lexicon(model: str, min_links: int, as_json: bool) -> None:
 @click.argument("gold", type=FILE)
 @_threshold_option
 @_parsing_options
+@sheet_option
 @json_option
 def evaluate(
     model: str, gold: str, as_json: bool, threads: int, encoding: str | None, **options: Any
@@ -245,13 +250,15 @@ def evaluate(
 
     _check_one_stdin(model, gold)
     lines = Lines(model, (), gold, encoding)
-    job, wanted = _aligning(model, **options), bitext.read_gold(gold, encoding=encoding)
+    sheet = options.pop("sheet")
+    job = _aligning(model, **options)
+    wanted = bitext.read_gold(gold, encoding=encoding, sheet=sheet)
     found = []
     for number, result in enumerate(_results(job, (one.pair for one in wanted), threads), 1):
         if isinstance(result, FstGrammarError):
             lines.fail(result, number)
         found.append([] if isinstance(result, FstGrammarError) else result["links"])
-    scores = bitext.score(found, wanted)._asdict()
+    scores = bitext.score_alignments(found, wanted)._asdict()
     if as_json:
         print_json([{name: round(share, 6) for name, share in scores.items()}])
     else:

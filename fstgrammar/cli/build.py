@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from fstgrammar.cli.common import COUNT, FILE, quiet_option, report, table_options
+from fstgrammar.cli.common import COUNT, FILE, print_lines, quiet_option, report, table_options
 
 jobs_option = click.option(
     "-j", "--jobs", type=COUNT, help="How many targets to build at once; by default, one a core."
@@ -17,13 +17,18 @@ jobs_option = click.option(
 
 @click.command(short_help="Start a project.")
 @click.argument("folder", default=".", type=click.Path(readable=False))
-def init(folder: str) -> None:
+@click.option("--example", metavar="NAME", help="Copy this ready project.")
+@click.option("--list", "is_list", is_flag=True, help="Print the names of the ready projects.")
+def init(folder: str, example: str | None, is_list: bool) -> None:
     """Write a small project with tests in FOLDER, or here. No file is replaced."""
     from shlex import quote
 
-    from fstgrammar.build import init_project
+    from fstgrammar.build import init_project, ready_projects
 
-    for path in init_project(folder):
+    if is_list:
+        print_lines(ready_projects())
+        return
+    for path in init_project(folder, example):
         report(f"wrote {path}")
     report(f"next: fstc test {quote(folder) * (folder != '.')}".rstrip())
 

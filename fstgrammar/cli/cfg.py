@@ -22,6 +22,7 @@ from fstgrammar.cli.common import (
     quiet_option,
     report,
 )
+from fstgrammar.cli.lines import every_thread_option, seed_option
 
 if TYPE_CHECKING:
     from fstgrammar.forest import Iteration
@@ -33,7 +34,6 @@ _EM_OPTIONS = ("grammar", "dev", "iterations", "restarts")
 _keep_option = click.option(
     "--keep-tags", is_flag=True, help="Keep traces, and function tags such as the SBJ of NP-SBJ."
 )
-_threads_option = click.option("--threads", type=_NATURAL, help="By default, every core.")
 
 
 @click.group(
@@ -64,9 +64,9 @@ def cfg() -> None:
 @click.option("--restarts", type=_NATURAL, help="Further runs of EM, from random probabilities.")
 @click.option("--dev", type=FILE, help="Held-out sentences; EM stops when they get less likely.")
 @click.option("--tree-weight", type=float, default=1.0, help="What a tree counts for beside text.")
-@click.option("--seed", type=int, default=0)
+@seed_option
 @max_length_option
-@_threads_option
+@every_thread_option
 @encoding_option
 @quiet_option
 def train(
@@ -161,7 +161,7 @@ def _show_iteration(iteration: Iteration) -> None:
     "--max-length", type=COUNT, default=40, show_default=True, help="Leave out longer sentences."
 )
 @_keep_option
-@_threads_option
+@every_thread_option
 @encoding_option
 @json_option
 def evaluate(
@@ -201,8 +201,8 @@ def cnf(grammar: str, output: str, semiring: Any, encoding: str | None) -> None:
 
 @cfg.command(short_help="Print random sentences of a grammar.")
 @click.argument("grammar", type=FILE)
-@click.option("-n", "--count", type=COUNT, default=10, show_default=True)
-@click.option("--seed", type=int, default=0, show_default=True)
+@click.option("-n", "--count", type=COUNT, default=10, show_default=True, help="How many.")
+@seed_option
 @click.option("--trees", is_flag=True, help="Print their trees.")
 @click.option(
     "--max-rules", type=COUNT, default=1000, show_default=True, help="Draw larger trees again."

@@ -57,12 +57,13 @@ class _Answer:
 @input_option
 @click.option("--lattice", type=FILE, help="Parse this acceptor, or each one of this archive.")
 @click.option("--semiring", type=click.Choice(list(_ZEROS)), help="Print this value, not a tree.")
-@click.option("--nbest", type=COUNT, help="Print rows of sentence, tree and cost.")
+@click.option("-n", "--nbest", type=COUNT, help="Print rows of sentence, tree and cost.")
 @click.option("--svg", type=FILE, metavar="OUT", help="Also draw the trees in this file.")
 @click.option(
     "--strategy",
     type=click.Choice(["chart", "cky", "cky+", "earley", "shift-reduce"]),
     default="chart",
+    help="The parser; chart is the fast one.",
 )
 @click.option("--steps", type=click.Choice(["all", "useful"]), help="Print the deduction's steps.")
 @max_length_option

@@ -13,6 +13,8 @@ from fstgrammar.errors import FstGrammarError
 FILE = click.Path(allow_dash=True, readable=False)
 COUNT = click.IntRange(min=1)
 LABEL_KIND = click.Choice(["byte", "codepoint", "symbol"])
+TABLE_FLAGS = ("encoding", "delimiter", "columns", "header", "sheet")
+"""The keywords that `table_options` gives a command."""
 
 output_option = click.option(
     "-o", "--output", required=True, type=FILE, help="The file to write; - for standard output."
@@ -24,6 +26,9 @@ keys_option = click.option(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON Lines.")
 encoding_option = click.option(
     "--encoding", help="The encoding of the text, if it is not UTF-8 or UTF-16."
+)
+sheet_option = click.option(
+    "--sheet", metavar="NAME", multiple=True, help="The sheet to read, if an .xlsx has several."
 )
 labels_option = click.option(
     "--labels", type=LABEL_KIND, help="What the labels are, where the file does not show it."
@@ -63,6 +68,7 @@ def table_options(example: str) -> Callable[[Any], Any]:
         click.option(
             "--header/--no-header", default=None, help="Whether a table's first row is names."
         ),
+        sheet_option,
         encoding_option,
     )
 

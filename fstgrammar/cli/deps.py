@@ -61,7 +61,9 @@ def deps() -> None:
     "--fan-out", type=click.IntRange(1, 4), help="The most spans of a nonterminal.  [default: 1]"
 )
 @click.option("--iterations", type=click.IntRange(min=0), help="Of EM, at most.  [default: 10]")
-@click.option("--smoothing", type=click.FloatRange(min=0), help="Counts to borrow.  [default: 10]")
+@click.option(
+    "--pseudocount", type=click.FloatRange(min=0), help="Counts to borrow.  [default: 10]"
+)
 @encoding_option
 @quiet_option
 def train(
@@ -70,7 +72,7 @@ def train(
     """Learn a grammar that derives each tree of FILES, the non-projective ones too."""
     from fstgrammar.files.atomic import check_not_source
     from fstgrammar.parsing.conllu import read_conllu
-    from fstgrammar.parsing.hybrid import train_dependencies
+    from fstgrammar.parsing.hybrid import save, train_dependencies
 
     check_not_source(output, files)
     model = train_dependencies(
@@ -78,7 +80,7 @@ def train(
         report=lambda i: None if quiet else report(f"iteration {i.number}: cost {i.cost:.10g}"),
         **_given(options),
     )
-    model.save(output)
+    save(model, output)
     if not quiet:
         report(f"wrote {output}: {count_of(len(model.grammar.rules), 'rule')}")
 
@@ -127,6 +129,7 @@ def evaluate(
     """
     from fstgrammar.files.streams import display_name, read_chunks
     from fstgrammar.parsing import conllu, hybrid
+    from fstgrammar.parsing.hybrid.model import model_of
 
     _check_inputs(model, gold)
     trees, punctuation = conllu.read_conllu(gold, encoding), not no_punctuation
@@ -135,9 +138,7 @@ def evaluate(
     first = next(chunks, b"")
     whole = chain([first], chunks)
     if first.lstrip().startswith(b"{"):
-        parser = hybrid.DependencyParser(
-            hybrid.DependencyModel.from_chunks(whole, name), **_given(options)
-        )
+        parser = hybrid.DependencyParser(model_of(whole, name), **_given(options))
         trees = _noting_tags(parser, trees)
         scores = hybrid.evaluate(parser, trees, punctuation=punctuation, threads=threads)
     else:
@@ -161,10 +162,10 @@ def _check_inputs(first: str, second: str) -> None:
 
 
 def _parser(model: str, file: str, options: dict[str, Any]) -> DependencyParser:
-    from fstgrammar.parsing.hybrid import DependencyModel, DependencyParser
+    from fstgrammar.parsing.hybrid import DependencyParser, load
 
     _check_inputs(model, file)
-    return DependencyParser(DependencyModel.load(model), **_given(options))
+    return DependencyParser(load(model), **_given(options))
 
 
 def _noting_tags(parser: DependencyParser, sentences: Iterable[Sentence]) -> Iterator[Sentence]:

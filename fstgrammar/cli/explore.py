@@ -22,6 +22,7 @@ from fstgrammar.cli.common import (
     print_lines,
     report,
 )
+from fstgrammar.cli.lines import seed_option
 
 if TYPE_CHECKING:
     from fstgrammar.fst.inspection import Disagreement
@@ -29,7 +30,11 @@ if TYPE_CHECKING:
     from fstgrammar.fst.labels import LabelKind
 
 _side = click.option(
-    "--side", type=click.Choice(["input", "output", "pairs"]), default="input", show_default=True
+    "--side",
+    type=click.Choice(["input", "output", "pairs"]),
+    default="input",
+    show_default=True,
+    help="Which strings.",
 )
 _max_length = click.option(
     "--max-length", type=click.IntRange(min=0), metavar="N", help="The most characters."
@@ -39,7 +44,9 @@ _max_length = click.option(
 @click.command(short_help="Show a shortest input on which two machines differ.")
 @click.argument("first", type=FILE)
 @click.argument("second", type=FILE)
-@click.option("--nbest", type=COUNT, default=10, show_default=True, help="Outputs shown of each.")
+@click.option(
+    "-n", "--nbest", type=COUNT, default=10, show_default=True, help="Outputs shown of each."
+)
 @click.option("--tolerance", type=click.FloatRange(min=0), help="How far two costs may differ.")
 @click.option("--max-states", type=COUNT, metavar="N", help="The budget of each comparison.")
 @key_option
@@ -140,7 +147,7 @@ def words(
 @click.command(short_help="Print random strings that a machine accepts.")
 @click.argument("model", type=FILE)
 @click.option("-n", "--count", type=COUNT, default=10, show_default=True, help="How many.")
-@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
+@seed_option
 @_side
 @_max_length
 @key_option

@@ -23,6 +23,16 @@ input_option = click.option(
 threads_option = click.option(
     "--threads", type=click.IntRange(min=0), default=1, show_default=True, help="0 for every core."
 )
+every_thread_option = click.option(
+    "--threads", type=click.IntRange(min=0), default=0, show_default=True, help="0 for every core."
+)
+seed_option = click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    default=0,
+    show_default=True,
+    help="Of the random choices.",
+)
 
 
 class Lines:

@@ -111,7 +111,7 @@ def train(
     metavar="FORM[:TAGS]",
     help="A form that the word has. Repeat it to narrow down the paradigm.",
 )
-@click.option("--nbest", type=COUNT, metavar="N", help="Print the N best tables.")
+@click.option("-n", "--nbest", type=COUNT, metavar="N", help="Print the N best tables.")
 @click.option("--complete", is_flag=True, help="Guess the cells that a known table lacks.")
 @guesser_option
 @keys_option
@@ -132,12 +132,12 @@ def inflect(
     LEMMA need not have been seen in training, and --known forms can stand in for it. A blank line
     parts tables. A form that has a colon of its own needs one more after it.
     """
-    from fstgrammar.paradigms import load_analyzer
+    from fstgrammar.paradigms import load
 
     if lemma is None and not known:
         raise click.UsageError("Give LEMMA, or some --known forms.")
     forms = [form.rpartition(":")[::2] if ":" in form else (form, "") for form in known]
-    analyzer = load_analyzer(model, keys, guesser=guesser)
+    analyzer = load(model, keys, guesser=guesser)
     found = analyzer.tables(lemma, tags, known=forms, nbest=nbest, complete=complete)
     if not found:
         wanted = [f"the lemma {lemma!r}"] * (lemma is not None) + [f"the tags {tags!r}"] * bool(
@@ -169,12 +169,12 @@ def show(model: str, lemmas: tuple[str, ...], briefly: bool, keys: tuple[str, ..
 
     You can correct the text, and give it to `fstc morph train`.
     """
-    from fstgrammar.paradigms import load_analyzer, write_paradigms
+    from fstgrammar.paradigms import load, write_paradigms
     from fstgrammar.paradigms.paradigm import fill
     from fstgrammar.paradigms.tables import tidy
     from fstgrammar.paradigms.text_form import spell_pattern
 
-    paradigms = load_analyzer(model, keys).paradigms
+    paradigms = load(model, keys).paradigms
     if wanted := set(map(tidy, lemmas)):
         words = [{p.name, *(fill(p.lemma, word) for word in p.words)} for p in paradigms]
         for lemma in sorted(wanted.difference(*words)):
@@ -191,7 +191,7 @@ def show(model: str, lemmas: tuple[str, ...], briefly: bool, keys: tuple[str, ..
 @click.command("eval", short_help="Score an analyzer on tables.")
 @click.argument("model", type=FILE)
 @click.argument("tables", nargs=-1, required=True, type=FILE)
-@click.option("--nbest", type=COUNT, metavar="N", help="Measure recall among the N best.")
+@click.option("-n", "--nbest", type=COUNT, metavar="N", help="Measure recall among the N best.")
 @guesser_option
 @keys_option
 @_wide_option
@@ -211,7 +211,7 @@ def evaluate(
     """
     from fstgrammar import paradigms
 
-    analyzer = paradigms.load_analyzer(model, keys, guesser=guesser)
+    analyzer = paradigms.load(model, keys, guesser=guesser)
     scores = asdict(paradigms.evaluate(analyzer, tables, **options))
     if as_json:
         print_json([{name: round(value, 4) for name, value in scores.items()}])

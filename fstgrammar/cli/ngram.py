@@ -35,7 +35,11 @@ _format_option = click.option(
     "--format", type=click.Choice(["fst", "arpa", "shards"]), help="By default, as the name says."
 )
 _smoothing_option = click.option(
-    "--smoothing", type=click.Choice(SMOOTHINGS), default=SMOOTHINGS[0], show_default=True
+    "--smoothing",
+    type=click.Choice(SMOOTHINGS),
+    default=SMOOTHINGS[0],
+    show_default=True,
+    help="The method.",
 )
 _amount_options = stacked(
     click.option("--theta", type=float, help="Prune the n-grams that score below this."),

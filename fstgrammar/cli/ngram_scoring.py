@@ -21,7 +21,7 @@ from fstgrammar.cli.common import (
     print_lines,
     stacked,
 )
-from fstgrammar.cli.lines import Lines, input_option
+from fstgrammar.cli.lines import Lines, input_option, seed_option
 from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.atomic import check_not_source
 
@@ -122,7 +122,9 @@ def perplexity(
 
 @click.command(short_help="Print the likeliest next tokens.")
 @_line_options
-@click.option("-n", "--nbest", type=COUNT, default=10, show_default=True, metavar="N")
+@click.option(
+    "-n", "--nbest", type=COUNT, default=10, show_default=True, metavar="N", help="How many."
+)
 @_start_option
 def predict(model: str, texts: tuple[str, ...], nbest: int, start: bool, **options: Any) -> None:
     """Print rows of context, next token and cost for each TEXT, or each line of standard input."""
@@ -147,10 +149,12 @@ def predict(model: str, texts: tuple[str, ...], nbest: int, start: bool, **optio
 
 @click.command(short_help="Print random sentences.")
 @click.argument("model", type=FILE)
-@click.option("-n", "--count", type=COUNT, default=10, show_default=True)
-@click.option("--seed", type=int, help="The same seed gives the same sentences.")
+@click.option("-n", "--count", type=COUNT, default=10, show_default=True, help="How many.")
+@seed_option
 @click.option("--context", default="", help="How each begins. Only the rest is printed.")
-@click.option("--max-tokens", type=COUNT, default=1000, show_default=True)
+@click.option(
+    "--max-tokens", type=COUNT, default=1000, show_default=True, help="The most of one sentence."
+)
 def sample(model: str, count: int, **options: Any) -> None:
     """Print sentences that are drawn from MODEL."""
     from fstgrammar.ngram import load

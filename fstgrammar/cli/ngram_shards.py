@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fstgrammar.cli.common import COUNT, FILE, output_option, print_lines, quiet_option, stacked
+from fstgrammar.cli.lines import every_thread_option
 from fstgrammar.cli.progress import Stages
 from fstgrammar.files.atomic import check_not_source, write_file
 from fstgrammar.ngram.settings import SMOOTHINGS, TRANSFERS
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 running_options = stacked(
     click.option("--scheduler", metavar="ADDRESS", help="Run on Dask, as at tcp://HOST:8786."),
     click.option("--work-dir", metavar="FOLDER", help="For the stages' files; or an fsspec URL."),
-    click.option("--threads", type=click.IntRange(min=0), default=0, help="By default, all cores."),
+    every_thread_option,
     quiet_option,
 )
 transfer_option = click.option(
@@ -46,7 +47,7 @@ def size_rows(sizes: Sequence[ShardSize]) -> list[str]:
 
 @click.command(short_help="Choose intervals of histories.")
 @click.argument("sample", type=FILE)
-@click.option("--shards", type=COUNT, required=True, metavar="K")
+@click.option("--shards", type=COUNT, required=True, metavar="K", help="How many.")
 @click.option("-o", "--output", type=FILE, default="-", help="By default they are printed.")
 def contexts(sample: str, shards: int, output: str) -> None:
     """Print K intervals that part SAMPLE evenly: counts or a model, of all the text or of some."""

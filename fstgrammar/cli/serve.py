@@ -12,8 +12,14 @@ from fstgrammar.errors import suggestion
 
 @click.command(short_help="Put models behind an HTTP API and a playground.")
 @click.argument("models", nargs=-1, type=click.Path(readable=False), metavar="[MODEL]...")
-@click.option("--host", default="127.0.0.1", show_default=True)
-@click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True)
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=8000,
+    show_default=True,
+    help="0 for any free one.",
+)
 @click.option("--workers", type=COUNT, default=1, help="Processes, each with its own models.")
 @click.option(
     "--limit", "limits", multiple=True, metavar="NAME=N", help="Change a limit, as in words=500."

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fstgrammar.cli.lines import seed_option
 from fstgrammar.cli.common import (
     COUNT,
     FILE,
@@ -24,7 +23,7 @@ from fstgrammar.cli.common import (
     report,
     table_options,
 )
-from fstgrammar.cli.lines import Lines, input_option
+from fstgrammar.cli.lines import Lines, input_option, seed_option
 from fstgrammar.errors import FstGrammarError, InputError
 
 if TYPE_CHECKING:

@@ -10,6 +10,7 @@ import click
 from fstgrammar.cli.common import (
     COUNT,
     FILE,
+    TABLE_FLAGS,
     OrderedGroup,
     cost_number,
     cost_text,
@@ -78,7 +79,7 @@ def train(
     if [*pairs, dev, options["lexicon"]].count("-") > 1:
         raise click.UsageError("Only one file can be standard input.")
     check_not_source(output, [*pairs, *filter(None, [dev, options["lexicon"]])])
-    layout = {name: options[name] for name in ("encoding", "delimiter", "columns", "header")}
+    layout = {name: options[name] for name in TABLE_FLAGS}
     held_out = spelling.read_pairs(dev, **layout) if dev else None
     machines = spelling.train(pairs, dev=held_out, **options)
     save(machines, output)
@@ -98,7 +99,9 @@ def train(
 @click.argument("texts", nargs=-1, metavar="[TEXT]...")
 @input_option
 @click.option("--words", is_flag=True, help="Take each line as one word, as it is.")
-@click.option("--nbest", type=COUNT, metavar="N", help="Print rows of input, output and cost.")
+@click.option(
+    "-n", "--nbest", type=COUNT, metavar="N", help="Print rows of input, output and cost."
+)
 @click.option("--lm", type=FILE, metavar="MODEL", help="An n-gram model, to choose by context.")
 @click.option("--lm-weight", type=float, default=1.0, help="How much that model counts.")
 @json_option
@@ -111,12 +114,12 @@ def correct(model: str, texts: tuple[str, ...], **options: Any) -> None:
     Case, punctuation, numbers, addresses and spacing stay as they were. MODEL may also be any
     transducer from wrong words to right ones.
     """
-    from fstgrammar.spelling import load_corrector
+    from fstgrammar.spelling import load
 
     lines = Lines(model, texts, options.pop("source"), options.pop("encoding"))
     if options["lm"] and options["words"]:
         raise click.UsageError("--lm needs the context of running text, so it takes no --words.")
-    corrector = load_corrector(
+    corrector = load(
         model, options.pop("keys"), lm=options.pop("lm"), lm_weight=options.pop("lm_weight")
     )
 
@@ -179,9 +182,9 @@ def show(model: str) -> None:
 
     For another method, print its commonest edits: what was written, what was meant, and how often.
     """
-    from fstgrammar.spelling import load_corrector
+    from fstgrammar.spelling import load
 
-    corrector = load_corrector(model)
+    corrector = load(model)
     if corrector.description is None:
         raise InputError("this was not made by `fstc spell train`; try `fstc info`", path=model)
     print_lines([f"# {_flags(corrector)}", corrector.description.summary.removesuffix("\n")])
@@ -206,13 +209,13 @@ def evaluate(files: tuple[str, ...], folds: int | None, as_json: bool, **options
     if not (pairs := files[has_model:]):
         raise click.UsageError("Give a MODEL and PAIRS, or PAIRS and --folds.")
     given = {name: value for name, value in options.items() if value is not None}
-    if not folds and (extra := given.keys() - {"encoding", "delimiter", "columns", "header"}):
+    if not folds and (extra := given.keys() - set(TABLE_FLAGS)):
         raise click.UsageError(f"--{min(extra)} is for training, so it needs --folds.")
     if folds:
-        like = spelling.load_corrector(files[0]) if has_model else None
+        like = spelling.load(files[0]) if has_model else None
         scores = spelling.cross_validate(pairs, folds, like=like, **given)
     else:
-        scores = spelling.evaluate(spelling.load_corrector(files[0]), pairs, **given)
+        scores = spelling.evaluate(spelling.load(files[0]), pairs, **given)
     if as_json:
         print_json([{name: value and round(value, 4) for name, value in asdict(scores).items()}])
         return

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from pathlib import Path
 
 import click
 
@@ -20,6 +21,7 @@ from fstgrammar.cli.common import (
 
 @click.command(short_help="Check a project or a model against files of cases.")
 @click.argument("paths", nargs=-1, type=FILE)
+@click.option("-C", "--project", "folder", metavar="FOLDER", help="The project to test.")
 @click.option("--model", type=FILE, help="Test this .fst or .far file, and build nothing.")
 @key_option
 @jobs_option
@@ -28,6 +30,7 @@ from fstgrammar.cli.common import (
 @click.option("-q", "--quiet", is_flag=True, help="Print only failures, warnings and errors.")
 def test(
     paths: tuple[str, ...],
+    folder: str | None,
     model: str | None,
     key: str | None,
     jobs: int | None,
@@ -52,6 +55,7 @@ def test(
 
     models = [path for path in paths if path.lower().endswith((".fst", ".far"))]
     files = [path for path in paths if path not in models]
+    files = [str(Path(folder, file)) for file in files or ["."]] if folder else files
     models += [model] if model else []
     if len(models) > 1 or (key and not models):
         raise click.UsageError("Give one model to test; --key chooses among its machines.")

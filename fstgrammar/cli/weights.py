@@ -8,6 +8,7 @@ import click
 
 from fstgrammar.cli.common import (
     FILE,
+    TABLE_FLAGS,
     cost_text,
     count_of,
     key_option,
@@ -17,6 +18,7 @@ from fstgrammar.cli.common import (
     report,
     table_options,
 )
+from fstgrammar.cli.lines import seed_option
 
 if TYPE_CHECKING:
     from fstgrammar.forest import Iteration
@@ -38,7 +40,7 @@ _WHOLE, _REAL = click.IntRange(min=0), click.FloatRange(min=0)
 )
 @click.option("--dev", type=FILE, help="Stop before these pairs get less likely.")
 @click.option("--restarts", type=_WHOLE, default=0, help="Further runs, from random weights.")
-@click.option("--seed", type=int, default=0, help="That of the restarts.")
+@seed_option
 @key_option
 @labels_option
 @table_options("output,input,count")
@@ -59,8 +61,7 @@ def train_weights(
     if [model, pairs, dev].count("-") > 1:
         raise click.UsageError("Only one file can be standard input.")
     check_not_source(output, [model, pairs, *filter(None, [dev])])
-    names = ("encoding", "delimiter", "columns", "header")
-    layout = TableOptions(**{name: options.pop(name) for name in names})
+    layout = TableOptions(**{name: options.pop(name) for name in TABLE_FLAGS})
     machine, rows = read_one(model, options.pop("key")), wfst.read_pairs(pairs, layout)
     held_out = wfst.read_pairs(dev, layout) if dev else None
     if not quiet:

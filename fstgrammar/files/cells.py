@@ -5,17 +5,20 @@ from __future__ import annotations
 import csv
 import io
 import re
+import warnings
+from bisect import bisect_right
 from collections.abc import Callable
 from itertools import accumulate, islice, pairwise
 from typing import NamedTuple
 
 from fstgrammar._native.cells import split_tabs
-from fstgrammar.errors import InputError
+from fstgrammar.errors import FstGrammarWarning, InputError
 
 DELIMITERS = {"tab": "\t", "comma": ",", "semicolon": ";"}
 
 _SAMPLE_LINES = 200
 _DECIMAL_COMMA = re.compile(r";\s*[-+−]?\d+,\d+\s*(?=;|$)")
+_BLANK = re.compile(rb"(?m)^(?:[ \t]|\xc2\xa0)++$")
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 
 
@@ -36,6 +39,18 @@ class Rows(NamedTuple):
         """Return all but the first rows."""
         return Rows(self.cells[sum(self.widths[:count]) :], self.widths[count:], self.lines[count:])
 
+    def without(self, row: list[str]) -> Rows:
+        """Return all but the rows that have just these cells."""
+        if not all(cell in self.cells for cell in row if cell):
+            return self
+        kept = Rows([], [], [])
+        for cells, line in zip(self.head(len(self.lines)), self.lines, strict=True):
+            if cells != row:
+                kept.cells.extend(cells)
+                kept.widths.append(len(cells))
+                kept.lines.append(line)
+        return kept
+
     def column(self, index: int) -> list[str]:
         """Return one cell of each row, or "" where the row is too short."""
         if index < min(self.widths) == max(self.widths):
@@ -54,18 +69,38 @@ def split_rows(
     """
     if declared := re.match(rb"sep=([\t,;|])(?=\n)", text):  # Spreadsheets write and obey this.
         delimiter, text = delimiter or declared[1].decode(), text[declared.end() :]
+    is_given = delimiter is not None
     if delimiter is None:
         delimiter = _find_delimiter(text, path, is_telling)
     delimiter = DELIMITERS.get(delimiter, delimiter)
     if len(delimiter) != 1 or delimiter in '"\r\n':
         raise InputError(f"the delimiter must be one character or one of {', '.join(DELIMITERS)}")
     if delimiter == "\t":
-        rows = Rows(*split_tabs(text))
+        rows = Rows(*split_tabs(_BLANK.sub(b"", text) if b"\xa0" in text else text))
         # Between tabs a quote is a character like any other, unless a writer put them on every row.
         firsts = (rows.cells[begin] for begin in accumulate(rows.widths[:-1], initial=0))
         if len(rows.lines) < 2 or not all(map(_QUOTED.fullmatch, firsts)):
-            return rows
+            return rows if is_given or b'"' not in text else _unquoted(rows, path)
     return _split_quoted(text, delimiter, path)
+
+
+def _unquoted(rows: Rows, path: str) -> Rows:
+    """Drop the quotes of a spreadsheet, which puts them only around cells that need them."""
+    quoted = [index for index, cell in enumerate(rows.cells) if '"' in cell]
+    cells = [rows.cells[index] for index in quoted]
+    if not all(_QUOTED.fullmatch(cell) and re.search('[",;]', cell[1:-1]) for cell in cells):
+        return rows
+    if not any('""' in cell[1:-1] for cell in cells):
+        line = rows.lines[bisect_right(list(accumulate(rows.widths)), quoted[0])]
+        warnings.warn(
+            f"{path}:{line}: the quotes around {cells[0][:60]} and its like are taken for a "
+            "spreadsheet's, and dropped; --delimiter tab keeps them",
+            FstGrammarWarning,
+            stacklevel=2,
+        )
+    for index, cell in zip(quoted, cells, strict=True):
+        rows.cells[index] = cell[1:-1].replace('""', '"')
+    return rows
 
 
 def _split_quoted(text: bytes, delimiter: str, path: str) -> Rows:
@@ -93,6 +128,9 @@ def _find_delimiter(text: bytes, path: str, is_telling: Callable[[list[str]], bo
     ]
     if any("\t" in line for line in sample):
         return "\t"
+    has_bars = sample and "," not in sample[0] and all("|" in line for line in sample)
+    if has_bars and is_telling(sample[0].split("|")):
+        return "|"
     tables = {
         delimiter: [_split_leniently(line, delimiter) for line in sample] for delimiter in ",;"
     }

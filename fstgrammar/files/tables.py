@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,12 +10,13 @@ from itertools import accumulate
 
 from fstgrammar.errors import FstGrammarWarning, InputError
 from fstgrammar.files.cells import Rows, split_rows
-from fstgrammar.files.streams import StrPath, display_name
-from fstgrammar.files.text import read_utf8
+from fstgrammar.files.numbers import first_ambiguous, parse_number
+from fstgrammar.files.sources import read_source
+from fstgrammar.files.streams import StrPath
 
 _SKIP = "-"
 HEADER_WITHIN = 10
-_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
+_TOTALS = frozenset({"total", "totals", "grand total", "sum"})
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,8 @@ class TableOptions:
     header: bool | None = None
     trim: bool = False
     """Whether spaces at the edges of cells are dropped."""
+    sheet: str | Sequence[str] = ()
+    """The sheet of a workbook that has several; or some, for a reader that takes several files."""
 
 
 @dataclass(frozen=True)
@@ -53,11 +55,15 @@ class Table:
     def numbers(self, name: str, default: float) -> list[float]:
         """Return a column of finite numbers, with a decimal point or comma, or empty cells."""
         cells = self.columns[name]
-        commas = [(i, cell.strip()) for i, cell in enumerate(cells) if "," in cell]
-        if commas and all(_THOUSANDS.fullmatch(cell) for _, cell in commas):
-            message = f"the comma in {commas[0][1]!r} could mark decimals or thousands; use a point"
-            raise InputError(message, path=self.path, line=self.lines[commas[0][0]])
-        values = [_number(cell) if cell.strip() else default for cell in cells]
+        if doubt := first_ambiguous(cells):
+            index, mark = doubt
+            raise InputError(
+                f"the {'comma' if mark == ',' else 'point'} in {cells[index].strip()!r} could mark "
+                "decimals or thousands; use a point for decimals, and nothing for thousands",
+                path=self.path,
+                line=self.lines[index],
+            )
+        values = [parse_number(cell) if cell.strip() else default for cell in cells]
         for value, cell, line in zip(values, cells, self.lines, strict=True):
             if not math.isfinite(value):
                 raise InputError(
@@ -67,7 +73,17 @@ class Table:
                     path=self.path,
                     line=line,
                 )
+        self._check_no_total(values)
         return values
+
+    def _check_no_total(self, values: Sequence[float]) -> None:
+        labels = {cells[-1].strip(" :").casefold() for cells in self.columns.values()}
+        is_named = len(values) > 2 and not _TOTALS.isdisjoint(labels)
+        if is_named and values[-1] and math.isclose(values[-1], sum(values[:-1]), rel_tol=1e-3):
+            message = (
+                "the last row is the total of the others; delete it, or move it up if it is data"
+            )
+            raise InputError(message, path=self.path, line=self.lines[-1])
 
 
 def read_table(
@@ -78,13 +94,14 @@ def read_table(
     Raises:
         InputError: the table is empty or ambiguous, or a row has too few or too many cells.
     """
-    options, name = options or TableOptions(), display_name(path)
-    rows = read_rows(read_utf8(path, options.encoding), name, wanted, options)
+    options = options or TableOptions()
+    name, content = read_source(path, options.encoding, options.sheet)
+    rows = read_rows(content, name, wanted, options)
     return lay_out(rows, name, wanted, options)
 
 
 def read_rows(
-    text: bytes,
+    content: bytes | Rows,
     name: str,
     wanted: Sequence[Column],
     options: TableOptions,
@@ -94,15 +111,23 @@ def read_rows(
 
     Where commas and semicolons both fit, that one is taken which gives a header or a typical row.
     """
+    if isinstance(content, Rows):
+        return content
     return split_rows(
-        text, name, options.delimiter, lambda row: is_header(row, wanted) or is_typical(row)
+        content, name, options.delimiter, lambda row: is_header(row, wanted) or is_typical(row)
     )
 
 
 def named_columns(row: Sequence[str], wanted: Sequence[Column]) -> list[Column | None]:
     """Return the column that each cell names, if any."""
     roles = {alias: column for column in wanted for alias in (column.name, *column.aliases)}
-    return [roles.get(cell.strip().casefold()) for cell in row]
+    return [roles.get(_as_name(cell)) for cell in row]
+
+
+def _as_name(cell: str) -> str:
+    """Return a header's cell in small letters, with plain single spaces and no final colon."""
+    words = cell[:100].replace("_", " ").replace("\u200b", "").casefold().split()
+    return " ".join(words).rstrip(": ")
 
 
 def is_header(row: Sequence[str], wanted: Sequence[Column]) -> bool:
@@ -124,11 +149,15 @@ def lay_out(
     header = None if options.header is False else next(found, None)
     layout: list[Column | None] | None = None
     # Rows of data above a row that only looks like a header must not be lost.
-    if header is not None and all(sum(map(bool, row)) == 1 for row in head[:header]):
-        layout, first = named_columns(head[header], wanted), header + 1
+    if header is not None and all(
+        sum(map(bool, map(str.strip, row))) <= 1 for row in head[:header]
+    ):
+        layout = named_columns(head[header], wanted)
+        rows = rows.after(header + 1).without(head[header])  # Joined files repeat their header.
+        if rows.lines and options.columns is None:
+            _warn_of_unnamed(rows, head[header], name)
     else:
-        first = count_titles(rows, name) + bool(options.header)
-    rows = rows.after(first)
+        rows = rows.after(count_titles(rows, name) + bool(options.header))
     if not rows.lines:
         raise InputError("the table has no rows", path=name)
     if options.columns is not None:
@@ -152,6 +181,17 @@ def count_titles(rows: Rows, path: str) -> int:
         stacklevel=2,
     )
     return 1
+
+
+def _warn_of_unnamed(rows: Rows, header: Sequence[str], path: str) -> None:
+    """Cells to the right of the last name are often the rest of a cell that was split."""
+    named = max(index for index, cell in enumerate(header) if cell.strip()) + 1
+    for index in range(named, min(len(header), named + HEADER_WITHIN)):
+        for cell, line in zip(rows.column(index), rows.lines, strict=True):
+            if cell.strip():
+                message = f"{path}:{line}: {cell[:60]!r} is skipped, since its column has no name"
+                warnings.warn(message, FstGrammarWarning, stacklevel=2)
+                return
 
 
 def _given_layout(names: str | Sequence[str], wanted: Sequence[Column]) -> list[Column | None]:
@@ -179,10 +219,3 @@ def _check_widths(rows: Rows, layout: Sequence[Column | None], path: str) -> Non
                 path=path,
                 line=line,
             )
-
-
-def _number(cell: str) -> float:
-    try:
-        return float(cell.replace("−", "-").replace(",", "."))
-    except ValueError:
-        return math.nan

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import io
+from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from fstgrammar.errors import FstGrammarError, InputError, LimitError
+from fstgrammar.files.containers import why_not_text
 from fstgrammar.files.encodings import advise, to_utf8
 from fstgrammar.files.streams import StrPath, check_size, display_name, read_chunks
 
@@ -29,7 +32,10 @@ def split_blocks(
     chunks: Iterator[bytes], name: str, encoding: str | None = None
 ) -> Iterator[Block | FstGrammarError]:
     """Do as `read_blocks` for bytes from anywhere, which errors call `name`."""
-    encoding, chunks = to_utf8(chunks, encoding)
+    head = next(chunks, b"")
+    if refusal := why_not_text(head):
+        raise InputError(refusal, path=name)
+    encoding, chunks = to_utf8(chain([head], chunks), encoding)
     number = 1
     advice: str | None = None
     for lines in _whole_lines(_with_line_feeds(chunks)):
@@ -38,6 +44,8 @@ def split_blocks(
             yield LimitError(message, path=name, line=number)
             number += 1
             continue
+        if b"\xef" in lines:  # Files that were joined have a byte-order mark where each began.
+            lines = lines.removeprefix(BOM_UTF8).replace(b"\n" + BOM_UTF8, b"\n")
         for run, fault in _sound_runs(lines):
             if fault is None:
                 yield Block(number, run)
@@ -63,8 +71,13 @@ def read_utf8(path: StrPath, encoding: str | None = None) -> bytes:
         InputError: the file cannot be read, or is not text in the encoding found or given.
         LimitError: the file or one of its lines is too long.
     """
+    return join_blocks(read_blocks(path, encoding), path)
+
+
+def join_blocks(blocks: Iterable[Block | FstGrammarError], path: StrPath) -> bytes:
+    """Return the text of a file's blocks, or raise the first error among them."""
     content = io.BytesIO()
-    for block in read_blocks(path, encoding):
+    for block in blocks:
         if isinstance(block, FstGrammarError):
             raise block
         content.write(block.lines)
@@ -104,8 +117,9 @@ def _whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes | None]:
         if end:
             yield b"".join([*pending, lines, end])
         pending, size = [rest], len(rest)
-    if 0 < size <= MAX_LINE_BYTES:
-        yield b"".join([*pending, b"\n"])
+    # `copy` on Windows ends the files that it joins with Ctrl-Z.
+    if size <= MAX_LINE_BYTES and (last := b"".join(pending).removesuffix(b"\x1a")):
+        yield last + b"\n"
 
 
 def _sound_runs(lines: bytes) -> Iterator[tuple[bytes, int | None]]:

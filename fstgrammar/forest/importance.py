@@ -70,7 +70,7 @@ def estimate(
 
     Args:
         rate: AdaGrad's.
-        regularization: the paper's lambda, which is 100 there. The larger, the further the proposal may move.
+        regularization: the paper's lambda, there 100. A larger one lets the proposal move further.
 
     Raises:
         InputError: the trees are cyclic or ambiguous, or no sample had a finite cost.

@@ -11,6 +11,7 @@ import numpy as np
 
 from fstgrammar._native import ngram_files
 from fstgrammar.errors import FormatError, FstGrammarError, FstGrammarWarning, InputError
+from fstgrammar.files.accents import warn_of_decomposed
 from fstgrammar.files.atomic import Content
 from fstgrammar.files.text import Block
 from fstgrammar.ngram.arrays import Column, Ids, Mask, in_order, take, where
@@ -153,6 +154,7 @@ class _Reader:
         if not len(listed[0].costs):
             raise self._error("the model has no 1-grams")
         words = self._words.lines()
+        warn_of_decomposed(words.decode(), self._name)
         chars = self._chars or looks_like_chars(words.decode().split("\n"))
         vocabulary = Vocabulary(words, chars)
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from fstgrammar._lazy import lazy_attributes
 
 if TYPE_CHECKING:
-    from fstgrammar.paradigms.analyzer import Analyzer, load_analyzer
+    from fstgrammar.paradigms.analyzer import Analyzer, load
     from fstgrammar.paradigms.conllu import to_conllu
     from fstgrammar.paradigms.evaluation import Scores, evaluate
     from fstgrammar.paradigms.paradigm import Paradigm
@@ -18,7 +18,7 @@ else:
     __getattr__, __dir__ = lazy_attributes(
         __name__,
         {
-            ".analyzer": ["Analyzer", "load_analyzer"],
+            ".analyzer": ["Analyzer", "load"],
             ".conllu": ["to_conllu"],
             ".evaluation": ["Scores", "evaluate"],
             ".paradigm": ["Paradigm"],
@@ -41,7 +41,7 @@ __all__ = [
     "Token",
     "evaluate",
     "learn_paradigms",
-    "load_analyzer",
+    "load",
     "read_tables",
     "to_conllu",
     "train",

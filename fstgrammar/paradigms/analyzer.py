@@ -199,9 +199,7 @@ class Analyzer:
         return self._source
 
 
-def load_analyzer(
-    path: StrPath, key: Keys = None, *, guesser: StrPath | Analyzer | None = None
-) -> Analyzer:
+def load(path: StrPath, key: Keys = None, *, guesser: StrPath | Analyzer | None = None) -> Analyzer:
     """Open an `.fst` or `.far` file as an `Analyzer`, with another as its guesser.
 
     Raises:
@@ -209,7 +207,7 @@ def load_analyzer(
         InputError: it cannot be read, or holds no analyzer.
     """
     if guesser is not None and not isinstance(guesser, Analyzer):
-        guesser = load_analyzer(guesser)
+        guesser = load(guesser)
     try:
         machines = [machine for _, machine in read_machines(path, key)]
     except FormatError as error:

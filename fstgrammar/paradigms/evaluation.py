@@ -36,7 +36,7 @@ def evaluate(
 ) -> Scores:
     """Score the analyses that tie for best, or the `nbest` best. `options` are `read_tables`'s."""
     if not isinstance(analyzer, Analyzer):
-        raise InputError(f"expected an Analyzer, not {type(analyzer).__name__}; see load_analyzer")
+        raise InputError(f"expected an Analyzer, not {type(analyzer).__name__}; see load")
     gold: dict[str, set[tuple[str, Cell]]] = {}
     for table in read_tables(tables, **options):
         for form, tags in table.forms:

@@ -12,12 +12,14 @@ from typing import Any, cast
 
 from fstgrammar.errors import InputError
 from fstgrammar.files import tables as files
+from fstgrammar.files.cells import Rows
+from fstgrammar.files.sources import TableSource, read_sources
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.tables import TableOptions
-from fstgrammar.files.text import read_utf8
 from fstgrammar.fst.binary import FST_MAGIC
 from fstgrammar.paradigms.columns import COLUMNS, LEMMA, cell_rows
 from fstgrammar.paradigms.long_layout import long_blocks
+from fstgrammar.paradigms.paradigm import Paradigm
 from fstgrammar.paradigms.tables import Row, Table, Word, gather
 from fstgrammar.paradigms.text_form import is_text_form, parse_paradigms
 from fstgrammar.paradigms.wide_layout import is_wide, wide_blocks
@@ -26,8 +28,7 @@ Source = StrPath | Table | Row
 """A file of tables, a table, or one row."""
 Sources = StrPath | Iterable[Source]
 
-_NO_ROW = re.compile(rb"^(?:(?:\xef\xbb\xbf)?# .*|\xef\xbb\xbf)", re.MULTILINE)
-"""A comment, or the byte-order mark of a file that was joined to another."""
+_COMMENT = re.compile(rb"^# .*", re.MULTILINE)
 
 
 def read_tables(sources: Sources, *, wide: bool | None = None, **options: Any) -> list[Table]:
@@ -36,7 +37,7 @@ def read_tables(sources: Sources, *, wide: bool | None = None, **options: Any) -
     Args:
         wide: whether a file has a row for each lemma and a column for each cell. By default, its
             header and its columns tell.
-        options: `encoding`, `delimiter`, `columns` and `header`, as for any table.
+        options: `encoding`, `delimiter`, `columns`, `header` and `sheet`, as for any table.
 
     Raises:
         InputError: a file is empty or ambiguous, or has a malformed row.
@@ -47,18 +48,28 @@ def read_tables(sources: Sources, *, wide: bool | None = None, **options: Any) -
     for source in each_source(sources):
         if not isinstance(source, str | PathLike):
             tables.append(source)
-        elif is_text_form(text := read_source(source, settled.encoding)):
-            paradigms = parse_paradigms(text.decode(), display_name(source))
-            tables += (paradigm.table(word) for paradigm in paradigms for word in paradigm.words)
         else:
-            blocks += file_blocks(text, display_name(source), wide, settled)
+            paradigms, rows = read_file(source, wide, settled)
+            tables += (paradigm.table(word) for paradigm in paradigms for word in paradigm.words)
+            blocks += rows
     return gather([*blocks, *table_blocks(tables)])
 
 
-def read_source(path: StrPath, encoding: str | None) -> bytes:
-    """Return the text of a file of tables or paradigms, or raise `InputError`."""
+def read_file(
+    path: StrPath, wide: bool | None, options: TableOptions
+) -> tuple[list[Paradigm], list[list[Row]]]:
+    """Return the paradigms of a file in their text form, or else the runs of its rows."""
+    blocks: list[list[Row]] = []
+    for name, content in _sources(path, options):
+        if isinstance(content, bytes) and is_text_form(content):
+            return list(parse_paradigms(content.decode(), name)), []
+        blocks += _blocks(content, name, wide, options)
+    return [], blocks
+
+
+def _sources(path: StrPath, options: TableOptions) -> list[TableSource]:
     try:
-        return read_utf8(path, encoding)
+        return read_sources(path, options.encoding, options.sheet)
     except InputError as error:
         if error.line is not None and Path(path).is_file():
             with Path(path).open("rb") as file:
@@ -88,11 +99,13 @@ def table_blocks(sources: Iterable[Source]) -> list[list[Row]]:
     return [*blocks, loose]
 
 
-def file_blocks(
-    text: bytes, name: str, wide: bool | None, options: TableOptions
+def _blocks(
+    content: bytes | Rows, name: str, wide: bool | None, options: TableOptions
 ) -> list[list[Row]]:
     """Return a file's rows, in the runs that blank lines part."""
-    rows = files.read_rows(_NO_ROW.sub(b"", text), name, COLUMNS, options, _is_typical)
+    if isinstance(content, bytes):
+        content = _COMMENT.sub(b"", content)
+    rows = files.read_rows(content, name, COLUMNS, options, _is_typical)
     if not rows.lines:
         raise InputError("the table has no rows", path=name)
     layout = wide_blocks if (is_wide(rows, options) if wide is None else wide) else long_blocks

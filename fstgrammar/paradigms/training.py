@@ -7,7 +7,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from fstgrammar.errors import InputError
-from fstgrammar.files.streams import StrPath, display_name
+from fstgrammar.files.streams import StrPath
 from fstgrammar.files.tables import TableOptions
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import with_metadata
@@ -18,13 +18,11 @@ from fstgrammar.paradigms.reading import (
     Source,
     Sources,
     each_source,
-    file_blocks,
-    read_source,
+    read_file,
     read_tables,
     table_blocks,
 )
 from fstgrammar.paradigms.tables import Row, Table, gather
-from fstgrammar.paradigms.text_form import is_text_form, parse_paradigms
 from fstgrammar.paradigms.tuning import grid_search
 
 if TYPE_CHECKING:
@@ -92,10 +90,10 @@ def learn_paradigms(
             given.append(source)
         elif not isinstance(source, str | PathLike):
             tables.append(source)
-        elif is_text_form(text := read_source(source, settled.encoding)):
-            given += parse_paradigms(text.decode(), display_name(source))
         else:
-            blocks += file_blocks(text, display_name(source), wide, settled)
+            written, rows = read_file(source, wide, settled)
+            given += written
+            blocks += rows
     extracted = map(extract, gather([*blocks, *table_blocks(tables)]))
     if not (paradigms := merge_identical([*given, *extracted])):
         raise InputError("there are no tables to learn from")

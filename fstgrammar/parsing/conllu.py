@@ -109,8 +109,7 @@ def split_conllu(
         if isinstance(block, FstGrammarError):
             raise block
         for number, line in enumerate(block.lines.decode().split("\n")[:-1], block.first_line):
-            # Files that were joined have a byte-order mark where each began.
-            if (line := line.removeprefix("\ufeff")).strip():
+            if line.strip():
                 first = first if lines else number
                 lines.append(line)
             elif lines:

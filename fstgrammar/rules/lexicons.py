@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from fstgrammar._native.lexicon import build
 from fstgrammar.errors import FstGrammarWarning, GrammarError, InputError
+from fstgrammar.files.accents import warn_of_decomposed
 from fstgrammar.files.streams import StrPath
 from fstgrammar.files.tables import Column, Table, TableOptions, read_table
 from fstgrammar.fst.labels import check_text
@@ -37,6 +38,7 @@ def lexicon(
     columns: str | Sequence[str] | None = None,
     header: bool | None = None,
     trim: bool = False,
+    sheet: str | None = None,
 ) -> pynini.Fst:
     """Return a minimal machine for some entries, or for the table in a file.
 
@@ -50,7 +52,7 @@ def lexicon(
     from fstgrammar.fst.bridge import to_pynini
 
     if isinstance(entries, str | os.PathLike):
-        options = TableOptions(encoding, delimiter, columns, header, trim)
+        options = TableOptions(encoding, delimiter, columns, header, trim, sheet or ())
         return to_pynini(compile_table(entries, options))
     items = entries.items() if isinstance(entries, Mapping) else entries
     rows = [_parse_entry(entry, number) for number, entry in enumerate(items, start=1)]
@@ -63,6 +65,7 @@ def compile_table(path: StrPath, options: TableOptions | None = None) -> Machine
     for row, doubt in islice(_doubts(table), 1):
         warnings.warn(f"{table.path}:{table.lines[row]}: {doubt}", FstGrammarWarning, stacklevel=3)
     inputs = table.columns["input"]
+    warn_of_decomposed("\n".join(inputs), table.path)
     weights = table.numbers("weight", 0.0) if "weight" in table.columns else [0.0] * len(inputs)
     return Machine(build(inputs, table.columns.get("output", inputs), weights))
 
@@ -96,6 +99,9 @@ def _doubts(table: Table) -> Iterator[tuple[int, str]]:
         if (stripped := list(map(str.strip, cells))) != cells:
             for row in (i for i, cell in enumerate(cells) if stripped[i] not in ("", cell)):
                 yield row, f"the spaces around {cells[row][:60]!r} are kept; --trim drops them"
+    for side in ("input", "output") if len(sides) == 2 and len(table.lines) > 1 else ():
+        if not any(table.columns[side]):
+            yield 0, f"every {side} is empty; if that column is a stray one, skip it with --columns"
     outputs = table.columns.get("output", [])
     for row in (0, -1) if len(outputs) > 3 and outputs.count("") == 1 else ():
         if not outputs[row]:

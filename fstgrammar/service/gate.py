@@ -97,7 +97,7 @@ class Gate:
         try:
             asked = await self._read(operation, request)
             check_sizes(asked, self._limits)
-            call = Call(model, self._limits, time.monotonic())
+            call = Call(model, self._limits, time.monotonic(), self._registry.models)
             if _is_brief(model, asked):
                 return self._run(operation, call, asked)
             loop = asyncio.get_running_loop()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise, takewhile
 from typing import Any, TypeVar
@@ -30,6 +30,7 @@ class Call:
     model: Served
     limits: Limits
     began: float
+    models: Mapping[str, Served]
 
     def each(self, items: Sequence[Any], work: Callable[[Any], Sequence[_Found]]) -> list[_Found]:
         """Work through items in runs, which grow while they are quick, and stop at a limit."""
@@ -59,7 +60,7 @@ def check_sizes(request: Any, limits: Limits) -> None:
 
 
 _LENGTHS = [(name, "word_length") for name in ("words", "lemma", "known")] + [
-    (name, "text_length") for name in ("text", "texts", "tags", "key")
+    (name, "text_length") for name in ("text", "texts", "tags", "key", "lm")
 ]
 
 
@@ -118,14 +119,22 @@ def correct(call: Call, request: schemas.CorrectRequest) -> Json:
     """Return the suggestions for each word, or a text corrected."""
     corrector, nbest = call.model.corrector, request.nbest
     assert corrector is not None
+    if request.lm is not None:
+        scorers = {name: model.scorer for name, model in call.models.items() if model.scorer}
+        if request.lm not in scorers or request.words is not None:
+            raise RefusedError(
+                422, f"lm needs a text, and is one of the n-gram models {[*scorers]}"
+            )
+        corrector = corrector.with_context(scorers[request.lm])
     if request.words is not None:
         found = call.each(request.words, lambda some: corrector.suggest_all(some, nbest))
         pairs = zip(request.words, found, strict=True)
         return {"results": [{"word": word, "suggestions": _outputs(some)} for word, some in pairs]}
     text = request.text or ""
     call.limits.check("words", len(text.split()), "the number of words")
-    # Each word is corrected alone, so the text can be taken in pieces that end at spaces.
-    chunks = list(re.finditer(r"\S+(?:\s+\S+){0,7}", text))
+    # The text is taken in pieces that end at spaces; or for context in lines, of 100 words at most.
+    piece = r"\S+(?:\s+\S+){0,7}" if request.lm is None else r"\S+(?:[^\S\n]+\S+){0,99}"
+    chunks = list(re.finditer(piece, text))
     parts = call.each(chunks, lambda some: corrector.corrections_of([c[0] for c in some], nbest))
     corrections = [
         c._replace(start=c.start + chunk.start(), end=c.end + chunk.start())

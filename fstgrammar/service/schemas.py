@@ -40,6 +40,9 @@ class CorrectRequest(Body):
     words: list[str] | None = None
     text: str | None = None
     nbest: Count = 1
+    lm: str | None = Field(
+        None, description="A served n-gram model, to choose by context in a text."
+    )
 
 
 class ApplyRequest(Body):

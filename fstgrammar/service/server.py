@@ -13,7 +13,7 @@ from dataclasses import asdict
 from logging import getLogger
 from typing import TYPE_CHECKING, Any
 
-from fstgrammar.errors import InputError, MissingDependencyError, check_count
+from fstgrammar.errors import InputError, check_count, explaining_imports
 from fstgrammar.files.streams import StrPath
 from fstgrammar.service.limits import Limits
 
@@ -42,14 +42,11 @@ def serve(
         InputError: a model cannot be loaded or the port is taken; or the host is not loopback, and
             there is no token although `without_token` is not set.
     """
-    try:
+    with explaining_imports():
         import uvicorn
         from uvicorn.supervisors import Multiprocess
 
         from fstgrammar.service.app import TOKEN_VARIABLE, create_app
-    except ModuleNotFoundError as error:
-        message = f"the service needs {error.name}; install fstgrammar[serve]"
-        raise MissingDependencyError(message) from None
     check_count("workers", workers, 1)
     family, address = _resolve(host, port)
     if not (os.environ.get(TOKEN_VARIABLE) or without_token or _is_loopback(address[0])):

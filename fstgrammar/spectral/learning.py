@@ -178,6 +178,7 @@ class _Search:
     def _refined(self, states: int, starts: list[MatrixGrammar], restarts: int) -> Fit:
         whole = self._problem(states)
         part = self._problem(states, max(_LEAST_ROWS, _ROWS_FOR_A_WEIGHT * whole.size))
+        share = 2 / (states * max(2, len(self.sample.tokens)))
         found: list[tuple[float, Floats]] = []
         for number in range(len(starts) + restarts):
             unknowns = self._start(part, starts[number] if number < len(starts) else None)
@@ -188,7 +189,7 @@ class _Search:
                 # Like the nuclear norm, a penalty that fades leads past most local minima.
                 for penalty in _PENALTIES[number % 3 :]:
                     if part.error(unknowns) < 1e4 * penalty or penalty > 1e-6:
-                        unknowns = part.solve(unknowns, penalty / states, 20, 1e-3)
+                        unknowns = part.solve(unknowns, penalty * share, 20, 1e-3)
                 unknowns = self._polished(part, unknowns, _POLISHES)
                 found.append((part.error(unknowns), unknowns))
                 found.sort(key=lambda pair: pair[0])

@@ -6,7 +6,7 @@ from fstgrammar._lazy import lazy_attributes
 
 if TYPE_CHECKING:
     from fstgrammar.spelling.alignment import Aligned, align
-    from fstgrammar.spelling.corrector import Corrector, load_corrector, rewritten
+    from fstgrammar.spelling.corrector import Corrector, load, rewritten
     from fstgrammar.spelling.evaluation import cross_validate, evaluate
     from fstgrammar.spelling.pairs import read_pairs
     from fstgrammar.spelling.results import Correction
@@ -17,7 +17,7 @@ else:
         __name__,
         {
             ".alignment": ["Aligned", "align"],
-            ".corrector": ["Corrector", "load_corrector", "rewritten"],
+            ".corrector": ["Corrector", "load", "rewritten"],
             ".evaluation": ["cross_validate", "evaluate"],
             ".pairs": ["read_pairs"],
             ".results": ["Correction"],
@@ -34,7 +34,7 @@ __all__ = [
     "align",
     "cross_validate",
     "evaluate",
-    "load_corrector",
+    "load",
     "read_pairs",
     "rewritten",
     "train",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import heapq
 import math
 import warnings
@@ -25,10 +26,17 @@ from fstgrammar.spelling.running_text import Scanner, is_fit
 
 if TYPE_CHECKING:
     from fstgrammar.ngram import LanguageModel
+    from fstgrammar.spelling.context import Context
 
 _DEPTH = 8
 """In running text, a word stays if none of this many outputs is fit to stand for it. An n-gram
 model chooses among as many."""
+
+
+def _context_of(lm: LanguageModel | StrPath, weight: float) -> Context:
+    from fstgrammar.spelling.context import Context  # It needs NumPy, which is slow to import.
+
+    return Context(lm, weight)
 
 
 class Corrector:
@@ -49,13 +57,7 @@ class Corrector:
         lm_weight: float = 1.0,
         max_work: int = DEFAULT_MAX_WORK,
     ) -> None:
-        self._context = None
-        if lm is not None:
-            from fstgrammar.spelling.context import (
-                Context,  # It needs NumPy, which is slow to import.
-            )
-
-            self._context = Context(lm, lm_weight)
+        self._context = None if lm is None else _context_of(lm, lm_weight)
         given = machines.values() if isinstance(machines, Mapping) else [machines]
         self.machines = tuple(map(as_machine, given))
         if not self.machines:
@@ -68,6 +70,12 @@ class Corrector:
         self._cascade = Transducer(
             *self.machines[: -1 if self._candidates else None], guided=True, max_work=max_work
         )
+
+    def with_context(self, lm: LanguageModel | StrPath, lm_weight: float = 1.0) -> Corrector:
+        """Return a corrector that shares this one's machines, and has that n-gram model."""
+        other = copy.copy(self)
+        other._context = _context_of(lm, lm_weight)
+        return other
 
     def suggest(self, word: str, nbest: int = 1) -> list[Result]:
         """Return the best outputs for one word as it is, best first.
@@ -192,7 +200,7 @@ class Corrector:
         return restore(output)
 
 
-def load_corrector(
+def load(
     path: StrPath,
     key: Keys = None,
     *,

@@ -70,5 +70,5 @@ def _check_corrector(corrector: object) -> None:
     if not isinstance(corrector, Corrector):
         raise InputError(
             f"expected a Corrector, not {type(corrector).__name__}; use `Corrector(machines)` "
-            "or `load_corrector(path)`"
+            "or `load(path)`"
         )

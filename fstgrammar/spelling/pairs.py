@@ -11,9 +11,17 @@ from io import IOBase
 from typing import Any, TypeVar
 
 from fstgrammar.errors import InputError, suggestion
+from fstgrammar.files.cells import Rows
+from fstgrammar.files.sources import read_sources
 from fstgrammar.files.streams import StrPath, display_name
-from fstgrammar.files.tables import Column, TableOptions, lay_out, read_rows
-from fstgrammar.files.text import read_utf8
+from fstgrammar.files.tables import (
+    HEADER_WITHIN,
+    Column,
+    TableOptions,
+    is_header,
+    lay_out,
+    read_rows,
+)
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.store import is_openfst_file
 from fstgrammar.spelling.model import Settings
@@ -93,15 +101,24 @@ def _checked(item: object, number: int) -> Pair:
 def _read_file(path: StrPath, options: TableOptions) -> Iterator[Pair]:
     if is_openfst_file(path):
         raise InputError("this is a model, where pairs of words belong", path=display_name(path))
-    name, text = display_name(path), read_utf8(path, options.encoding)
+    for name, content in read_sources(path, options.encoding, options.sheet):
+        table = _as_table(content, name, options) if isinstance(content, bytes) else content
+        yield from _pairs(read_rows(table, name, _COLUMNS, options), name, options)
+
+
+def _as_table(text: bytes, name: str, options: TableOptions) -> bytes:
     if re.search(rb"(?m)^regex$", text) and re.search(rb"(?m) -> .* ,,$|^# Spelling rules", text):
         message = "these are rules, not pairs; `fstc spell train` compiles them if named with .xfst"
         raise InputError(message, path=name)
     if options.delimiter is None and _is_spaced(text):
-        text = re.sub(rb"(?<=\S) +(?=\S)", b"\t", text)
-    rows = read_rows(text, name, _COLUMNS, options)
+        return re.sub(rb"(?<=\S) +(?=\S)", b"\t", text)
+    return text
+
+
+def _pairs(rows: Rows, name: str, options: TableOptions) -> Iterator[Pair]:
+    has_header = any(is_header(row, _COLUMNS) for row in rows.head(HEADER_WITHIN))
     # A title has several words. One word alone is more likely half a pair.
-    if rows.lines and rows.widths[0] == 1 and " " not in rows.cells[0].strip():
+    if not has_header and rows.widths[:1] == [1] and " " not in rows.cells[0].strip():
         raise _missing("right", name, rows.lines[0])
     columns = [_COLUMNS[0], Column(_COLUMNS[1].name, _COLUMNS[1].aliases, optional=True)]
     table = lay_out(rows, name, columns, options, lambda _: columns)

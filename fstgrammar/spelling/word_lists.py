@@ -9,9 +9,9 @@ from pathlib import PurePath
 
 from fstgrammar.errors import FstGrammarWarning, InputError
 from fstgrammar.files.cells import Rows
-from fstgrammar.files.streams import StrPath, display_name
+from fstgrammar.files.sources import read_source
+from fstgrammar.files.streams import StrPath
 from fstgrammar.files.tables import Column, Table, TableOptions, lay_out, read_rows
-from fstgrammar.files.text import read_utf8
 
 _COLUMNS = (
     Column("word", ("term", "form", "token")),
@@ -34,8 +34,13 @@ def read_counts(path: StrPath, encoding: str | None) -> dict[str, float]:
     Raises:
         InputError: a row is malformed, or the file is of another kind.
     """
-    name, text = display_name(path), read_utf8(path, encoding)
-    _check_kind(text, name)
+    try:
+        name, text = read_source(path, encoding)
+    except InputError as error:  # That flag is for the pairs, too.
+        error.message = error.message.replace("say which with --sheet", "a lexicon must have one")
+        raise
+    if isinstance(text, bytes):
+        _check_kind(text, name)
     try:
         table = _table(text, name)
         words = table.columns["word"]
@@ -66,8 +71,8 @@ def _check_kind(text: bytes, name: str) -> None:
     raise InputError(message, path=name)
 
 
-def _table(text: bytes, name: str) -> Table:
-    if b"\t" not in text:
+def _table(text: bytes | Rows, name: str) -> Table:
+    if isinstance(text, bytes) and b"\t" not in text:
         spaced, changed = _SPACED_COUNT.subn(rb"\1\4\t\2\3", text)
         if 2 * changed > len(text.split(b"\n")) - text.count(b"\n\n") - 1:
             text = re.sub(rb"(?i)\A(\w+) +(count|freq|frequency) *\n", rb"\1\t\2\n", spaced)
@@ -100,6 +105,8 @@ def _numbers(table: Table) -> list[float]:
 def _warn_of_odd_words(words: Collection[str], name: str) -> None:
     if 2 * sum(" " in word for word in words) > len(words):
         fault = f"most lines have several words, and each is taken as one; {_FORM}"
+    elif 2 * sum("|" in word for word in words) > len(words):
+        fault = f"most lines have a |, which is taken as part of the word; {_FORM}"
     elif "".join(words).isupper():
         fault = "all words are in capitals, so none in small letters is known or corrected"
     else:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from fstgrammar.errors import InputError
+from fstgrammar.files.numbers import first_ambiguous, parse_number
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.text import read_lines
 
@@ -87,7 +88,8 @@ def _parse(line: str, tokens: list[re.Match[str]]) -> tuple[str, Relation, tuple
     arrows = [sign for sign in signs if sign[0] in _ARROWS]
     if not arrows:
         raise InputError(
-            "expected a [heading], or a case such as `cat -> cats`, with spaces around its arrow",
+            "expected a [heading], or a case such as `cat -> cats`, with spaces around its arrow"
+            + "; this line has no-break spaces, which are text" * ("\xa0" in line),
             column=tokens[0].start() + 1,
         )
     starts = [0, *(sign.end() for sign in signs)]
@@ -132,10 +134,7 @@ class _Field(NamedTuple):
             raise InputError(message, column=self.column) from None
 
     def cost(self) -> float:
-        try:
-            if math.isfinite(cost := float(self.source.replace("−", "-"))):
-                return cost
-        except ValueError:
-            pass
+        if math.isfinite(cost := parse_number(self.source)) and not first_ambiguous([self.source]):
+            return cost
         message = f"the cost {self.source[:60]!r} is not a number such as 1.5"
         raise InputError(message, column=self.column)

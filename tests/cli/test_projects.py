@@ -84,3 +84,11 @@ def test_the_plugin_loads_no_compiler_and_no_kernel():
     loaded = python("-c", "import sys, fstgrammar.testing.plugin; print(*sys.modules)").stdout
     assert "fstgrammar.testing.plugin" in loaded.split()
     assert not {"pynini", "numpy", "click", "fstgrammar._native"} & set(loaded.split())
+
+
+def test_an_example_is_copied_out(fstc):
+    assert "arithmetic\n" in fstc("init --list").out
+    assert fstc("init sums --example rules/arithmetic").status == 0
+    assert fstc("test -C sums").status == 0
+    assert fstc("init sums --example arithmetic").status == 1
+    assert "Did you mean 'tutorial'?" in fstc("init x --example tutoral").err

@@ -82,3 +82,35 @@ def test_wrong_column_names(read):
     for names in ("input,input", "lemma,input", "output"):
         with pytest.raises(InputError, match="--columns takes"):
             read("a\tb\n", columns=names)
+
+
+def test_a_spreadsheets_quotes_between_tabs(read):
+    assert read('a\t"say ""a"""\nb\t"c, d"\n') == [("a", 'say "a"'), ("b", "c, d")]
+    with pytest.warns(FstGrammarWarning, match="t:2: the quotes around .* --delimiter tab"):
+        assert read('a\tb\nc\t"d, e"\n') == [("a", "b"), ("c", "d, e")]
+    assert read('a\tb\nc\t"d, e"\n', delimiter="tab") == [("a", "b"), ("c", '"d, e"')]
+
+
+@pytest.mark.parametrize("cell", ["1,500.5", "1.500,5", "1\xa0500,5", "1'500.5", "１５００．５"])
+def test_ways_to_write_a_number(read, cell):
+    assert read(f"a\tb\t{cell}\n") == [("a", "b", 1500.5)]
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [
+        (["2,5", "1.200"], "t:2: the point in '1.200' could mark"),
+        (["1,200", "1,200,000"], "t:1: the comma in '1,200' could mark"),
+        (["10²"], "not a finite number"),
+        (["1,2,3"], "not a finite number"),
+    ],
+)
+def test_numbers_in_doubt(read, cells, cause):
+    with pytest.raises(InputError, match=cause):
+        read("".join(f"a\tb\t{cell}\n" for cell in cells))
+
+
+def test_a_row_of_totals_is_no_entry(read):
+    with pytest.raises(InputError, match="t:3: the last row is the total"):
+        read("a\tb\t1\nc\td\t2\nTotal\t\t3\n")
+    assert read("a\tb\t1\nc\td\t2\ntotal\tsum\t2\n")[-1] == ("total", "sum", 2)

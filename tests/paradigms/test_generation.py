@@ -7,7 +7,7 @@ import pytest
 
 import fstgrammar
 from fstgrammar import InputError
-from fstgrammar.paradigms import Analyzer, load_analyzer, read_tables, train
+from fstgrammar.paradigms import Analyzer, load, read_tables, train
 from fstgrammar.rules import cascade, lexicon, priority_union, rule
 from fstgrammar.rules.notation import compile_files
 from tests.paradigms.samples import ENGLISH, GERMAN, table
@@ -86,8 +86,8 @@ def test_a_lexc_analyzer_in_either_direction_with_a_guesser(inverted, english, t
     fst = compile_files([tmp_path / "v.lexc"])
     fstgrammar.save(pynini.invert(fst) if inverted else fst, tmp_path / "v.fst")
     alone, both = (
-        load_analyzer(tmp_path / "v.fst"),
-        load_analyzer(tmp_path / "v.fst", guesser=english),
+        load(tmp_path / "v.fst"),
+        load(tmp_path / "v.fst", guesser=english),
     )
     words = ["was", unicodedata.normalize("NFD", "sautéed"), "drank"]
     known = [[("be", "V;PST", 0, "lexicon")], [("sauté", "V;PST", 0, "lexicon")]]

@@ -15,7 +15,7 @@ import fstgrammar
 from fstgrammar import FormatError, InputError
 from fstgrammar.fst.bridge import to_machine
 from fstgrammar.fst.machine import SymbolTable
-from fstgrammar.paradigms import Analyzer, evaluate, load_analyzer, read_tables, train, tuning
+from fstgrammar.paradigms import Analyzer, evaluate, load, read_tables, train, tuning
 from fstgrammar.paradigms.tiers import constrain, p_unseen
 from fstgrammar.rules import cascade, rule
 from tests.machines import seeds, stock_outputs
@@ -190,9 +190,9 @@ def test_wrong_settings(settings, message):
 
 def test_applying_a_model_imports_no_compiler(tmp_path):
     fstgrammar.save(train(ENGLISH), tmp_path / "m.fst")
-    assert load_analyzer(tmp_path / "m.fst").inflect("sing", "PST") == ["sang"]
+    assert load(tmp_path / "m.fst").inflect("sing", "PST") == ["sang"]
     code = (
-        "import sys; from fstgrammar.paradigms import load_analyzer; a = load_analyzer('m.fst');"
+        "import sys; from fstgrammar.paradigms import load; a = load('m.fst');"
         "a.analyze_text('Sang.'), a.explain('sang'), a.tables('sing');"
         "print(sorted({'pynini', 'scipy', 'numpy'} & set(sys.modules)))"
     )

@@ -12,14 +12,14 @@ from fastapi import FastAPI
 
 from fstgrammar import InputError, ngram
 from fstgrammar.build import build_project, init_project
-from fstgrammar.paradigms import load_analyzer
+from fstgrammar.paradigms import load
 from fstgrammar.service import create_app
 
 
 def test_analyze(server, models):
     words, analyzer = (
         ["hablamos", "tuiteó", "", *map(str, range(600))],
-        load_analyzer(models / "es.fst"),
+        load(models / "es.fst"),
     )
     for nbest in (None, 3):
         expected = [

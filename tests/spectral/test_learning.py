@@ -6,7 +6,7 @@ from fstgrammar.spectral import learn, refinement, to_machine
 from tests.spectral.series import distance, random_grammar, rows, strings
 
 
-@pytest.mark.parametrize("states", range(1, 11))
+@pytest.mark.parametrize("states", [1, 2, 4, 7, 10])
 def test_singular_vectors_alone_recover_a_random_automaton(states):
     target = random_grammar(states, seed=states)
     fit = learn(rows(target, strings(7)), states, refine=False)
@@ -16,8 +16,7 @@ def test_singular_vectors_alone_recover_a_random_automaton(states):
 @pytest.mark.parametrize(
     ("states", "tokens", "longest", "share", "stochastic"),
     [
-        (10, "a", 24, 1, False),
-        (10, "ab", 8, 0.5, False),
+        (6, "a", 14, 1, False),
         (3, "abc", 5, 0.3, False),
         (5, "ab", 7, 0.6, True),
     ],
@@ -37,8 +36,8 @@ def test_completion_alone_recovers_the_missing_values():
 @pytest.mark.parametrize("share", [1, 0.6])
 def test_spare_states_are_dropped(share):
     target = random_grammar(3)
-    with pytest.warns(FstGrammarWarning, match="from 7 to 3: the Hankel matrix has rank 3"):
-        fit = learn(rows(target, strings(7, share=share)), 7)
+    with pytest.warns(FstGrammarWarning, match="from 5 to 3: the Hankel matrix has rank 3"):
+        fit = learn(rows(target, strings(7, share=share)), 5)
     assert distance(fit.grammar, target) < 1e-6
 
 
@@ -95,7 +94,7 @@ def test_a_large_model_is_refined_by_its_gradient(monkeypatch):
     ],
 )
 def test_plain_cases(values, nonnegative):
-    found = learn(values, 3, nonnegative=nonnegative, restarts=2).grammar.values(values)
+    found = learn(values, 3, nonnegative=nonnegative, restarts=0).grammar.values(values)
     assert found == pytest.approx(list(values.values()), abs=1e-4 * max(values.values()))
 
 

@@ -11,7 +11,7 @@ import fstgrammar
 from fstgrammar import FormatError, FstGrammarWarning, InputError, Transducer, paradigms
 from fstgrammar.fst.machine import Machine
 from fstgrammar.rules import regex
-from fstgrammar.spelling import Corrector, load_corrector, train
+from fstgrammar.spelling import Corrector, load, train
 from fstgrammar.spelling.letter_model import letter_model
 from fstgrammar.spelling.lexicons import read_lexicon
 from fstgrammar.spelling.weights import Example, Weights, fit
@@ -27,7 +27,7 @@ def best(word, *pairs, **options):
 def test_stock_pynini_gets_the_same_from_the_file(pairs, lexicon, tmp_path):
     fstgrammar.save(train(pairs, lexicon=lexicon), tmp_path / "m.far")
     machines = dict(pynini.Far(str(tmp_path / "m.far")))
-    corrector = load_corrector(tmp_path / "m.far")
+    corrector = load(tmp_path / "m.far")
     for word in ["tirne", "Horne", "wrold", "wel1", "ne", "rn☃", "qqqq", "rnarnrnal"]:
         stock, found = stock_best(machines, word, 8), corrector.suggest(word, 3)
         assert [cost for _, cost in found] == pytest.approx(sorted(stock.values())[:3], abs=1e-4)
@@ -167,8 +167,8 @@ def test_a_model_must_be_whole_and_of_this_kind():
 def test_correcting_imports_no_compiler(tmp_path):
     fstgrammar.save(train(OCR), tmp_path / "m.far")
     script = (
-        "import sys; from fstgrammar.spelling import load_corrector;"
-        "print(load_corrector('m.far').correct('Tirne'), {'pynini', 'numpy'} & set(sys.modules))"
+        "import sys; from fstgrammar.spelling import load;"
+        "print(load('m.far').correct('Tirne'), {'pynini', 'numpy'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
     assert done.stdout == b"Time set()\n"

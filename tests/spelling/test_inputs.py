@@ -12,7 +12,7 @@ from fstgrammar.spelling import (
     Corrector,
     cross_validate,
     evaluate,
-    load_corrector,
+    load,
     read_pairs,
     train,
 )
@@ -84,10 +84,10 @@ def test_a_turkish_lexicon_has_its_own_capitals():
 def test_a_lexicon_in_place_of_a_model(tmp_path):
     save(pynini.accep("open"), path := tmp_path / "x.fst")
     with pytest.raises(InputError, match="acceptor"):
-        load_corrector(path)
+        load(path)
     save(lexicon({"walked": "walk+V"}), path)
     with pytest.warns(FstGrammarWarning, match="analyzer"):
-        load_corrector(path)
+        load(path)
 
 
 @pytest.mark.parametrize(
@@ -98,7 +98,7 @@ def test_a_lexicon_in_place_of_a_model(tmp_path):
         (lambda: train(5), "not int"),
         (lambda: train(io.StringIO("teh\tthe\n")), "path of a file"),
         (lambda: train(lexicon=[["open", 5]]), "dict of their counts"),
-        (lambda: evaluate("x.far", OCR), "load_corrector"),
+        (lambda: evaluate("x.far", OCR), "load"),
         (lambda: cross_validate(OCR, like={"a": 1}), "expected a Corrector"),
         (lambda: Corrector(pynini.accep("a")).correct_words(None), "many texts"),
     ],

@@ -8,7 +8,7 @@ from concurrent.futures import CancelledError
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any, NamedTuple
 
-from fstgrammar.errors import FstGrammarError, InputError, MissingDependencyError
+from fstgrammar.errors import FstGrammarError, InputError, explaining_imports
 from fstgrammar.ngram.arrays import in_order, thread_count
 
 CONNECT_SECONDS, WORKER_SECONDS = 10, 60
@@ -46,11 +46,8 @@ def _dask(address: str) -> Iterator[Engine]:
     # A client that fails on its address hangs when it is collected.
     if not (found := _ADDRESS.fullmatch(str(address))) or int(found["port"] or 0) > 65535:
         raise malformed
-    try:
+    with explaining_imports():
         import distributed
-    except ImportError:
-        message = "--scheduler needs Dask; install fstgrammar[distributed]"
-        raise MissingDependencyError(message) from None
     try:
         client: Any = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except OSError:

@@ -16,7 +16,13 @@ from typing import IO, Any
 
 import numpy as np
 
-from fstgrammar.errors import FormatError, InputError, MissingDependencyError, OutputError
+from fstgrammar.errors import (
+    FormatError,
+    InputError,
+    MissingDependencyError,
+    OutputError,
+    explaining_imports,
+)
 from fstgrammar.ngram.arrays import Column
 
 VERSION = 1
@@ -95,13 +101,12 @@ class Store:
     def _system(self) -> Any:
         if "://" not in self.root:
             return None
-        try:
+        with explaining_imports():
             import fsspec
-
+        try:
             return fsspec.core.url_to_fs(self.root, use_listings_cache=False)[0]
         except ImportError as error:
-            advice = "install fstgrammar[distributed]" if error.name == "fsspec" else error
-            raise MissingDependencyError(f"{self.root} needs a package: {advice}") from None
+            raise MissingDependencyError(f"{self.root} needs a package: {error}") from None
         except ValueError as error:
             raise InputError(f"{self.root} is no URL that fsspec knows: {error}") from None
 

@@ -12,7 +12,7 @@ from fstgrammar.parsing.bitext.notation import (
     write_grammar,
 )
 from fstgrammar.parsing.bitext.pairs import Pair, links_text, read_pairs
-from fstgrammar.parsing.bitext.scoring import Gold, Scores, read_gold, score
+from fstgrammar.parsing.bitext.scoring import Gold, Scores, read_gold, score_alignments
 from fstgrammar.parsing.bitext.store import load, save
 from fstgrammar.parsing.bitext.training import train, train_grammar
 
@@ -38,7 +38,7 @@ __all__ = [
     "read_grammar",
     "read_pairs",
     "save",
-    "score",
+    "score_alignments",
     "train",
     "train_grammar",
     "write_grammar",

@@ -139,7 +139,7 @@ def _stray(text: str) -> str:
 
 
 def _weight(token: _Token) -> float:
-    number = token.text[1:-1].strip()
+    number = token.text[1:-1].strip().replace(",", ".")
     if not _NUMBER.fullmatch(number) or float(number) == float("inf"):
         raise token.error(f"{token.text} is no probability, as [0.25] is")
     return float(number)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from fstgrammar.errors import InputError
 from fstgrammar.files.streams import StrPath, display_name
-from fstgrammar.files.text import read_lines
-from fstgrammar.parsing.bitext.pairs import Link, Pair, columns_of, pair_of
+from fstgrammar.parsing.bitext.pairs import Link, Pair, pair_of, read_columns
 
 _LINK = re.compile(r"(\d{1,9})([-?p])(\d{1,9})")
 
@@ -30,16 +29,18 @@ class Scores(NamedTuple):
     error_rate: float
 
 
-def read_gold(path: StrPath, *, encoding: str | None = None) -> list[Gold]:
+def read_gold(
+    path: StrPath, *, encoding: str | None = None, sheet: str | Sequence[str] = ()
+) -> list[Gold]:
     """Return lines of a source, a target and links: `0-1` is sure, and `0?1` or `0p1` possible.
 
     Raises:
         InputError: a link is malformed or outside its sentences, or the file has no links.
     """
     found = []
-    for number, line in enumerate(read_lines(path, encoding), 1):
+    for number, columns in enumerate(read_columns(path, encoding, sheet), 1):
         try:
-            found.append(_gold(*columns_of(line)))
+            found.append(_gold(*columns))
         except InputError as error:
             error.path, error.line = display_name(path), number
             raise
@@ -65,7 +66,7 @@ def _gold(source: str, target: str, links: str) -> Gold:
     return Gold(pair, frozenset(sure), frozenset(possible))
 
 
-def score(alignments: Iterable[Iterable[Link]], gold: Iterable[Gold]) -> Scores:
+def score_alignments(alignments: Iterable[Iterable[Link]], gold: Iterable[Gold]) -> Scores:
     """Return the scores over all links of all pairs. There must be an alignment for each."""
     given, wanted = [set(links) for links in alignments], list(gold)
     if len(given) != len(wanted):

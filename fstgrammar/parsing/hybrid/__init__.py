@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from fstgrammar.parsing.hybrid.hypergraphs import Edge, Hypergraph, Operation
     from fstgrammar.parsing.hybrid.induction import Induced, induce
     from fstgrammar.parsing.hybrid.lcfrs import StringParser
-    from fstgrammar.parsing.hybrid.model import DependencyModel
+    from fstgrammar.parsing.hybrid.model import DependencyModel, load, save
     from fstgrammar.parsing.hybrid.parser import DependencyParser, Parsed
     from fstgrammar.parsing.hybrid.partitionings import Partitioning, partition
     from fstgrammar.parsing.hybrid.scores import AttachmentScores, evaluate, score_dependencies
@@ -31,7 +31,7 @@ else:
             ".hypergraphs": ["Edge", "Hypergraph", "Operation"],
             ".induction": ["Induced", "induce"],
             ".lcfrs": ["StringParser"],
-            ".model": ["DependencyModel"],
+            ".model": ["DependencyModel", "load", "save"],
             ".parser": ["DependencyParser", "Parsed"],
             ".partitionings": ["Partitioning", "partition"],
             ".scores": ["AttachmentScores", "evaluate", "score_dependencies"],
@@ -65,7 +65,9 @@ __all__ = [
     "evaluate",
     "hybrid_tree",
     "induce",
+    "load",
     "partition",
+    "save",
     "score_dependencies",
     "train_dependencies",
 ]

@@ -36,69 +36,68 @@ class DependencyModel:
     priors: Mapping[str, float]
     supertagger: Supertagger
 
-    def save(self, path: StrPath) -> None:
-        """Write the model, whole or not at all. The same model gives the same bytes."""
-        grammar, tagger = self.grammar, self.supertagger
-        names = {name: n for n, name in enumerate(self.priors)}
-        forms: dict[Any, int] = {}
-        rules = [
-            {"word": self.supertags[n]}
-            if n in self.supertags
-            else [forms.setdefault(r[2:], len(forms)), *(names[x] for x in (r.left, *r.children))]
-            for n, r in enumerate(grammar.rules)
-        ]
-        places = np.flatnonzero(tagger.weights)
-        record = {
-            "kind": KIND,
-            "version": VERSION,
-            "start": grammar.start,
-            "nonterminals": dict(self.priors),
-            "forms": list(forms),
-            "rules": rules,
-            "probabilities": list(grammar.probabilities),
-            "cues": list(tagger.cues),
-            "traits": list(tagger.traits),
-            "steps": np.diff(places, prepend=0).tolist(),
-            "hundredths": np.rint(100 * tagger.weights.ravel()[places]).astype(int).tolist(),
-        }
-        text = json.dumps(record, ensure_ascii=False, separators=(",", ":"))
-        write_file(path, gzip.compress(text.encode(), 6, mtime=0))
 
-    @classmethod
-    def load(cls, path: StrPath) -> DependencyModel:
-        """Read a model.
+def save(model: DependencyModel, path: StrPath) -> None:
+    """Write the model, whole or not at all. The same model gives the same bytes."""
+    grammar, tagger = model.grammar, model.supertagger
+    names = {name: n for n, name in enumerate(model.priors)}
+    forms: dict[Any, int] = {}
+    rules = [
+        {"word": model.supertags[n]}
+        if n in model.supertags
+        else [forms.setdefault(r[2:], len(forms)), *(names[x] for x in (r.left, *r.children))]
+        for n, r in enumerate(grammar.rules)
+    ]
+    places = np.flatnonzero(tagger.weights)
+    record = {
+        "kind": KIND,
+        "version": VERSION,
+        "start": grammar.start,
+        "nonterminals": dict(model.priors),
+        "forms": list(forms),
+        "rules": rules,
+        "probabilities": list(grammar.probabilities),
+        "cues": list(tagger.cues),
+        "traits": list(tagger.traits),
+        "steps": np.diff(places, prepend=0).tolist(),
+        "hundredths": np.rint(100 * tagger.weights.ravel()[places]).astype(int).tolist(),
+    }
+    text = json.dumps(record, ensure_ascii=False, separators=(",", ":"))
+    write_file(path, gzip.compress(text.encode(), 6, mtime=0))
 
-        Raises:
-            FormatError: the file is damaged, of another kind, or of a newer version.
-        """
-        return cls.from_chunks(read_chunks(path), display_name(path))
 
-    @classmethod
-    def from_chunks(cls, chunks: Iterable[bytes], name: str) -> DependencyModel:
-        """Do as `load` for decompressed bytes from anywhere, which errors call `name`."""
-        content = bytearray()
-        for chunk in chunks:
-            content += chunk
-            check_size(len(content), name)
-        try:
-            record = json.loads(content)
-        except (ValueError, RecursionError):
-            record = None
-        if not isinstance(record, dict) or record.get("kind") != KIND:
-            message = "it is no dependency model, or is damaged; make one with `fstc deps train`"
-            raise FormatError(message, path=name)
-        if (version := record.get("version")) != VERSION:
-            raise FormatError(
-                f"the model has format version {version}, and this fstgrammar reads version "
-                f"{VERSION}; upgrade fstgrammar, or train the model again",
-                path=name,
-            )
-        try:
-            return _model(record)
-        except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
-            raise FormatError(
-                f"the model is damaged ({error}); train it again", path=name
-            ) from None
+def load(path: StrPath) -> DependencyModel:
+    """Read a model.
+
+    Raises:
+        FormatError: the file is damaged, of another kind, or of a newer version.
+    """
+    return model_of(read_chunks(path), display_name(path))
+
+
+def model_of(chunks: Iterable[bytes], name: str) -> DependencyModel:
+    """Do as `load` for decompressed bytes from anywhere, which errors call `name`."""
+    content = bytearray()
+    for chunk in chunks:
+        content += chunk
+        check_size(len(content), name)
+    try:
+        record = json.loads(content)
+    except (ValueError, RecursionError):
+        record = None
+    if not isinstance(record, dict) or record.get("kind") != KIND:
+        message = "it is no dependency model, or is damaged; make one with `fstc deps train`"
+        raise FormatError(message, path=name)
+    if (version := record.get("version")) != VERSION:
+        raise FormatError(
+            f"the model has format version {version}, and this fstgrammar reads version "
+            f"{VERSION}; upgrade fstgrammar, or train the model again",
+            path=name,
+        )
+    try:
+        return _model(record)
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
+        raise FormatError(f"the model is damaged ({error}); train it again", path=name) from None
 
 
 def _model(record: dict[str, Any]) -> DependencyModel:

@@ -35,7 +35,7 @@ def train_dependencies(
     partitionings: Sequence[str] = ("right-first",),
     fan_out: int = 1,
     iterations: int = 10,
-    smoothing: float = 10.0,
+    pseudocount: float = 10.0,
     report: Callable[[Iteration], None] = lambda _: None,
 ) -> DependencyModel:
     """Return a model that derives each tree. One past 250 words is left out, with a warning.
@@ -43,7 +43,7 @@ def train_dependencies(
     Args:
         fan_out: the most spans that a nonterminal covers. Even 1 derives non-projective trees.
         iterations: of EM, at most. With 0, the rules keep the counts with which they were read off.
-        smoothing: the counts that a tag in one relation borrows from that tag in all relations.
+        pseudocount: the counts that a tag in one relation borrows from that tag in all relations.
 
     Raises:
         InputError: there are no trees, or a word has no head.
@@ -52,8 +52,8 @@ def train_dependencies(
     check_count("fan_out", fan_out, 1)
     if fan_out > MAX_FAN_OUT:
         raise InputError(f"the parser takes a fan-out of at most {MAX_FAN_OUT}, not {fan_out}")
-    if not 0 <= smoothing < math.inf:
-        raise InputError(f"smoothing must be a finite number of 0 or more, not {smoothing}")
+    if not 0 <= pseudocount < math.inf:
+        raise InputError(f"pseudocount must be a finite number of 0 or more, not {pseudocount}")
     kept = list(filter(_is_usable, sentences))
     trees = list(map(hybrid_tree, kept))
     induced = induce(trees, partitionings=partitionings, fan_out=fan_out)
@@ -63,7 +63,7 @@ def train_dependencies(
         corpus = grammar.corpus(trees)
         grammar, _ = grammar.trained(corpus, iterations=iterations, tolerance=1e-6, report=report)
         counts = corpus.expect(grammar.weights())[1].tolist()
-    smoothed = induced.smoothed(counts, smoothing)
+    smoothed = induced.smoothed(counts, pseudocount)
     supertags = _supertags(smoothed, {tag for some in induced.supertags for tag in some})
     tagger = train_supertagger([sentence.words for sentence in kept], induced.supertags)
     return DependencyModel(relative_frequencies(smoothed), supertags, _priors(smoothed), tagger)

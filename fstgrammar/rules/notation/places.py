@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning, GrammarError
+from fstgrammar.files.accents import warn_of_decomposed
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.text import read_utf8
 
@@ -22,7 +23,9 @@ class Source(NamedTuple):
 
     @classmethod
     def read(cls, path: StrPath, encoding: str | None) -> Source:
-        return cls(display_name(path), read_utf8(path, encoding).decode())
+        source = cls(display_name(path), read_utf8(path, encoding).decode())
+        warn_of_decomposed(source.text, source.path)
+        return source
 
 
 class Place(NamedTuple):

@@ -141,7 +141,7 @@ def test_the_error_rate_is_that_of_nltk():
     random, cells = Random(0), list(product(range(4), repeat=2))
     for _ in range(20):
         found, sure, possible = (frozenset(random.sample(cells, 5)) for _ in range(3))
-        ours = bitext.score([found], [bitext.Gold(None, sure, possible)]).error_rate
+        ours = bitext.score_alignments([found], [bitext.Gold(None, sure, possible)]).error_rate
         assert ours == pytest.approx(alignment_error_rate(Alignment(sure), found, sure | possible))
 
 
@@ -150,12 +150,14 @@ def test_real_text_is_aligned_better_than_by_ibm_model_1(data):
     gold = bitext.read_gold(data / "bitext/en-es.dev.tsv.gz")[:50]
     history = []
     model = bitext.train(pairs, iterations=2, report=history.append)
-    ours = bitext.score([model.align(*one.pair, beam=20) for one in gold], gold)
+    ours = bitext.score_alignments([model.align(*one.pair, beam=20) for one in gold], gold)
     train, dev = (
         [AlignedSent(*([word.lower() for word in side] for side in pair)) for pair in some]
         for some in (pairs, [one.pair for one in gold])
     )
     IBMModel1(train, 3).align_all(dev)
-    theirs = bitext.score([[k for k in one.alignment if None not in k] for one in dev], gold)
+    theirs = bitext.score_alignments(
+        [[k for k in one.alignment if None not in k] for one in dev], gold
+    )
     assert never_rises(history)
     assert ours.error_rate < theirs.error_rate - 0.2

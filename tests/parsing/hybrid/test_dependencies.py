@@ -6,9 +6,9 @@ import pytest
 
 from fstgrammar.errors import FstGrammarWarning, GrammarError, InputError, LimitError
 from fstgrammar.forest import GOAL, TROPICAL, Axiom, DeductiveSystem
+from fstgrammar.parsing import hybrid
 from fstgrammar.parsing.conllu import Sentence, Token, read_conllu
 from fstgrammar.parsing.hybrid import (
-    DependencyModel,
     DependencyParser,
     HybridGrammar,
     HybridRule,
@@ -120,10 +120,10 @@ def test_a_saved_model_is_the_same_and_every_sentence_gets_a_tree(tmp_path):
     rng = random.Random(0)
     sentences = [sentence_of(random_tree(rng, rng.randint(1, 7))) for _ in range(20)]
     model = train_dependencies(sentences, fan_out=2)
-    model.save(tmp_path / "a")
-    train_dependencies(sentences, fan_out=2).save(tmp_path / "b")
+    hybrid.save(model, tmp_path / "a")
+    hybrid.save(train_dependencies(sentences, fan_out=2), tmp_path / "b")
     assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
-    loaded = DependencyModel.load(tmp_path / "a")
+    loaded = hybrid.load(tmp_path / "a")
     assert loaded.grammar == model.grammar
     parsers = [DependencyParser(each, max_length=12) for each in (model, loaded)]
     for size in (1, 5, 12, 13, 60):

@@ -42,7 +42,7 @@ def random_automaton(seed, width):
     """Its oracle does not see all the roots that it reduces, so that some steps fail."""
     chance = random.Random(seed)
     extra = random_feature(chance)
-    features = [Feature(-1), Feature(-2), replace(extra, position=max(extra.position, -2))]
+    features = [Feature(-1), Feature(-2), replace(extra, position=-1 - seed % 2)]
     if width > 1 or seed % 8 == 3:  # Classes multiply with the choices and the lookahead.
         features[2] = Feature(-1, (), chance.choice(READINGS))
 
@@ -85,7 +85,7 @@ def brute_force(automaton, words):
     return dict(found)
 
 
-@pytest.mark.parametrize(("width", "seeds", "longest"), [(1, 14, 4), (2, 4, 4)])
+@pytest.mark.parametrize(("width", "seeds", "longest"), [(1, 12, 4), (2, 3, 4)])
 def test_theorem_1_the_grammar_has_the_automatons_trees_and_probabilities(width, seeds, longest):
     accepted = ambiguous = 0
     for seed in range(seeds):

@@ -1,0 +1,45 @@
+"""Each reader of users' files, as a function from a path to plain values."""
+
+from fstgrammar import ngram, paradigms
+from fstgrammar.build.document import Document
+from fstgrammar.build.sources import compile_notation
+from fstgrammar.fst.att import read_att, to_att
+from fstgrammar.parsing import bitext, conllu, notation, treebank
+from fstgrammar.parsing.wfst import pairs as weighted_pairs
+from fstgrammar.rules.lexicons import compile_table
+from fstgrammar.runtime import Transducer
+from fstgrammar.spectral import read_values
+from fstgrammar.spelling.pairs import read_pairs
+from fstgrammar.spelling.word_lists import read_counts
+from fstgrammar.testing.cases import read_cases
+
+
+def outputs(machine):
+    found = Transducer(machine).batch(["niño", "café", "sol"], nbest=2)
+    return [[(one.output, one.cost) for one in some] for some in found]
+
+
+def ngrams(model, path):
+    model.save(arpa := path.with_name("out.arpa"))
+    return arpa.read_text()
+
+
+READERS = {
+    "lexicon": lambda path: outputs(compile_table(path)),
+    "inflection": lambda path: [(t.lemma, sorted(t.forms)) for t in paradigms.read_tables(path)],
+    "spelling": read_pairs,
+    "weights": weighted_pairs.read_pairs,
+    "words": lambda path: read_counts(path, None),
+    "spectral": read_values,
+    "bitext": lambda path: [pair for pair in bitext.read_pairs(path) if any(pair)],
+    "corpus": lambda path: ngrams(ngram.train(path, order=2, smoothing="witten-bell"), path),
+    "notation": lambda path: outputs(compile_notation([path])),
+    "arpa": lambda path: ngrams(ngram.read(path), path),
+    "att": lambda path: to_att(read_att(path)),
+    "grammar": lambda path: list(notation.read_grammar(path).rules),
+    "synchronous": lambda path: list(bitext.read_grammar(path).rules),
+    "treebank": lambda path: [str(tree) for tree in treebank.read_trees(path)],
+    "conllu": lambda path: [s.words for s in conllu.read_conllu(path) if s.words],
+    "cases": lambda path: [(c.subject.name, c.input, c.expected) for c in read_cases(path)],
+    "project": lambda path: Document(path).values,
+}

@@ -1,0 +1,163 @@
+"""Every reader gives the clean file's result, however the file was saved again."""
+
+import csv
+import gzip
+import io
+import re
+import unicodedata
+
+import pytest
+
+from fstgrammar import FstGrammarWarning, InputError
+from tests.files.readers import READERS
+from tests.files.spreadsheets import workbook
+
+# A file's name begins with its reader's. Each sample has a piece of what it must read as.
+SAMPLES = {
+    "lexicon.tsv": ("input\toutput\tweight\nniño\tboy\t0.5\nsol\tsun\t2\n", "[('boy', 0.5)]"),
+    "inflection.long.tsv": (
+        "lemma\tform\ttags\nniño\tniño\tN;SG\nniño\tniños\tN;PL\n",
+        "('niños', 'N;PL')",
+    ),
+    "inflection.wide.tsv": (
+        "lemma\tN;SG\tN;PL\nniño\tniño\tniños\ncafé\tcafé\tcafés\n",
+        "('cafés', 'N;PL')",
+    ),
+    "spelling.tsv": ("wrong\tright\nnino\tniño\nalot\ta lot\n", "('alot', 'a lot')"),
+    "weights.tsv": ("input\toutput\tcount\nnino\tniño\t2.5\na\tb\t1\n", "'niño', times=2.5"),
+    "words.tsv": ("word\tcount\nniño\t12\nsol\t1200\n", "{'niño': 12.0, 'sol': 1200.0}"),
+    "spectral.tsv": ("tokens\tvalue\né a\t0.25\nb\t-1\n", "[('é a', 0.25), ('b', -1.0)]"),
+    "bitext.tsv": ("source\ttarget\nsí , claro\tyes , sure\nel sol\tthe sun\n", "('sí', ','"),
+    "words.txt": ("niño\nsol\n", "{'niño': 0.0, 'sol': 0.0}"),
+    "bitext.txt": ("el niño ||| the boy\nsol ||| sun\n", "('el', 'niño')"),
+    "corpus.txt": ("el niño come\nel sol\n", "el niño"),
+    "notation.xfst": ("define V [i|é];\nregex ñ -> n || V _ ;\n", "('nino', 0.0)"),
+    "notation.lexc": ('LEXICON Root\nniño:boy # "weight: 0.5" ;\n', "('boy', 0.5)"),
+    "arpa.arpa": (
+        "\\data\\\nngram 1=3\n\n\\1-grams:\n-99\t<s>\n-0.5\t</s>\n-0.25\tcafé\n\n\\end\\\n",
+        "0\tcafé",
+    ),
+    "att.att": ("0\t1\té\tb\t0.5\n1\t1.5\n", "0\t1\té\tb\t0.5\n1\t1.5\n"),
+    "grammar.cfg": ("S -> N [1.0]\nN -> 'niño' [0.25] | 'sol' [0.75]\n", "weight=0.25"),
+    "synchronous.scfg": ("S -> N / N [1.0]\nN -> 'niño'/'boy' [0.25] | 'a'/'b' [0.75]\n", "0.25"),
+    "treebank.mrg": ("(S (N niño)\n  (V come))\n", "(S (N niño) (V come))"),
+    "conllu.conllu": (
+        "1\tniño\t_\tN\t_\t_\t2\tnsubj\t_\t_\n2\tcome\t_\tV\t_\t_\t0\troot\t_\t_\n\n",
+        "form='niño'",
+    ),
+    "cases.fsttest": ("[m]\nniño -> niños :: 0.5\n", "output='niños', cost=0.5"),
+    "project.toml": ('[a]\ntable = "año.tsv"\n', "{'a': {'table': 'año.tsv'}}"),
+}
+TABLES = [name for name in SAMPLES if name.endswith(".tsv")]
+
+
+def written(rows, **dialect):
+    csv.writer(text := io.StringIO(), **dialect).writerows(rows)
+    return text.getvalue()
+
+
+def decimal_commas(text):
+    return re.sub(r"(?<=\d)\.(?=\d)", ",", text)
+
+
+def typed(cell):
+    return float(cell) if re.fullmatch(r"[-\d.]+", cell) else cell
+
+
+SAVED = {
+    "marked": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "old mac": lambda text: text.replace("\n", "\r"),
+    "unended": str.rstrip,
+    "gzip": lambda text: gzip.compress(text.encode()),
+    "empty lines": lambda text: f"\n{text}\n \n",
+    "joined": lambda text: text.replace("\n", "\n\ufeff", 1) + "\x1a",
+}
+LAID_OUT = {
+    "commas": written,
+    "semicolons": lambda rows: decimal_commas(written(rows, delimiter=";")),
+    "quoted": lambda rows: written(rows, delimiter="\t", quoting=csv.QUOTE_ALL),
+    "title": lambda rows: written([["Data", "", ""], [], *rows], delimiter="\t"),
+    "short title": lambda rows: written([["Data"], *rows], delimiter="\t"),
+    "header": lambda rows: written([[f" {c.upper()}\xa0" for c in rows[0]], *rows[1:]]),
+    "header again": lambda rows: written([*rows[:2], rows[0], *rows[2:]], delimiter="\t"),
+    "empty rows": lambda rows: written([*rows, ["", ""], ["\xa0"]], delimiter="\t"),
+    "empty columns": lambda rows: written([[*row, "", ""] for row in rows]),
+    "workbook": lambda rows: workbook([list(map(typed, row)) for row in rows]),
+    "workbook margins": lambda rows: workbook([["Data"], [], *([None, *row] for row in rows)]),
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(name, content):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return READERS[name.partition(".")[0]](tmp_path / name)
+
+    return read
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_ways_to_save_a_file(read, name):
+    text, piece = SAMPLES[name]
+    assert piece in str(clean := read(name, text))
+    assert {way: read(name, save(text)) for way, save in SAVED.items()} == dict.fromkeys(
+        SAVED, clean
+    )
+    with pytest.raises(InputError, match=r"not valid UTF-8.*--encoding"):
+        read(name, text.encode("cp1252"))
+    with pytest.raises(InputError, match="rich text"):
+        read(name, "{\\rtf1\\ansi\n" + text)
+
+
+@pytest.mark.parametrize("way", LAID_OUT)
+@pytest.mark.parametrize("name", TABLES)
+def test_ways_to_lay_out_a_table(read, name, way):
+    text = SAMPLES[name][0]
+    assert read(name, LAID_OUT[way]([x.split("\t") for x in text.splitlines()])) == read(name, text)
+
+
+@pytest.mark.parametrize("name", [name for name in TABLES if name != "bitext.tsv"])
+def test_bars_between_the_cells(read, name):
+    text = SAMPLES[name][0]
+    assert read(name, text.replace("\t", "|")) == read(name, text)
+
+
+@pytest.mark.parametrize("name", ["att.att", "grammar.cfg", "synchronous.scfg", "cases.fsttest"])
+def test_decimal_commas(read, name):
+    assert read(name, decimal_commas(SAMPLES[name][0])) == read(name, SAMPLES[name][0])
+
+
+@pytest.mark.parametrize("name", ["lexicon.tsv", "notation.xfst", "notation.lexc", "arpa.arpa"])
+def test_separate_accents_are_named_where_they_would_not_match(read, name):
+    with pytest.warns(FstGrammarWarning, match="NFD"):
+        read(name, unicodedata.normalize("NFD", SAMPLES[name][0]))
+
+
+@pytest.mark.parametrize("name", ["cases.fsttest", "project.toml"])
+def test_no_break_spaces_are_named(read, name):
+    with pytest.raises(InputError, match="no-break space"):
+        read(name, SAMPLES[name][0].replace(" ", "\xa0"))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "doubt"),
+    [
+        ("lexicon.tsv", "sol\t\t\ncafé\t\t\n", "every output is empty"),
+        ("words.txt", "niño|12\nsol|3\n", r"most lines have a \|"),
+        ("bitext.tsv", "\ta\tb\n\tc\td\n", "stray tab"),
+        ("bitext.tsv", "My data\t\na\tb\nc\td\n", ":1: this pair has an empty side"),
+        ("bitext.tsv", "el\xa0sol\tthe\xa0sun\n", "no-break"),
+        ("inflection.csv", "lemma;form;tags;\ncat;cats;N;PL\n", ":2: 'PL' is skipped"),
+    ],
+)
+def test_likely_slips_are_named(read, name, text, doubt):
+    with pytest.warns(FstGrammarWarning, match=doubt):
+        read(name, text)
+
+
+def test_sentences_are_a_table_only_if_the_file_shows_it(read):
+    assert read("bitext.csv", '"sí , no",yes\n') == [(("sí", ",", "no"), ("yes",))]
+    assert read("bitext.tsv", "Target\tSource\nsun\tsol\n") == [(("sol",), ("sun",))]
+    with pytest.raises(InputError, match="expected a source and a target"):
+        read("bitext.txt", "yes , sure\nwell , no\n")
