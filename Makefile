@@ -49,7 +49,7 @@ test: .venv/sanitized/built
 test: export FSTGRAMMAR_SANITIZED := $(CURDIR)/.venv/sanitized
 endif
 test: install .venv/normalizers
-	$(BIN)/pytest $(TESTS)
+	$(BIN)/pytest --numprocesses auto $(TESTS)
 
 demo: install
 	$(BIN)/fstc build rules/english_numbers/grammar.py -o out/numbers.far
@@ -82,6 +82,7 @@ bench: install kenlm .venv/normalizers
 	$(BIN)/python benchmarks/dependencies.py
 	$(BIN)/python benchmarks/spectral.py
 	$(BIN)/python benchmarks/algorithms.py .venv/lib/python*/site-packages/tn/*.fst
+	$(BIN)/python benchmarks/chart.py
 
 lint: install
 	$(BIN)/ruff check .

@@ -1,13 +1,19 @@
 """What the benchmarks share: the data folder, timing and the table that they print."""
 
+import json
 import multiprocessing
 import os
 import platform
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
+from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
+
+OUT = Path(__file__).parents[1] / "out"
 
 
 def data_file(name):
@@ -23,16 +29,35 @@ def timed(job):
     return time.perf_counter() - start, result
 
 
-def run_measured(command):
-    """Return the seconds and peak megabytes of a command.
+class Measured(NamedTuple):
+    status: int
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+    errors: str
+
+
+def measure(command, **options):
+    """Run a command with some options of `Popen`, and drop its output.
 
     A child's peak memory is at least its parent's, so call this while the parent is small.
     """
-    start = lambda: subprocess.Popen(command, stderr=subprocess.DEVNULL).pid  # noqa: E731
-    seconds, (_, status, usage) = timed(lambda: os.wait4(start(), 0))
-    if status:
-        sys.exit(f"This failed: {' '.join(map(str, command))}")
-    return seconds, usage.ru_maxrss / 1024
+    with tempfile.TemporaryFile() as errors:
+        start = time.perf_counter()
+        child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=errors, **options)
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds, child.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
+        errors.seek(0)
+        said = errors.read().decode(errors="replace")
+    cpu_seconds = usage.ru_utime + usage.ru_stime
+    return Measured(child.returncode, seconds, cpu_seconds, usage.ru_maxrss / 1024, said)
+
+
+def run_measured(command):
+    """Return the seconds and peak megabytes of a command that must succeed."""
+    if (done := measure(command)).status:
+        sys.exit(f"This failed: {' '.join(map(str, command))}\n{done.errors}")
+    return done.seconds, done.megabytes
 
 
 def training_cost(arguments, model):
@@ -59,7 +84,18 @@ def medians(jobs, rounds):
     return {name: statistics.median(some) for name, some in times.items()}
 
 
+def recorded_ratios():
+    path = OUT / "ratios.json"
+    return json.loads(path.read_text()) if path.exists() else {}
+
+
+def record(job, ours, *peers):
+    """Keep, for the chart, how many times as long as we do the fastest peer takes."""
+    OUT.mkdir(exist_ok=True)
+    (OUT / "ratios.json").write_text(json.dumps(recorded_ratios() | {job: min(peers) / ours}))
+
+
 def print_table(title, header, rows):
     print(f"\n{title} ({os.cpu_count()} cores, {platform.machine()})\n")
-    for row in (header, ["---"] * len(header), *rows):
+    for row in chain([header, ["---"] * len(header)], rows):
         print(f"| {' | '.join(map(str, row))} |", flush=True)

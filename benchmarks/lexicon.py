@@ -9,7 +9,7 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from harness import data_file, medians, print_table, timed
+from harness import data_file, medians, print_table, record, timed
 
 from fstgrammar.files.text import read_lines
 
@@ -63,10 +63,11 @@ def analyses(command, folder):
     return Counter(tuple(line.split("\t")[:2]) for line in read_lines(folder / "out") if line)
 
 
-def compare(title, commands, folder, rounds):
+def compare(job, title, commands, folder, rounds):
     times = medians({k: lambda c=c: run(c, folder) for k, c in commands.items()}, rounds)
     ours = next(iter(times.values()))
-    rows = [(name, f"{time:.2f}", f"{time / ours:.2f}") for name, time in times.items()]
+    record(job, ours, *(time for name, time in times.items() if not name.startswith("fstc")))
+    rows = [(name, f"{time:.3f}", f"{time / ours:.2f}") for name, time in times.items()]
     print_table(title, ("command", "seconds", "times ours"), rows)
 
 
@@ -76,7 +77,8 @@ def main():
     rounds = parser.parse_args().rounds
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        compare(f"Compiling {write_sources(folder):,} pairs", BUILDS, folder, rounds)
+        title = f"Compiling {write_sources(folder):,} pairs"
+        compare("compile a lexicon (foma)", title, BUILDS, folder, rounds)
         for stem in ("verbs", "tags"):
             convert = f"gzip -dc {stem}.foma | hfst-invert | hfst-fst2fst -O -o {stem}.hfstol"
             subprocess.run(convert, shell=True, cwd=folder, check=True)
@@ -84,8 +86,10 @@ def main():
         if any(found != expected for found in others):
             sys.exit("The tools disagree on the analyses.")
         title = f"Looking up {WORDS:,} words, with the same {expected.total():,} analyses from each"
-        compare(title, LOOKUPS, folder, rounds)
-        compare("One word", {"fstc apply": [FSTC, "apply", "verbs.fst", "hablo"]}, folder, 21)
+        compare("look up a million words (foma, HFST)", title, LOOKUPS, folder, rounds)
+        (folder / "words").write_text("hablo\n")
+        single = {name: command for name, command in LOOKUPS.items() if "threads" not in name}
+        compare("start, and look up one word (foma, HFST)", "One word", single, folder, 11)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from harness import in_child, medians, print_table, run_measured, timed
+from harness import in_child, medians, print_table, record, run_measured, timed
 
 GCIDE = Path("/usr/share/dictd/gcide.dict.dz")
 FSTC = [sys.executable, "-m", "fstgrammar", "ngram", "train", "-q", "--order", "5"]
@@ -49,6 +49,7 @@ def training(folder):
         return seconds
 
     seconds = medians({name: lambda name=name: job(name) for name in commands}, 3)
+    record("train a 5-gram model (KenLM)", *seconds.values())
     rows = [
         [name, f"{time:.1f}", f"{time / seconds['fstgrammar']:.1f}", f"{peaks[name]:.0f}"]
         for name, time in seconds.items()
@@ -90,6 +91,8 @@ def scoring(folder):
         "kenlm": lambda: timed(lambda: list(map(peer.score, held_out)))[0],
     }
     seconds, words = medians(jobs, 9), sum(len(line.split()) for line in held_out)
+    record("score text (KenLM)", *seconds.values())
+    record("load an ARPA file (KenLM)", our_load, peer_load)
     rows = [
         [name, f"{words / time / 1e6:.1f}", f"{time / seconds['fstgrammar']:.1f}", f"{load:.1f}"]
         for (name, time), load in zip(seconds.items(), (our_load, peer_load), strict=True)

@@ -7,7 +7,7 @@ from importlib.metadata import distribution
 
 import kaldifst
 import pynini
-from harness import data_file, medians, print_table, timed
+from harness import data_file, medians, print_table, record, timed
 
 import fstgrammar
 from fstgrammar.files.text import read_lines
@@ -45,6 +45,7 @@ def main():
         "fstgrammar, forgetting each sentence": lambda: ours(sample, cache_bytes=0),
     }
     times |= medians(jobs, arguments.rounds)
+    record("normalize text (Pynini, kaldifst)", times["fstgrammar"], pynini_time, times["kaldifst"])
     rows = [(k, f"{len(sample) / t:,.0f}", f"{pynini_time / t:,.1f}") for k, t in times.items()]
     header = ("one thread", "sentences a second", "times Pynini")
     print_table(f"The same {len(sample):,} sentences", header, rows)

@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from harness import medians, print_table, timed
+from harness import medians, print_table, record, timed
 from lexicon import write_sources
 
 import fstgrammar
@@ -102,6 +102,7 @@ def main():
             }
             times = medians(tools, rounds)
             check(path, words, ["-i"])
+            record(f"compile {title} (foma, HFST)", *times.values())
             ratios = (times["fstgrammar"] / times[peer] for peer in ("foma", "HFST"))
             rows.append((title, *(f"{number:.2f}" for number in (*times.values(), *ratios))))
     header = ("seconds", "fstgrammar", "foma", "HFST", "ours / foma", "ours / HFST")

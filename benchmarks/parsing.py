@@ -5,7 +5,7 @@ import math
 import sys
 
 import nltk
-from harness import data_file, medians, print_table, timed
+from harness import data_file, medians, print_table, record, timed
 
 from fstgrammar import parsing
 from fstgrammar.forest import COUNTING, LOG
@@ -22,6 +22,7 @@ def compare(title, theirs, ours):
     seconds = medians({"": lambda: timed(ours)[0]}, 5)[""]
     if not all(math.isclose(a, b, rel_tol=1e-9) for a, b in zip(expected, ours(), strict=True)):
         sys.exit(f"{title}: the results differ.")
+    record(f"{title} (NLTK)", seconds, their_seconds)
     return [title, f"{their_seconds:.1f}", f"{seconds:.4f}", f"{their_seconds / seconds:,.0f}"]
 
 
@@ -40,7 +41,9 @@ def atis():
         return [int(count) for count, _ in rows]
 
     return compare(
-        "98 ATIS sentences", fill_charts, lambda: [ours.value(text, COUNTING) for _, text in rows]
+        "parse 98 ATIS sentences",
+        fill_charts,
+        lambda: [ours.value(text, COUNTING) for _, text in rows],
     )
 
 
@@ -50,7 +53,7 @@ def viterbi(trees):
     ours = parsing.Parser(parsing.train_on_trees(trees))
     sentences = [next(t.words() for t in trees if len(t.words()) == size) for size in (5, 10, 15)]
     return compare(
-        "best parses of 5, 10 and 15 words",
+        "find the best parses of 5, 10 and 15 words",
         lambda: [next(theirs.parse(words)).prob() for words in sentences],
         lambda: [math.exp(-ours.best(words).cost) for words in sentences],
     )

@@ -3,10 +3,9 @@
 import math
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from harness import print_table
+from harness import OUT, print_table
 from matplotlib import pyplot
 
 from fstgrammar.forest import LazyAutomaton, estimate
@@ -63,5 +62,5 @@ if __name__ == "__main__":
         axes.set(ylabel="estimate", title=f"regularization {regularization:,}", ylim=(0, 2.5))
     plots[-1].set(xlabel="round")
     print_table(f"Medians of {REPEATS} runs", ["", "round 1", "10", "40", "effective size"], rows)
-    Path("out").mkdir(exist_ok=True)
-    figure.savefig("out/sampling.png", dpi=90)
+    OUT.mkdir(exist_ok=True)
+    figure.savefig(OUT / "sampling.png", dpi=90)

@@ -8,7 +8,7 @@ import numpy as np
 from harness import print_table, timed
 
 from fstgrammar.errors import FstGrammarWarning
-from fstgrammar.spectral import MatrixGrammar, learn
+from fstgrammar.spectral import MatrixGrammar, train
 
 STATES, TOKENS, LONGEST, SEEDS = 5, "ab", 8, 3
 STRINGS = [s for n in range(LONGEST + 1) for s in product(TOKENS, repeat=n)]
@@ -21,7 +21,7 @@ def error(share, noise, seed, states=STATES, **settings):
     target = MatrixGrammar.of(matrices, *random.normal(size=(2, states)))
     given = [STRINGS[n] for n in random.permutation(len(STRINGS))[: round(share * len(STRINGS))]]
     values = target.values(given) * (1 + random.normal(0, noise, len(given)))
-    found = learn(zip(given, values, strict=True), states, **settings).grammar
+    found = train(zip(given, values, strict=True), states, **settings).grammar
     new = [random.choice(list(TOKENS), LONGEST + 1 + n % 2).tolist() for n in range(200)]
     expected = target.values(new)
     return np.linalg.norm(found.values(new) - expected) / np.linalg.norm(expected)

@@ -8,7 +8,7 @@ import warnings
 from importlib.resources import files
 from pathlib import Path
 
-from harness import data_file, medians, print_table, timed, training_cost
+from harness import data_file, medians, print_table, record, timed, training_cost
 from symspellpy import SymSpell, Verbosity
 from symspellpy.editdistance import DistanceAlgorithm, EditDistance
 
@@ -62,6 +62,8 @@ def tweets(folder):
     words, dev = distinct_inputs("tweets.dev"), read_pairs(pairs_file("tweets.dev"))
     jobs = {name: lambda run=run: timed(lambda: run(words))[0] for name, run in systems.items()}
     seconds = medians(jobs, 9)
+    peers = (time for name, time in seconds.items() if name not in correctors)
+    record("correct words (symspellpy)", seconds["ours"], *peers)
     with gzip.open(data_file("ngram/state-of-the-union.txt.gz"), "rt") as file:
         clean = re.findall("[a-z]+", file.read().lower())[:50_000]
     rows = []

@@ -37,7 +37,7 @@ def spectral() -> None:
     """Train and apply matrix-space models, which are automata with real weights."""
 
 
-@spectral.command(short_help="Learn a model from strings with values.")
+@spectral.command("train", short_help="Learn a model from strings with values.")
 @click.argument("file", type=FILE)
 @output_option
 @click.option("--states", type=COUNT, required=True, help="The most states; the size of a matrix.")
@@ -56,25 +56,25 @@ def spectral() -> None:
 @seed_option
 @table_options("tokens,value")
 @quiet_option
-def train(file: str, output: str, quiet: bool, **options: Any) -> None:
+def train_command(file: str, output: str, quiet: bool, **options: Any) -> None:
     """Learn from rows of `tokens TAB value`, with spaces between the tokens.
 
     The model is a file of JSON, or an acceptor in the log semiring if its name ends in .fst.
     """
     from fstgrammar.files.atomic import check_not_source
     from fstgrammar.files.tables import TableOptions
-    from fstgrammar.spectral import learn, read_values, write_model
+    from fstgrammar.spectral import read_values, save, train
 
     if options["nonnegative"] and not options["refine"]:
         raise click.UsageError("--nonnegative cannot go with --no-refine.")
     check_not_source(output, [file])
     names = [field.name for field in fields(TableOptions) if field.name in options]
     rows = read_values(file, TableOptions(**{name: options.pop(name) for name in names}))
-    grammar, error = learn(rows, **{name: v for name, v in options.items() if v is not None})
+    grammar, error = train(rows, **{name: v for name, v in options.items() if v is not None})
     if output.lower().endswith((".fst", ".far")):
         _export(grammar, output)
     else:
-        write_model(grammar, output)
+        save(grammar, output)
     if not quiet:
         report(
             f"wrote {output}: {count_of(grammar.states, 'state')} for "
@@ -96,10 +96,10 @@ def score(
 
     An empty line is the empty string. A line with a token that MODEL lacks has the value 0.
     """
-    from fstgrammar.spectral import read_model
+    from fstgrammar.spectral import load
 
     lines = Lines(model, text, source, encoding)
-    grammar, noted = read_model(model), set[str]()
+    grammar, noted = load(model), set[str]()
 
     def show(first: int, texts: list[str]) -> None:
         numbers, powers = grammar.scaled_values(texts)
@@ -135,21 +135,21 @@ def score(
 def export(model: str, output: str) -> None:
     """Write MODEL as an acceptor of tokens in the log semiring."""
     from fstgrammar.files.atomic import check_not_source
-    from fstgrammar.spectral import read_model
+    from fstgrammar.spectral import load
 
     check_not_source(output, [model])
-    _export(read_model(model), output)
+    _export(load(model), output)
 
 
 def _export(grammar: MatrixGrammar, output: str) -> None:
-    from fstgrammar.fst.store import save
+    from fstgrammar.fst import store
     from fstgrammar.spectral import to_machine
 
     try:
         machine = to_machine(grammar)
     except InputError as error:
         raise InputError(f"cannot be written: {error.message}", path=output) from None
-    save(machine, output)
+    store.save(machine, output)
 
 
 def _value_text(number: float, power: int) -> str:

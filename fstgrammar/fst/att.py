@@ -12,8 +12,11 @@ from fstgrammar._native.graph import Graph
 from fstgrammar.errors import InputError
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.text import read_lines
+from fstgrammar.fst.binary import OpenFstObject, as_machine
 from fstgrammar.fst.machine import Machine, Semiring, SymbolTable
 from fstgrammar.fst.metadata import without_metadata
+
+__all__ = ["read_att", "read_symbols", "to_att"]
 
 _EPSILONS = ("<eps>", "<epsilon>", "@0@", "@_EPSILON_SYMBOL_@")
 _ESCAPES = {" ": "@_SPACE_@", "\t": "@_TAB_@", "\n": "@_NEWLINE_@", "\r": "@_RETURN_@"}
@@ -22,9 +25,9 @@ _LARGEST_LABEL = 2**31 - 1
 _Row = tuple[int, list[str]]
 
 
-def to_att(machine: Machine, *, numbers: bool = False) -> str:
+def to_att(fst: OpenFstObject | Machine, *, numbers: bool = False) -> str:
     """Return a machine as text. Labels are symbols if it has tables, unless `numbers` is set."""
-    machine = without_metadata(machine)
+    machine = without_metadata(as_machine(fst))
     graph = machine.graph
     if graph.start < 0:
         return ""
@@ -64,7 +67,7 @@ def read_att(
     spelled: bool = False,
     encoding: str | None = None,
 ) -> Machine:
-    """Read a machine from text.
+    """Read a machine from text, for `save` or `Transducer`.
 
     A side without a table has numbers for labels, or else gets a table of the symbols found. With
     `acceptor`, an arc has one label; a file in which some arc has only three fields is one anyway.

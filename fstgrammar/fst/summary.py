@@ -14,6 +14,8 @@ from fstgrammar.fst.labels import LabelKind, alphabets, cycles_spelled
 from fstgrammar.fst.machine import PRECISION, Machine, Semiring
 from fstgrammar.fst.metadata import model_kind
 
+__all__ = ["Summary", "summarize"]
+
 
 @dataclass(frozen=True)
 class Summary:

@@ -48,9 +48,9 @@ def scores_of(table: Table, pruning: Pruning) -> list[Column]:
     for n, level in enumerate(table.levels[1:], 1):
         paths = take(paths, level.history) + table.values[n]
         for chunk in level.chunks() if n + 1 >= pruning.min_order else ():
-            with np.errstate(invalid="ignore", divide="ignore"):
+            with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
                 found = _score(table, n, chunk, np.exp(-paths[chunk]), pruning, size)
-            scores[n][chunk] = np.nan_to_num(found, nan=0)
+                scores[n][chunk] = np.nan_to_num(found, nan=0)
     return scores
 
 

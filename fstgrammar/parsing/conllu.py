@@ -13,6 +13,8 @@ from fstgrammar.files.atomic import write_file
 from fstgrammar.files.streams import StrPath, display_name, read_chunks
 from fstgrammar.files.text import split_blocks
 
+__all__ = ["Sentence", "Token", "parse_conllu", "read_conllu", "write_conllu"]
+
 MAX_SENTENCE_LINES = 100_000
 
 _COLUMNS, _HEAD = 10, 6

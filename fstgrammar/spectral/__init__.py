@@ -8,10 +8,10 @@ if TYPE_CHECKING:
     from fstgrammar.spectral.automata import WeightedAutomaton, to_automaton, to_grammar
     from fstgrammar.spectral.export import to_machine
     from fstgrammar.spectral.grammar import MatrixGrammar
-    from fstgrammar.spectral.learning import Fit, learn
+    from fstgrammar.spectral.learning import Fit, train
     from fstgrammar.spectral.minimization import minimize
     from fstgrammar.spectral.samples import read_values
-    from fstgrammar.spectral.store import read_model, write_model
+    from fstgrammar.spectral.store import load, save
 else:
     __getattr__, __dir__ = lazy_attributes(
         __name__,
@@ -19,10 +19,10 @@ else:
             ".automata": ["WeightedAutomaton", "to_automaton", "to_grammar"],
             ".export": ["to_machine"],
             ".grammar": ["MatrixGrammar"],
-            ".learning": ["Fit", "learn"],
+            ".learning": ["Fit", "train"],
             ".minimization": ["minimize"],
             ".samples": ["read_values"],
-            ".store": ["read_model", "write_model"],
+            ".store": ["load", "save"],
         },
     )
 
@@ -30,12 +30,12 @@ __all__ = [
     "Fit",
     "MatrixGrammar",
     "WeightedAutomaton",
-    "learn",
+    "load",
     "minimize",
-    "read_model",
     "read_values",
+    "save",
     "to_automaton",
     "to_grammar",
     "to_machine",
-    "write_model",
+    "train",
 ]

@@ -33,7 +33,7 @@ class Fit(NamedTuple):
     error: float
 
 
-def learn(
+def train(
     examples: Examples,
     states: int,
     *,

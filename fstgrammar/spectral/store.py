@@ -16,7 +16,7 @@ from fstgrammar.spectral.grammar import MatrixGrammar
 FORMAT, VERSION = "fstgrammar matrix grammar", 1
 
 
-def write_model(grammar: MatrixGrammar, path: StrPath) -> None:
+def save(grammar: MatrixGrammar, path: StrPath) -> None:
     """Write a model with every digit of its weights, whole or not at all."""
     fields = {
         "format": FORMAT,
@@ -29,7 +29,7 @@ def write_model(grammar: MatrixGrammar, path: StrPath) -> None:
     write_file(path, f"{json.dumps(fields)}\n".encode())
 
 
-def read_model(path: StrPath) -> MatrixGrammar:
+def load(path: StrPath) -> MatrixGrammar:
     """Return the model in a file.
 
     Raises:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pynini
 import pytest
 
-from fstgrammar.spectral import MatrixGrammar, read_model, write_model
+from fstgrammar.spectral import MatrixGrammar, load, save
 from tests.spectral.series import distance, random_grammar, rows, strings
 
 
@@ -19,7 +19,7 @@ def test_ten_states_are_recovered_with_the_defaults(fstc, texts):
     write_rows(target := random_grammar(10, seed=1), texts)
     run = fstc("spectral train rows.tsv -o model --states 10")
     assert (run.status, run.err[:34]) == (0, "wrote model: 10 states for 2 token")
-    assert distance(read_model("model"), target) < 1e-6
+    assert distance(load("model"), target) < 1e-6
     new = ["", "b a " * 6]
     scores = fstc("spectral score model", stdin="\n".join(new).encode()).out.split()
     assert list(map(float, scores)) == pytest.approx(target.values(new))
@@ -37,7 +37,7 @@ def test_a_lowered_rank_is_reported_and_only_a_nonnegative_model_is_exported(fst
 
 
 def test_score_answers_each_line(fstc):
-    write_model(MatrixGrammar.of({"a": [[0.1]]}, [1], [2]), "model")
+    save(MatrixGrammar.of({"a": [[0.1]]}, [1], [2]), "model")
     run = fstc("spectral score model", stdin=b"a\n\nx\n\xff\n" + b"a " * 500)
     assert run.out.split("\n") == ["0.2", "2", "0", "", "2.00000000000e-500", ""]
     assert run.status == 1
@@ -48,7 +48,7 @@ def test_score_answers_each_line(fstc):
 
 
 def test_score_streams_and_loads_neither_scipy_nor_pynini(tmp_path):
-    write_model(MatrixGrammar.of({"a": [[3]]}, [1], [1]), model := tmp_path / "model")
+    save(MatrixGrammar.of({"a": [[3]]}, [1], [1]), model := tmp_path / "model")
     code = "import sys; sys.modules.update(scipy=None, pynini=None); import fstgrammar.cli as c"
     command = [sys.executable, "-c", f"{code}; c.main()", "spectral", "score", model]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as run:

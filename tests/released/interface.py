@@ -42,11 +42,7 @@ def interface():
         for name, command in commands()
     }
     walked = pkgutil.walk_packages(fstgrammar.__path__, "fstgrammar.")
-    for package in [
-        "fstgrammar",
-        "fstgrammar.parsing.conllu",
-        *(m.name for m in walked if m.ispkg),
-    ]:
+    for package in ["fstgrammar", *(m.name for m in walked if "._" not in m.name)]:
         for name in getattr(module := import_module(package), "__all__", ()):
             found[f"{package}:{name}"] = arguments(thing := getattr(module, name))
             for key in vars(thing) if inspect.isclass(thing) else ():

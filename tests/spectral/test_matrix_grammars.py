@@ -7,16 +7,16 @@ import pynini
 import pytest
 
 from fstgrammar.errors import FormatError, InputError, LimitError
-from fstgrammar.fst.store import save
+from fstgrammar.fst import store
 from fstgrammar.spectral import (
     MatrixGrammar,
     WeightedAutomaton,
+    load,
     minimize,
-    read_model,
+    save,
     to_automaton,
     to_grammar,
     to_machine,
-    write_model,
 )
 from tests.spectral.series import random_grammar, strings, sum_of_paths
 
@@ -70,7 +70,7 @@ def test_bad_grammars():
 
 def test_pynini_sums_an_export_to_the_same_values(tmp_path):
     grammar = random_grammar(3, ["a", "<eps>"], stochastic=True)
-    save(to_machine(grammar), tmp_path / "model.fst")
+    store.save(to_machine(grammar), tmp_path / "model.fst")
     fst = pynini.Fst.read(str(tmp_path / "model.fst"))
     for text in strings(3, grammar.tokens):
         paths = pynini.accep(text, arc_type="log", token_type=fst.input_symbols()) @ fst
@@ -85,15 +85,15 @@ def test_a_negative_weight_cannot_be_exported():
 
 def test_a_file_keeps_every_digit_and_shows_damage(tmp_path):
     grammar, path = random_grammar(2), tmp_path / "model.json"
-    write_model(grammar, path)
-    assert (read_model(path).matrices == grammar.matrices).all()
+    save(grammar, path)
+    assert (load(path).matrices == grammar.matrices).all()
     text = path.read_text()
     changes = [{"final": [1, 2]}, {"final": [1]}, {"matrices": 3}, {"initial": None}]
     for damaged in [text[:-9], *(json.dumps(json.loads(text) | change) for change in changes)]:
         path.write_text(damaged)
         with pytest.raises(FormatError, match="truncated or damaged"):
-            read_model(path)
+            load(path)
     for other, message in [(text.replace('"version": 1', '"version": 2'), "not 2"), ("", "not a")]:
         path.write_text(other)
         with pytest.raises(FormatError, match=message):
-            read_model(path)
+            load(path)

@@ -35,6 +35,8 @@ from fstgrammar.ngram.sharding.shard import Shard, ShardSet, ShardSize
 from fstgrammar.ngram.sharding.work import Running, Work, file_marks, working
 from fstgrammar.ngram.storage import format_of
 
+__all__ = ["contexts", "counts_of_counts", "join", "make", "merge", "prune", "split", "transfer"]
+
 
 def contexts(sample: Ngrams, shards: int) -> str:
     """Return intervals that part some counts or a model evenly, in the paper's text form."""

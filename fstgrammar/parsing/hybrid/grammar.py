@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from fstgrammar.errors import GrammarError
 from fstgrammar.forest import Forest, Weights
 from fstgrammar.parsing.hybrid.bimorphisms import Bimorphism, TreeRule
+from fstgrammar.parsing.hybrid.circularity import check_noncircular
 from fstgrammar.parsing.hybrid.reduct import Matcher
 from fstgrammar.parsing.hybrid.regular import RegularGrammar
 from fstgrammar.parsing.hybrid.terms import (
@@ -26,11 +27,12 @@ from fstgrammar.parsing.hybrid.terms import (
 
 @dataclass(frozen=True)
 class HybridGrammar(RegularGrammar[HybridRule, HybridTree]):
-    """Derives strings with trees. No attribute may depend on itself in any derivation.
+    """Derives strings with trees.
 
     Raises:
         GrammarError: a variable is not used exactly once, a link does not pair a word with a node,
-            or rules disagree on a nonterminal's numbers of components and attributes.
+            rules disagree on a nonterminal's numbers of components and attributes, or an attribute
+            depends on itself in some derivation.
     """
 
     def __post_init__(self) -> None:
@@ -46,6 +48,7 @@ class HybridGrammar(RegularGrammar[HybridRule, HybridTree]):
                         f"rule {number} gives {name} {sort} components, inherited and synthesized "
                         f"attributes, but it has {sorts[name]}"
                     )
+        check_noncircular(self.rules)
 
     @property
     def fan_out(self) -> int:

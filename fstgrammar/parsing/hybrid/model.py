@@ -5,6 +5,7 @@ from __future__ import annotations
 import gzip
 import json
 import math
+from array import array
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -117,8 +118,8 @@ def _model(record: dict[str, Any]) -> DependencyModel:
             rules.append(HybridRule(left, tuple(children), *forms[rule[0]]))
     cues, traits = ({name: n for n, name in enumerate(record[key])} for key in ("cues", "traits"))
     weights = np.zeros((len(cues) + 1, len(traits)), np.float32)
-    places = np.cumsum(record["steps"], dtype=np.int64)
-    weights.ravel()[places] = np.array(record["hundredths"], np.int32) / 100
+    places = np.cumsum(np.frombuffer(array("q", record["steps"]), np.int64))
+    weights.ravel()[places] = np.frombuffer(array("i", record["hundredths"]), np.intc) / 100
     tagger = Supertagger(cues, traits, weights)
     if not (tagger.columns(supertags.values()).size and all(map(math.isfinite, priors.values()))):
         raise ValueError("it has no words, or a cost that is no number")

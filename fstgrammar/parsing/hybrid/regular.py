@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -37,7 +37,7 @@ class RegularGrammar(ABC, Generic[R, X]):
     def __post_init__(self) -> None:
         if len(self.rules) != len(self.probabilities):
             raise GrammarError(f"{len(self.rules)} rules need as many probabilities")
-        if not all(0 <= p < math.inf for p in self.probabilities):
+        if not all(0 <= p <= sys.float_info.max for p in self.probabilities):
             raise GrammarError("a rule's probability must be a finite number of 0 or more")
 
     @abstractmethod

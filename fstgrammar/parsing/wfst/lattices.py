@@ -37,6 +37,8 @@ from fstgrammar.parsing.grammar import Grammar
 from fstgrammar.parsing.lattice import Arc, Lattice
 
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|Infinity)")
+_STARTS_OF_SPACES = frozenset(b"\t\n\v\f\r\x1c\x1d\x1e\x1f \xc2\xe1\xe2\xe3")
+"""The first bytes of all white space in UTF-8."""
 
 
 def lattice_of(fst: FstLike | Machine, grammar: Grammar | None = None) -> Lattice:
@@ -109,15 +111,41 @@ def _spelt(machine: Machine, vocabulary: frozenset[str] | None) -> tuple[Graph, 
         at = bisect_left(known, text)
         return vocabulary is None or "".join(known[at : at + 1]).startswith(text)
 
+    advice = ", or use a grammar with a closed vocabulary" * (vocabulary is None)
+    too_many = LimitError(f"the lattice spells too many words; prune it{advice}")
+    if vocabulary is None and _has_endless_word(machine):
+        raise too_many
     try:
         g, tokens = tokenized(machine, False, number, may_begin)
     except LimitError:
-        advice = ", or use a grammar with a closed vocabulary" * (vocabulary is None)
-        raise LimitError(f"the lattice spells too many words; prune it{advice}") from None
+        raise too_many from None
     labels = np.where(tokens == NO_TOKEN, 0, tokens + 1)
     weights = np.where(tokens == len(numbers), math.inf, g.weights)
     graph = Graph.from_arrays(g.start, g.finals, g.sources, labels, labels, weights, g.targets)
     return graph, list(numbers)
+
+
+def _has_endless_word(machine: Machine) -> bool:
+    """Whether a cycle on an accepting path writes letters, and surely no white space."""
+    if not machine.graph.is_cyclic():
+        return False
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph, side = accepting_part(machine), alphabets([machine])[0][1]
+
+    def may_be_space(label: int) -> bool:
+        if side.kind == "byte":
+            return label in _STARTS_OF_SPACES
+        return any(map(str.isspace, side.name(label)))
+
+    kept = ~np.isin(graph.outputs, list(filter(may_be_space, machine.graph.labels(True))))
+    sources, targets = graph.sources[kept], graph.targets[kept]
+    if not len(sources):
+        return False
+    arcs = coo_array((np.ones(len(sources)), (sources, targets)), (graph.num_states,) * 2)
+    components = connected_components(arcs, connection="strong")[1]
+    return bool(graph.outputs[kept][components[sources] == components[targets]].any())
 
 
 def _without_epsilons(like: Machine, acceptor: Graph, words: list[str]) -> Lattice:
