@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := CMakeLists.txt $(wildcard fstgrammar/_native/*.cpp fstgrammar/_native/*.hpp)
 
+# An editable install has no bytecode, and each process that a test or benchmark starts would compile it anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: install kenlm demo test lint format bench clean
 
 install: .venv/installed
@@ -49,7 +52,7 @@ test: .venv/sanitized/built
 test: export FSTGRAMMAR_SANITIZED := $(CURDIR)/.venv/sanitized
 endif
 test: install .venv/normalizers
-	$(BIN)/pytest --numprocesses auto $(TESTS)
+	$(BIN)/pytest --numprocesses auto --dist worksteal $(TESTS)
 
 demo: install
 	$(BIN)/fstc build rules/english_numbers/grammar.py -o out/numbers.far

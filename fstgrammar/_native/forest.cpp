@@ -55,7 +55,7 @@ const Weights& checked(const Hypergraph& graph, const Weights& rules) {
 
 void bind_hypergraph(nb::module_& module) {
   constexpr auto kView = nb::rv_policy::reference_internal;
-  nb::class_<Weights>(module, "Weights")
+  nb::class_<Weights>(module, "Weights", "The costs of rules, prepared once for many forests.")
       .def("__init__",
            [](Weights* place, InputArray<double> costs) { new (place) Weights(to_vector(costs)); })
       .def_prop_ro("costs", [](const Weights& weights) { return view(weights.costs); }, kView);

@@ -74,7 +74,7 @@ def tune_weights(models: Sequence[Model], held_out: Iterable[str]) -> list[float
         tokens = model.vocabulary.encode_texts(sentences)
         tokens = tokens if model.known_numbers is None else model.known_numbers[tokens]
         is_known = tokens != model.vocabulary.unknown
-        columns.append((np.exp(-model.costs_of(tokens)[0]) * is_known)[tokens != START])
+        columns.append((np.exp(-model._costs_of(tokens)[0]) * is_known)[tokens != START])
     if len({len(column) for column in columns}) > 1:
         raise InputError("the models cut the held-out text at different spaces")
     chances = np.array(columns)

@@ -97,10 +97,10 @@ class Model(Ngrams, LanguageModel):
             rows = zip(*(words[column] for column in self.table.rows(n, indices)), strict=True)
             yield from zip(rows, values[indices].tolist(), strict=True)
 
-    def table_for(self, history: Sequence[int]) -> Table:
+    def _table_for(self, history: Sequence[int]) -> Table:
         return self.table
 
-    def costs_of(self, tokens: Ids) -> tuple[Column, Column]:
+    def _costs_of(self, tokens: Ids) -> tuple[Column, Column]:
         return self._scorer.score(tokens)
 
     @cached_property

@@ -74,11 +74,11 @@ class LanguageModel(ABC):
     order: int
 
     @abstractmethod
-    def table_for(self, history: Sequence[int]) -> Table:
+    def _table_for(self, history: Sequence[int]) -> Table:
         """Return a table that has a history's suffixes, with all their n-grams."""
 
     @abstractmethod
-    def costs_of(self, tokens: Ids) -> tuple[Column, Column]:
+    def _costs_of(self, tokens: Ids) -> tuple[Column, Column]:
         """Return each known token's cost after those before it, and its n-gram's length."""
 
     def score(self, sentence: str, *, start: bool = True, end: bool = True) -> float:
@@ -173,7 +173,7 @@ class LanguageModel(ABC):
     @cached_property
     def known_numbers(self) -> Ids | None:
         """Each word's number, or that of `<unk>` if the model lacks it; None if it lacks none."""
-        is_present = self.table_for(()).is_present()
+        is_present = self._table_for(()).is_present()
         is_present[[START, END, self.vocabulary.unknown]] = True
         numbers = np.where(is_present, np.arange(len(is_present)), self.vocabulary.unknown)
         return None if is_present.all() else numbers.astype(np.int32)
@@ -181,9 +181,9 @@ class LanguageModel(ABC):
     def _scored(self, tokens: Ids, start: bool) -> tuple[Ids, Column, Column]:
         tokens = tokens if self.known_numbers is None else self.known_numbers[tokens]
         if start:
-            return tokens, *self.costs_of(tokens)
+            return tokens, *self._costs_of(tokens)
         # No n-gram goes on after an end, so one in place of the start leaves no history.
-        costs, orders = self.costs_of(np.where(tokens == START, np.int32(END), tokens))
+        costs, orders = self._costs_of(np.where(tokens == START, np.int32(END), tokens))
         costs[tokens == START] = 0
         return tokens, costs, orders
 
@@ -196,7 +196,7 @@ class LanguageModel(ABC):
     @cached_property
     def followers(self) -> Followers:
         """What follows each history, for work that goes one token at a time."""
-        return Followers(self.table_for, self.order)
+        return Followers(self._table_for, self.order)
 
 
 def _batches(sentences: Iterable[str]) -> Iterator[Sequence[str]]:

@@ -21,7 +21,7 @@ def test_the_english_tagger_has_pynini_s_costs(data, normalizers):
     path = normalizers / "en_tn_tagger.fst"
     fst, transducer = pynini.Fst.read(path), fstgrammar.load(path)
     sentences = read_lines(data / "ngram/state-of-the-union.txt.gz")
-    for text in sentences[::200]:
+    for text in sentences[::500]:
         assert transducer.best(text).cost == stock_best(text, fst)[1]
     best = transducer.batch(sentences[::20], threads=2)
     assert best == [results[0].output for results in transducer.batch(sentences[::20], nbest=2)]

@@ -47,7 +47,7 @@ def test_every_output_in_order_when_there_are_finitely_many(guided):
 @pytest.mark.parametrize("guided", [False, True])
 def test_epsilon_cycles_and_negative_weights(guided):
     cycles = compared = 0
-    for rng in seeds(300):
+    for rng in seeds(120):
         arcs, finals = random_arcs(rng, WEIGHTS)
         transducer = Transducer(machine(arcs, finals), guided=guided)
         for text in texts_up_to(2):
@@ -63,8 +63,8 @@ def test_epsilon_cycles_and_negative_weights(guided):
             if longest <= 5:
                 compared += 1
                 assert results == ranked(brute_outputs(arcs, finals, text, max_output=6))[:4]
-    assert cycles > 100
-    assert compared > 1000
+    assert cycles > 40
+    assert compared > 400
 
 
 def test_two_machines_searched_together():

@@ -106,11 +106,21 @@ def test_schemathesis_finds_no_server_error(server, tmp_path):
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{server.url}/openapi.json"]
     command += ["--checks", "not_a_server_error,response_schema_conformance", "--seed", "0"]
     command += ["--max-examples", "15", "--phases", "examples,coverage,fuzzing"]
-    for name in ("es", "fix", "lm"):
+    # The n-gram model also gets a route that it cannot serve, and those that take no model.
+    paths = {
+        "es": "/(analyze|inflect|apply)$",
+        "fix": "/correct$",
+        "lm": "/score$|^[^{]*$|inflect$",
+    }
+    for name, pattern in paths.items():
         (tmp_path / "schemathesis.toml").write_text(f'[parameters]\nname = "{name}"\n')
         environment = os.environ | {"NO_PROXY": "127.0.0.1"}
         done = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+            [*command, "--include-path-regex", pattern],
+            cwd=tmp_path,
+            env=environment,
+            capture_output=True,
+            text=True,
         )
         assert done.returncode == 0, done.stdout
     assert 'model="fix",operation="correct",status="200"' in server.client.get("/metrics").text

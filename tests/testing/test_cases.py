@@ -55,7 +55,7 @@ def test_headings(read, heading, subject):
         ("a | b -> c", r"1:3: \| cannot stand here"),
         ("a => b | REJECT", "1:10: REJECT stands alone"),
         ('a -> "b" c', "1:6: a quoted text"),
-        ("a -> b :: 1,5", "1:11: the cost '1,5'"),
+        ("a -> b :: 1,500", "1:11: the cost '1,500'"),
         ("# nothing", "has no case"),
     ],
 )

@@ -158,10 +158,10 @@ class ShardedModel(LanguageModel):
     def __reduce__(self) -> tuple[type, tuple[Shards, int]]:
         return ShardedModel, (self.shards, self._room * 50)
 
-    def table_for(self, history: Sequence[int]) -> Table:
+    def _table_for(self, history: Sequence[int]) -> Table:
         return self._model(self.shards.contexts.home(history)).table
 
-    def costs_of(self, tokens: Ids) -> tuple[Column, Column]:
+    def _costs_of(self, tokens: Ids) -> tuple[Column, Column]:
         padded = np.append(np.full(self.order, START, np.int32), tokens)
         windows = np.lib.stride_tricks.sliding_window_view(padded, self.order)[1:]
         histories = windows[:, :-1].copy()
@@ -174,7 +174,7 @@ class ShardedModel(LanguageModel):
         # Those that are loaded come first, before others push them out.
         for number in sorted(np.unique(homes).tolist(), key=lambda n: n not in self._loaded):
             chosen = np.flatnonzero(homes == number)
-            found = self._model(number).costs_of(windows[chosen].ravel())
+            found = self._model(number)._costs_of(windows[chosen].ravel())
             costs[chosen], orders[chosen] = (some[self.order - 1 :: self.order] for some in found)
         return costs, orders
 
