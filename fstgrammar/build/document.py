@@ -17,7 +17,9 @@ MAX_KEY_PARTS = 50
 
 _PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\]|\\.)*+"|'[^']*+')[ \t]*+"""
 _LONG_KEY = re.compile(rf"(?:^|[\[{{,])(?:{_PART}\.){{{MAX_KEY_PARTS}}}")
-_ENDINGS = [quote + end for quote in ("", '"""', "'''") for end in ("", "]", "]]", "]}", "]}}", "}")]
+_ENDINGS = [
+    quote + end for quote in ("", '"""', "'''") for end in ("", "]", "]]", "]}", "]}}", "}")
+]
 """What may close a statement that goes on over several lines."""
 
 
@@ -44,6 +46,7 @@ class Document:
 
     def error(self, message: str, *keys: str) -> InputError:
         """Return an error at the line that sets a key, given with the tables around it."""
+
         # The parser keeps no places, so find the line up to which the key does not yet exist.
         def exists_from(line: int) -> bool:
             return _holds(self._values_through(line), keys)

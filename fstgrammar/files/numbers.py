@@ -7,6 +7,9 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+MAX_COUNT = 1e100
+"""The most times that a row may be said to occur. Sums of such counts stay finite."""
+
 _MAYBE_GROUPED = {mark: re.compile(rf"[-+−]?[1-9]\d{{0,2}}[{mark}]\d{{3}}") for mark in ",."}
 _GROUPED = re.compile(
     r"(?P<whole>[-+]?[1-9]\d{0,2}(?P<mark>[ ,.'’])\d{3}(?:(?P=mark)\d{3})*)"

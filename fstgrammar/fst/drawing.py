@@ -55,17 +55,12 @@ def to_dot(
     machine = as_machine(fst)
     sides = alphabets([machine], labels)[0]
     try:
-        shown = folded(machine, sides, as_text=fold)
+        shown = folded(machine, sides, as_text=fold, max_states=max_states)
     except LimitError:
         if machine.graph.num_states > max_states:
             raise
         # A small machine may have a loop on which its sides never end a character together.
-        shown, fold = folded(machine, sides, as_text=False), False
-    if len(shown.finals) > max_states:
-        raise LimitError(
-            f"{len(shown.finals):,} states would not make a readable picture; draw a part "
-            f"of the grammar, or raise --max-states from {max_states}"
-        )
+        shown, fold = folded(machine, sides, as_text=False, max_states=max_states), False
     read, written = (Alphabet("codepoint") if fold and s.kind == "byte" else s for s in sides)
     return "\n".join(_dot_lines(shown, machine.graph.start, (read, written)))
 

@@ -49,27 +49,43 @@ class _Step(NamedTuple):
     written: int | None
 
 
-def folded(machine: Machine, sides: tuple[Alphabet, Alphabet], *, as_text: bool) -> Folded:
+def folded(
+    machine: Machine, sides: tuple[Alphabet, Alphabet], *, as_text: bool, max_states: int
+) -> Folded:
     """Return a machine with parallel arcs as sets. States keep their numbers.
 
     With `as_text`, bytes are joined to characters and runs to strings, and what no valid text
     reaches is left out.
 
     Raises:
-        LimitError: reading it as text takes more than `MAX_WORK` steps.
+        LimitError: reading it as text takes more than `MAX_WORK` steps, or the result has more
+            than `max_states` states.
     """
     reader = _Reader(machine, sides, as_text)
     start, finals = machine.graph.start, machine.graph.finals
     pending = [start] * (start >= 0) if as_text else list(range(machine.graph.num_states))
     reached, edges = set(pending), []
+    forks = 0  # No run folds these away.
     for state in pending:
-        for edge in reader.edges(state):
+        leaving = list(reader.edges(state))
+        _check_states(forks := forks + (len(leaving) != 1 or bool(leaving[0].choices)), max_states)
+        for edge in leaving:
             edges.append(edge)
             if edge.target not in reached:
                 reached.add(edge.target)
                 pending.append(edge.target)
     result = Folded({state: float(finals[state]) for state in sorted(reached)}, edges)
-    return _with_runs(result, start) if as_text else result
+    result = _with_runs(result, start) if as_text else result
+    _check_states(len(result.finals), max_states)
+    return result
+
+
+def _check_states(count: int, max_states: int) -> None:
+    if count > max_states:
+        raise LimitError(
+            f"more than {max_states:,} states would not make a readable picture; draw a part of "
+            "the grammar, or raise --max-states"
+        )
 
 
 class _Reader:

@@ -19,6 +19,7 @@ from fstgrammar.ngram.arrays import Ids
 from fstgrammar.ngram.vocabulary import RESERVED, SPACE, UNKNOWN
 
 MAX_ARCS = 10_000_000
+MAX_SPELT_ARCS, MAX_WORD_LENGTH = 2_000_000, 10_000
 NO_TOKEN = -1
 
 _CONTROLS = frozenset([*range(1, 9), *range(14, 32)])
@@ -93,7 +94,7 @@ def tokenized(
                     continue  # No text has this path.
                 rest = rest[size:]
             else:
-                text = side.name(label) if label else ""
+                text = names[label] if label else ""
             for letter in text:
                 pending, more = read(pending, letter)
                 tokens += more
@@ -137,7 +138,7 @@ def _explored(
                 numbers[token] = number(token)
             rows.append((source, read, write, states[target], numbers[token]))
             weights.append(weight)
-        if len(rows) > MAX_ARCS // 5 or len(key[1]) > 10_000:  # type: ignore[index]
+        if len(rows) > MAX_SPELT_ARCS or len(key[1]) > MAX_WORD_LENGTH:  # type: ignore[index]
             raise LimitError("the lattice spells too many words; give it a symbol for each word")
     finals = np.array([0 if key == (-1, "", b"", ()) else np.inf for key in keys], float)
     sources, inputs, outputs, targets, tokens = np.array(rows, np.int32).reshape(-1, 5).T

@@ -146,7 +146,7 @@ def _word(text: str, lemma: Pattern) -> Values:
     found: Values | None = values
     found = found or next(matches(lemma, pattern[0]), None)
     if found is None or (values and (pattern != lemma or not all(values))):
-        raise InputError(f"{text[:60]!r} does not fit the lemma {spell_pattern(lemma)}")
+        raise InputError(f"{text[:60]!r} does not fit the lemma {spell_pattern(lemma)[:200]}")
     return found
 
 

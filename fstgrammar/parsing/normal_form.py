@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count
 from typing import Literal, NamedTuple
@@ -112,7 +112,8 @@ def _binarized(grammar: Grammar, useful: set[Hashable], fresh: Iterator[str]) ->
 
     for number, (left, right, weight) in enumerate(grammar.rules):
         if weight and all(s in useful or isinstance(s, Word) for s in (left, *right)):
-            symbols = [helper((s,)) if isinstance(s, Word) and right[1:] else s for s in right]
+            is_long = len(right) > 1
+            symbols = [helper((s,)) if isinstance(s, Word) and is_long else s for s in right]
             while len(symbols) > 2:
                 symbols[-2:] = [helper(tuple(symbols[-2:]))]
             yield left, tuple(symbols), (Axiom(number),)
@@ -140,6 +141,7 @@ def _closure(pieces: list[_Piece], hole: Axiom) -> Iterator[tuple[Hashable, ...]
             others = [_Rewrite(str(s), ()) for s in right]
             if isinstance(symbol, str) and nullable.issuperset(others[:i] + others[i + 1 :]):
                 above[symbol].append((left, [*rule, *others[:i]], others[i + 1 :]))
+    _check_size(found, {name: {use[0] for use in uses} for name, uses in above.items()})
     for item in (agenda := list(found)):
         yield GOAL, item
         for left, before, after in above[item.left]:
@@ -147,5 +149,20 @@ def _closure(pieces: list[_Piece], hole: Axiom) -> Iterator[tuple[Hashable, ...]
             if new not in found:
                 found[new] = None
                 agenda.append(new)
-        if len(found) > MAX_RULES:
+
+
+def _check_size(rules: Iterable[_Rewrite], parents: dict[str, set[str]]) -> None:
+    """Count the rules before any is made. A right side goes to all that rewrite to its left."""
+    lefts: dict[tuple[Symbol, ...], set[str]] = defaultdict(set)
+    for left, right in rules:
+        lefts[right].add(left)
+    size = 0
+    for reached in lefts.values():
+        for name in (agenda := list(reached)):
+            for parent in parents.get(name, ()):
+                if parent not in reached:
+                    reached.add(parent)
+                    agenda.append(parent)
+        reached.clear()
+        if (size := size + len(agenda)) > MAX_RULES:
             raise LimitError(f"the normal form has more than the limit of {MAX_RULES:,} rules")

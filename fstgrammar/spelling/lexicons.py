@@ -15,6 +15,7 @@ import numpy as np
 from fstgrammar._native.graph import Graph
 from fstgrammar._native.lexicon import build
 from fstgrammar.errors import InputError
+from fstgrammar.files.numbers import MAX_COUNT
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.fst.arrays import reweighted
 from fstgrammar.fst.binary import as_machine
@@ -119,15 +120,15 @@ def _counted(given: Mapping[str, float]) -> Graph:
     for word, count in given.items():
         if not isinstance(word, str) or not isinstance(count, int | float | np.number):
             raise InputError(f"a lexicon has words, or maps them to counts; not {word!r:.60}")
-        if not 0 <= count < math.inf:
-            raise InputError(f"the count of {word[:60]!r} is {count}, not a number from 0 up")
+        if not 0 <= count <= MAX_COUNT:
+            raise InputError(f"the count of {word[:60]!r} is not a number from 0 to {MAX_COUNT:g}")
         if word := nfc(word.strip()):
             counts[word] = counts.get(word, 0) + count
     check_text("".join(counts))
     least = min(filter(None, counts.values()), default=1)
     numbers = np.maximum(np.fromiter(counts.values(), float), least)
     words = list(counts)
-    return build(words, words, np.log(numbers.sum() / numbers).tolist())
+    return build(words, words, (np.log(numbers.sum()) - np.log(numbers)).tolist())
 
 
 def _count_letters(graph: Graph) -> Counter[str]:

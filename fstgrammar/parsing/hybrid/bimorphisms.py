@@ -118,7 +118,7 @@ class Bimorphism(RegularGrammar[TreeRule, Bigraph]):
         example: Bigraph,
         costs: ArrayLike | Weights | None = None,
         *,
-        max_steps: int = 200_000,
+        max_steps: int = 1_000_000,
     ) -> Forest:
         """Return the derivations of a bigraph, each once (Def. 5.3). It can take exponential time.
 
@@ -126,15 +126,17 @@ class Bimorphism(RegularGrammar[TreeRule, Bigraph]):
         the bigraph would count a derivation twice.
 
         Raises:
-            LimitError: more than `max_steps` operations were tried.
+            LimitError: the operations tried, and the edges given to them, pass `max_steps`.
         """
         subgraphs = _Subgraphs(example)
         found: dict[str, list[Bigraph]] = defaultdict(list)
         agenda: list[tuple[str, Bigraph]] = []
         seen: set[Hashable] = set()
         edges: list[Sequence[Hashable]] = []
-        for step, (number, parts) in enumerate(self._combinations(agenda, found)):
-            if step >= max_steps:
+        steps = 0
+        for number, parts in self._combinations(agenda, found):
+            steps += 1 + sum(len(part.union.edges) for part in parts)
+            if steps > max_steps:
                 raise LimitError(
                     f"the reduct passed its budget of {max_steps:,} steps; use a smaller bigraph "
                     "or a HybridGrammar, or raise max_steps"

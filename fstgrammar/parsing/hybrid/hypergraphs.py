@@ -150,13 +150,16 @@ def _embeds(part: Hypergraph, whole: Hypergraph, fixed: dict[int, int]) -> bool:
     by_label: dict[Hashable, list[Edge]] = defaultdict(list)
     for edge in unused:
         by_label[edge.label, len(edge.vertices)].append(edge)
+        for tentacle in enumerate(edge.vertices):
+            by_label[edge.label, len(edge.vertices), *tentacle].append(edge)
     order, steps = _connected_order(part.edges, set(fixed)), 0
 
     def fits(vertex: int, image: int) -> bool:
         return vertex in part.ports or (own[vertex] == degrees[image] and image not in whole.ports)
 
     def extensions(edge: Edge, known: dict[int, int]) -> Iterator[dict[int, int]]:
-        for image in by_label[edge.label, len(edge.vertices)]:
+        tentacle = next(((n, known[v]) for n, v in enumerate(edge.vertices) if v in known), ())
+        for image in by_label[edge.label, len(edge.vertices), *tentacle]:
             pairs = list(zip(edge.vertices, image.vertices, strict=True))
             if unused[image] and all(known.get(v, w) == w and fits(v, w) for v, w in pairs):
                 more = known | dict(pairs)

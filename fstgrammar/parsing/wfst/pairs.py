@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Real
 from typing import NamedTuple
 
 from fstgrammar.errors import InputError
+from fstgrammar.files.numbers import MAX_COUNT
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.tables import Column, TableOptions, read_table
 from fstgrammar.fst.labels import Alphabet, check_text
@@ -47,8 +47,9 @@ def read_pairs(path: StrPath, options: TableOptions | None = None) -> list[Pair]
         )
     counts = table.numbers("count", 1.0) if "count" in table.columns else [1.0] * len(table.lines)
     for count, line in zip(counts, table.lines, strict=True):
-        if count < 0:
-            raise InputError(f"the count {count:g} is less than 0", path=table.path, line=line)
+        if not 0 <= count <= MAX_COUNT:
+            fault = "less than 0" if count < 0 else f"more than {MAX_COUNT:g}"
+            raise InputError(f"the count {count:g} is {fault}", path=table.path, line=line)
     return list(map(Pair, table.columns["input"], table.columns["output"], counts))
 
 
@@ -57,14 +58,14 @@ def checked(pairs: Iterable[Sequence[object]]) -> list[Pair]:
     found = []
     for number, item in enumerate(pairs, 1):
         match [*item, 1] if isinstance(item, tuple | list) and len(item) == 2 else item:
-            case (str(read), str(written), Real() as times) if 0 <= float(times) < math.inf:
+            case (str(read), str(written), Real() as times) if 0 <= float(times) <= MAX_COUNT:
                 check_text(read)
                 check_text(written)
                 found.append(Pair(read, written, float(times)))
             case _:
                 raise InputError(
                     f"pair {number} is {item!r:.100}; a pair is an input, an output, and perhaps "
-                    "a count of 0 or more"
+                    f"a count from 0 to {MAX_COUNT:g}"
                 )
     return found
 

@@ -248,9 +248,10 @@ class Environment:
             known = [*self._arguments, *self.definitions, *self.functions]
             if meant := misspelling_of(name, known):
                 raise node.place.error(f"{name!r} is not defined. Did you mean {meant!r}?")
+            shown = name if len(name) <= 50 else f"{name[:49]}…"
             node.place.warn(
-                f'{name!r} is not defined, so it is one symbol; write "{name}" if that is meant, '
-                f"or {{{name}}} for its characters"
+                f'{shown!r} is not defined, so it is one symbol; write "{shown}" if that is meant, '
+                f"or {{{shown}}} for its characters"
             )
         return self.symbols.label(name)
 

@@ -27,6 +27,7 @@ _SPACE = r" \t\n\f\v"  # Spelled out, a class is a bitmap, which halves the time
 _BLANKS = rf"[{_SPACE}]*+(?:![^\n]*+[{_SPACE}]*+)*+"
 _WORD = rf'(?!<)(?:[^{_SPACE}%;!"]++|%.)++'
 _SIDE = rf'[^{_SPACE}%;!":]*+(?:%.[^{_SPACE}%;!":]*+)*+'
+_MOST_WARNINGS = 20
 _SECTIONS = ("LEXICON", "Lexicon", "Definitions", "Multichar_Symbols", "MULTICHAR_SYMBOLS", "END")
 _SECTION = rf"(?:{'|'.join(_SECTIONS)})\s"
 _TAIL = rf'(?P<next>{_WORD}){_BLANKS}(?:"(?P<gloss>[^"\n]*)"{_BLANKS})?;'
@@ -90,7 +91,8 @@ class _Reader:
         while (word := _next_word(source, position)).text not in ("", "END"):
             if word.text in ("LEXICON", "Lexicon"):
                 name = _next_word(source, word.end)
-                if not name.text or name.line != word.line or name.text == "#" or ";" in name.text:
+                is_apart = "\n" in source.text[word.end : name.start]
+                if not name.text or is_apart or name.text == "#" or ";" in name.text:
                     raise word.error("the lexicon's name must follow on this line, with no ';'")
                 self.lexicon = source.text[name.start : name.end]
                 self.defined.setdefault(self.lexicon, name)
@@ -148,14 +150,14 @@ class _Reader:
 
     def warn_of_loose_ends(self, root: str) -> None:
         reached = [root]
-        seen = {root, "#"}
+        seen, missing = {root, "#"}, 0
         for lexicon in reached:
             for name, place in self.uses[lexicon].items():
                 if name in seen:
                     continue
                 seen.add(name)
                 reached.append(name)
-                if name not in self.defined:
+                if name not in self.defined and (missing := missing + 1) <= _MOST_WARNINGS:
                     by_case = (known for known in self.defined if known.lower() == name.lower())
                     meant = next(by_case, None) or misspelling_of(name, self.defined)
                     advice = f" Did you mean {meant!r}?" * bool(meant)
@@ -164,9 +166,13 @@ class _Reader:
                     place.warn(
                         f"there is no LEXICON {name}, so these entries lead nowhere.{advice}"
                     )
-        for name, place in self.defined.items():
-            if name not in seen:
-                place.warn(f"LEXICON {name} cannot be reached from {root}")
+        if (more := missing - _MOST_WARNINGS) > 0:
+            self.defined[root].warn(f"{more:,} more continuation classes have no LEXICON")
+        unreached = [name for name in self.defined if name not in seen]
+        for name in unreached[:_MOST_WARNINGS]:
+            self.defined[name].warn(f"LEXICON {name} cannot be reached from {root}")
+        if (more := len(unreached) - _MOST_WARNINGS) > 0:
+            self.defined[root].warn(f"{more:,} more lexicons cannot be reached from {root}")
 
     def connect(self, root: str) -> Relation:
         """Give each lexicon a state, where its entries begin and those that continue in it end."""

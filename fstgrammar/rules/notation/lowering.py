@@ -9,7 +9,7 @@ import pynini
 
 from fstgrammar._native import lexicon
 from fstgrammar._native.graph import Graph
-from fstgrammar.errors import GrammarError
+from fstgrammar.errors import GrammarError, LimitError
 from fstgrammar.fst.arrays import assemble
 from fstgrammar.fst.bridge import as_fst, to_machine, to_pynini
 from fstgrammar.fst.labels import used_labels
@@ -27,6 +27,8 @@ from fstgrammar.rules.notation.symbols import (
     Symbols,
     is_flag,
 )
+
+MAX_SYMBOL_LENGTH = 250
 
 
 def to_bytes(relation: Relation, symbols: Symbols) -> pynini.Fst:
@@ -50,6 +52,11 @@ def long_input_symbols(relation: Relation, symbols: Symbols) -> list[str]:
 def _longest_symbols_first(relation: Relation, symbols: Symbols) -> Relation:
     """Drop the paths that read the start of a long symbol's spelling as shorter symbols."""
     names = set(long_input_symbols(relation, symbols))
+    if len(longest := max(sorted(names), key=len, default="")) > MAX_SYMBOL_LENGTH:
+        raise LimitError(
+            f"the symbol {longest[:20]!r}… has more than {MAX_SYMBOL_LENGTH} characters; "
+            "write a word as {word}"
+        )
     characters = {character for name in names for character in name}
     relation = relations.widened(relation, frozenset(map(symbols.label, characters)))
     read = {symbols.name(x) for x in relation.graph.labels(output=False) if x >= FIRST_CHARACTER}
