@@ -245,6 +245,9 @@ GRAMMARS = {
 TREE = "(S " * DEEP + "(N a)" + ")" * DEEP
 SHAPES = {
     "XFST, many suffixes": handled("build g.xfst -o o.fst", g_xfst=lambda: f"regex a{'*' * 5000};"),
+    "XFST, a long sequence": handled(
+        "build g.xfst -o out.fst", g_xfst=lambda: f"regex {'a ' * 20_000};"
+    ),
     "XFST, nested arguments": xfst(
         "50", lambda: f"define F(X) X;\nregex {'F(' * DEEP}a{')' * DEEP};"
     ),
@@ -291,6 +294,14 @@ SHAPES = {
     ),
     "synchronous, nested": refused(
         "bitext align g.txt en-es.tsv", "", g_txt=lambda: f"S -> {'[' * DEEP}"
+    ),
+    "synchronous, a long rule": handled(
+        "bitext align g.txt p.tsv",
+        g_txt=lambda: f"S -> [{'D ' * 20_000}] | 'a'/'b'\nD -> 'a'/'b'",
+        p_tsv=lambda: "a\tb\n",
+    ),
+    "test file, a long heading": refused(
+        "test rule.fst t.fsttest", "expected", t_fsttest=lambda: f"[a{' ' * DEEP}b"
     ),
     "treebank, nested": handled("cfg train --trees t.mrg --parent -o out.cfg", t_mrg=lambda: TREE),
     "treebank, flat": handled(

@@ -45,10 +45,11 @@ def mapping(pairs: Sequence[tuple[int, int]]) -> pynini.Fst:
 
 def sequence(*parts: pynini.Fst) -> pynini.Fst:
     """Return the concatenation of machines."""
-    whole = parts[0].copy()
-    for part in parts[1:]:
-        whole.concat(part)
-    return whole
+    if len(parts) == 1:
+        return parts[0].copy()
+    # Each concatenation visits all states of its left side, so one by one would be quadratic.
+    middle = len(parts) // 2
+    return sequence(*parts[:middle]).concat(sequence(*parts[middle:]))
 
 
 def language(fst: pynini.Fst) -> pynini.Fst:

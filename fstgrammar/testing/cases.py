@@ -21,7 +21,7 @@ _ARROWS: dict[str, Relation] = {"->": "best", "=>": "exactly", "~>": "includes",
 _SIGNS = (*_ARROWS, "|", "::")
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"(?![^ \t])|[^ \t]+')
 _VERSION = re.compile(r"version\s*=\s*(\d{1,9})")
-_HEADING = re.compile(r"\[\s*(?P<name>[^:\]]*?)(:(?P<key>[^\]]+?))?(?P<inverse>\s+inverse)?\s*\]")
+_HEADING = re.compile(r"\[[^:\]]*+(:[^\]]++)?\]")
 
 
 @dataclass(frozen=True)
@@ -70,8 +70,8 @@ def read_cases(path: StrPath, encoding: str | None = None) -> list[Case]:
             continue
         tokens = list(_TOKEN.finditer(line))
         has_arrow = any(token[0] in _ARROWS for token in tokens)
-        if not has_arrow and (heading := _HEADING.fullmatch(line.strip())):
-            subject = Subject(heading["name"], heading["key"], bool(heading["inverse"]), number)
+        if not has_arrow and _HEADING.fullmatch(line.strip()):
+            subject = _subject(line.strip()[1:-1], number)
             continue
         try:
             cases.append(Case(name, number, subject, *_parse(line, tokens)))
@@ -81,6 +81,13 @@ def read_cases(path: StrPath, encoding: str | None = None) -> list[Case]:
     if not cases:
         raise InputError("the file has no case, such as `cat -> cats`", path=name)
     return cases
+
+
+def _subject(heading: str, line: int) -> Subject:
+    rest = heading.rstrip().removesuffix("inverse")
+    is_inverse = rest[-1:].isspace()
+    name, _, key = (rest if is_inverse else heading).strip().partition(":")
+    return Subject(name, key or None, is_inverse, line)
 
 
 def _parse(line: str, tokens: list[re.Match[str]]) -> tuple[str, Relation, tuple[Expected, ...]]:

@@ -109,7 +109,8 @@ class SynchronousGrammar:
         """The target side of each rule, with its weight."""
 
         def side(rule: SynchronousRule) -> Rule:
-            right = (s if isinstance(s, Word) else rule.children[s] for s in rule.target)
+            children = rule.children
+            right = (s if isinstance(s, Word) else children[s] for s in rule.target)
             return Rule(rule.left, tuple(right), rule.weight)
 
         return Grammar(map(side, self.rules), self.start)

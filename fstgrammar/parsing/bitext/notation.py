@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 import unicodedata
 import warnings
+from collections import deque
 from collections.abc import Iterator
+from itertools import count, islice
 from typing import NamedTuple, TypeVar
 
 from fstgrammar.errors import FormatError, FstGrammarWarning, GrammarError
@@ -56,7 +58,7 @@ def parse_grammar(text: str, name: str = "<grammar>") -> SynchronousGrammar:
         GrammarError: with the line and column of a mistake.
         FormatError: a newer version wrote it.
     """
-    header = re.search(rf"^{_HEADER} (\d.*?)\s*$", text, re.M)
+    header = re.search(rf"^{_HEADER} (\d(?:.*\S)?)\s*$", text, re.M)
     if header and header[1] != str(VERSION):
         raise FormatError(f"a newer fstgrammar wrote this grammar: {header[0]!r}", path=name)
     rules: list[SynchronousRule] = []
@@ -170,12 +172,14 @@ def _slashed(body: list[_Token], end: _Token) -> _Sides:
     if not slashes:
         return tuple(token.text.partition(":")[0] for token in names), tuple(range(len(names)))
     for side, opposite in ((names, others), (others, names)):
-        for k, token in enumerate(side):
-            if token.text in (other.text for other in side[:k]):
+        seen, across = set(), {other.text for other in opposite}
+        for token in side:
+            if token.text in seen:
                 raise token.error(
                     f"{token.text} is twice on one side; pair them up as in X:1 X:2 / X:2 X:1"
                 )
-            if token.text not in (other.text for other in opposite):
+            seen.add(token.text)
+            if token.text not in across:
                 raise token.error(f"{token.text} is on one side only; a terminal needs quotes")
     numbers = {token.text: k for k, token in enumerate(names)}
     return (
@@ -185,18 +189,18 @@ def _slashed(body: list[_Token], end: _Token) -> _Sides:
 
 
 def _bracketed(body: list[_Token]) -> _Sides:
-    opener, rest = body[0], body[1:-1]
+    opener, rest, children = body[0], deque(body[1:-1]), count()
     if body[-1].text != (closer := _CLOSERS[opener.text]):
         raise opener.error(f"this {opener.text} needs a {closer} at the end of the rule")
     source: list[Symbol] = []
     parts: list[list[int | Word]] = []
     while rest:
-        kinds = [token.kind for token in rest[:3]]
+        kinds = [token.kind for token in islice(rest, 3)]
         if kinds[0] == "name":
-            parts.append([sum(isinstance(symbol, str) for symbol in source)])
-            source.append(rest.pop(0).text.partition(":")[0])
+            parts.append([next(children)])
+            source.append(rest.popleft().text.partition(":")[0])
         elif kinds[1:] in (["slash", kind] for kind in _TERMINALS) and kinds[0] in _TERMINALS:
-            (a, _, x), rest = rest[:3], rest[3:]
+            a, _, x = (rest.popleft() for _ in range(3))
             source += [_word(a)] if a.kind == "word" else []
             parts.append([_word(x)] if x.kind == "word" else [])
         else:
