@@ -75,16 +75,18 @@ bench: install kenlm .venv/normalizers
 	$(BIN)/python benchmarks/notation.py
 	$(BIN)/python benchmarks/rebuild.py
 	$(BIN)/python benchmarks/morphology.py
-	$(BIN)/python benchmarks/spelling.py
 	$(BIN)/python benchmarks/ngrams.py
 	$(BIN)/python benchmarks/service.py
 	$(BIN)/python benchmarks/parsing.py
 	$(BIN)/python benchmarks/bitext.py
 	$(BIN)/python benchmarks/latent.py
-	$(BIN)/python benchmarks/sampling.py
 	$(BIN)/python benchmarks/dependencies.py
 	$(BIN)/python benchmarks/spectral.py
 	$(BIN)/python benchmarks/algorithms.py .venv/lib/python*/site-packages/tn/*.fst
+	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/limits.py
+	$(BIN)/python benchmarks/spelling.py
+	$(BIN)/python benchmarks/sampling.py
 	$(BIN)/python benchmarks/chart.py
 
 lint: install

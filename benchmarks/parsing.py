@@ -32,7 +32,9 @@ def atis():
     with gzip.open(data_file("parsing/atis_sentences.txt.gz"), "rt", encoding="latin-1") as lines:
         rows = [line.split(" : ") for line in lines if line[0].isdigit()]
     ours = parsing.Parser(grammar)
-    theirs = nltk.LeftCornerChartParser(nltk.CFG.fromstring(parsing.grammar_text(grammar)))
+    theirs = nltk.LeftCornerChartParser(
+        nltk.CFG.fromstring(parsing.grammar_text(grammar)), max_time=None
+    )
 
     def fill_charts():
         for _, text in rows:

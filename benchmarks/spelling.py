@@ -5,7 +5,9 @@ import re
 import sys
 import tempfile
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from importlib.resources import files
+from multiprocessing import get_context
 from pathlib import Path
 
 from harness import data_file, medians, print_table, record, timed, training_cost
@@ -79,22 +81,20 @@ def tweets(folder):
     print_table("Tweets, with English counts", header, rows)
 
 
-def tenfold():
-    def rate(name, method, lexicon=None):
-        pairs = [pairs_file(f"{name}.{part}") for part in ("train", "dev")]
-        scores = cross_validate(pairs, 10, method=method, lexicon=lexicon)
-        return f"{scores.correction_rate:.2f} ± {scores.margin:.2f}"
-
+def correction_rate(method, name, lexicon):
     warnings.simplefilter("ignore", FstGrammarWarning)
-    rows = (
-        [
-            method,
-            rate("tweets", method),
-            rate("tweets", method, COUNTS),
-            rate("finnish-ocr", method),
-        ]
-        for method in METHODS
-    )
+    pairs = [pairs_file(f"{name}.{part}") for part in ("train", "dev")]
+    scores = cross_validate(pairs, 10, method=method, lexicon=lexicon)
+    return f"{scores.correction_rate:.2f} ± {scores.margin:.2f}"
+
+
+def tenfold():
+    columns = [("tweets", None), ("tweets", COUNTS), ("finnish-ocr", None)]
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        rates = {
+            m: [pool.submit(correction_rate, m, *column) for column in columns] for m in METHODS
+        }
+    rows = ([method, *(rate.result() for rate in some)] for method, some in rates.items())
     header = ["", "tweets", "tweets, with English counts", "Finnish OCR"]
     print_table("Correction rate in tenfold cross-validation", header, rows)
 
