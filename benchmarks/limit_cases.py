@@ -107,6 +107,9 @@ MODELS = {
     "order in ARPA": refused(
         "ngram info m.arpa", "101", m_arpa=lambda: "\\data\\\nngram 101=1\n\n\\101-grams:\n"
     ),
+    "cost of an n-gram": refused(
+        "ngram info m.fst", "below -700", m_fst=lambda: machine("0\t0\ta\ta\t-800\n0\n")
+    ),
     "shards": refused("ngram train text.txt --shards 10001 -o out.fst", "10,000"),
     "n-grams of a lattice": refused(
         "ngram count m.fst --order 6 -o out.fst",

@@ -1,7 +1,7 @@
 """Measures each main command on invented input of a usual size, and of ten times that.
 
-Usage: scaling.py [PART OF A COMMAND'S NAME...]. Growth leaves out what a run on a tiny input takes,
-so it is 10 for work in proportion to the input. A model is applied as trained at the usual size.
+Usage: scaling.py [PART OF A COMMAND'S NAME...]. Start-up is the time on a tiny input, and is part
+of the other times. A model is applied as it was trained at the usual size.
 """
 
 import sys
@@ -81,24 +81,23 @@ def run(job, size, folder):
 
 def row_of(name, root):
     job = JOBS[name]
-    sizes = {"tiny": max(TINY, job.size // 1000), "usual": job.size, "large": 10 * job.size}
-    runs = [run(job, size, root / folder) for folder, size in sizes.items()]
-    row = [name, f"{job.size:,} {job.unit}"]
-    for figure, digits, noise in (("cpu_seconds", 1, 0.1), ("megabytes", 0, 3)):
-        tiny, usual, large = (getattr(done, figure) for done in runs)
-        if usual - tiny < noise:
-            growth = "-"
-        else:
-            # The line through the two smaller runs gives what no input at all would take.
-            base = tiny - (usual - tiny) * sizes["tiny"] / (job.size - sizes["tiny"])
-            growth = f"{(large - base) / (usual - base):.1f}"
-        row += [f"{usual:.{digits}f}", f"{large:.{digits}f}", growth]
-    return row
+    tiny = run(job, TINY, root / "tiny")
+    usual, large = run(job, job.size, root / "usual"), run(job, 10 * job.size, root / "large")
+    seconds = tiny.cpu_seconds, usual.cpu_seconds, large.cpu_seconds
+    megabytes = usual.megabytes, large.megabytes
+    return [
+        name,
+        f"{job.size:,} {job.unit}",
+        *(f"{figure:.1f}" for figure in (*seconds, seconds[2] / seconds[1])),
+        *(f"{figure:.0f}" for figure in megabytes),
+        f"{megabytes[1] / megabytes[0]:.1f}",
+    ]
 
 
 def main(parts, root):
     names = [name for name in JOBS if not parts or any(part in name for part in parts)]
-    header = ["command", "usual size", "CPU s", "at 10×", "growth", "peak MB", "at 10×", "growth"]
+    header = ["command", "usual size", "start-up s", "CPU s", "at 10×", "ratio"]
+    header += ["peak MB", "at 10×", "ratio"]
     rows = (row_of(name, root) for name in names)
     print_table("Each command at its usual size and at ten times that", header, rows)
 

@@ -17,7 +17,7 @@ drawing; folding; random path; rescored lattice; n-grams of a lattice; word to e
 perceptron's pieces; weights to learn; loop; count of derivations; sample of a grammar
 text lattice; text lattice, finite; latent rules; pair under a beam; lexc, nested
 lexc, many loose ends; XFST, nested arguments; TOML, nested; TOML, a long key
-test file, a long heading
+test file, a long heading; cost of an n-gram
 paradigms, many variables; JSON, nested, for bitext align; JSON, nested, for deps parse
 JSON, nested, for spectral score; matching of hypergraphs; check for circular rules"""
 

@@ -21,6 +21,8 @@ from fstgrammar.ngram.wfst import FORMAT_VERSION, TABLE_NAME
 
 OWN_TABLE = re.compile(rf"{TABLE_NAME} (\d+) (words|chars) (model|counts)")
 
+LEAST_COST = -700
+
 
 def read_wfst(machine: Machine) -> tuple[Table, Vocabulary]:
     """Return the n-grams of a machine. Another tool's holds counts if its unigrams sum to over 1.
@@ -37,6 +39,8 @@ def read_wfst(machine: Machine) -> tuple[Table, Vocabulary]:
     labels = graph.outputs
     if graph.start < 0 or ((labels != graph.inputs) & (labels != 0)).any():
         raise _not_canonical("it is no acceptor")
+    if (least := min(graph.weights.min(initial=0), graph.finals.min())) < LEAST_COST:
+        raise FormatError(f"a cost of {least:g} is below {LEAST_COST}, and so no count or chance")
     vocabulary = vocabulary_of(symbols, graph.labels(True), name[2] == "chars" if name else None)
     table = _table(graph, vocabulary)
     assert table.backoffs is not None

@@ -7,8 +7,11 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from fstgrammar.fst.archive import ARCHIVE_MAGICS, archive_bytes
-from fstgrammar.fst.binary import to_bytes
+from fstgrammar.fst.arrays import reweighted
+from fstgrammar.fst.binary import from_bytes, to_bytes
 from fstgrammar.fst.metadata import is_model_table
 from fstgrammar.fst.store import read_machines
 from tests.files.spreadsheets import archive, parts_of
@@ -27,6 +30,7 @@ PIECES = [
 ]
 VALUES = [None, True, 0, 1, -1, 2, 99, 2**31, 2**64, 10**400, 0.5, -1e308, 1e308, 1e-320]
 VALUES += [float("nan"), float("inf"), "", " ", "a", "\0", "\ud800", [], [[]], [0], {}, {"a": 1}]
+COSTS = [-3e38, -800, -690, -100, -1, 0, 1e-40, 100, 800, 3e38, float("inf")]
 _TOKEN = re.compile(r"\d+(?:\.\d+)?|\w+|.", re.S)
 
 
@@ -92,6 +96,19 @@ def workbook(content, rng):
     at = rng.randrange(1, len(pieces), 2) if rng.random() < 0.8 else rng.randrange(len(pieces))
     pieces[at] = rng.choice([text(pieces[at], rng), rng.choice(pieces[1::2])])
     return archive(parts | {name: b"".join(pieces)})
+
+
+def machine(content, rng):
+    """Change a machine's bytes, or make some of its weights extreme."""
+    if rng.random() < 0.5:
+        return binary(content, rng)
+    given = from_bytes(content)
+    share = rng.choice([1, 3]) / given.graph.num_arcs
+
+    def changed(weights):
+        return np.array([rng.choice(COSTS) if rng.random() < share else w for w in weights])
+
+    return to_bytes(replace(given, graph=reweighted(given.graph, changed)))
 
 
 def model(content, rng):

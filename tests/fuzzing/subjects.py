@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tests.files.spreadsheets import workbook as make_workbook
 from tests.files.test_every_reader import SAMPLES
-from tests.fuzzing.mutators import binary, model, packed_record, record, text, workbook
+from tests.fuzzing.mutators import machine, model, packed_record, record, text, workbook
 from tests.rules.notation.test_files import LEXC
 from tests.rules.notation.test_mutated_sources import SCRIPT
 
@@ -96,9 +96,9 @@ SUBJECTS = {
     "spelling.xfst": Subject(text, ("spell train {} -o out.far",)),
     "costs.tsv": Subject(text, ("train-weights rule.fst {} -o out.fst",)),
     "values.tsv": Subject(text, ("spectral train {} --states 2 -o out.json",)),
-    "rule.fst": Subject(binary, MACHINE),
-    "lexicon.fst": Subject(binary, MACHINE),
-    "pushdown.fst": Subject(binary, ("apply {} '( turn the fan on )'",)),
+    "rule.fst": Subject(machine, MACHINE),
+    "lexicon.fst": Subject(machine, MACHINE),
+    "pushdown.fst": Subject(machine, ("apply {} '( turn the fan on )'",)),
     "morphology.fst": Subject(
         model,
         (
@@ -113,11 +113,11 @@ SUBJECTS = {
     "spelling.far": Subject(model, (*SPELLING, "spell correct {} --lm ngram.fst 'the dgo'")),
     "rules.far": Subject(model, SPELLING),
     "perceptron.far": Subject(model, SPELLING),
-    "ngram.fst": Subject(binary, NGRAMS),
-    "counts.fst": Subject(binary, ("ngram make {} -o out.fst", "ngram merge {} {} -o out.fst")),
+    "ngram.fst": Subject(machine, NGRAMS),
+    "counts.fst": Subject(machine, ("ngram make {} -o out.fst", "ngram merge {} {} -o out.fst")),
     "sharded/shards.json": Subject(record, SHARDED),
     "sharded/contexts.txt": Subject(text, SHARDED),
-    "sharded/shard-00001.fst": Subject(binary, SHARDED),
+    "sharded/shard-00001.fst": Subject(machine, SHARDED),
     "treebank.pcfg": Subject(text, GRAMMAR),
     "latent.pcfg": Subject(text, GRAMMAR),
     "aligner.json.gz": Subject(packed_record, (*BITEXT, "bitext lexicon {}")),
