@@ -83,7 +83,7 @@ def typos(size):
 
 def text(size):
     rng = Random(5)
-    return [" ".join(word(rank(rng)) for _ in range(20)) for _ in range(size // 20)]
+    return [" ".join(word(rank(rng)) for _ in range(20)) for _ in range(0, size, 20)]
 
 
 def _clause(rng):
