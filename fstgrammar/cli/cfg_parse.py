@@ -103,6 +103,8 @@ def parse(
     lines = Lines(grammar, texts, source or lattice, encoding)
     parser = Parser(read_grammar(grammar, encoding), **options)
     pictures = []
+    digits = sys.get_int_max_str_digits()
+    click.get_current_context().call_on_close(lambda: sys.set_int_max_str_digits(digits))
     sys.set_int_max_str_digits(0)
 
     def answer(words: Input | FstGrammarError) -> _Answer:
