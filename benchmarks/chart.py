@@ -12,7 +12,7 @@ if __name__ == "__main__":
     axes.bar_label(bars, labels, padding=3)
     axes.axvline(1, color="black", linewidth=0.8)
     axes.set(xscale="log", xlabel="times as fast as the fastest peer")
-    axes.set_xlim(min(1, *ratios.values()) / 2, max(ratios.values()) * 3)
+    axes.set_xlim(min(1, *ratios.values()) / 6, max(ratios.values()) * 6)
     axes.xaxis.set_major_formatter("{x:,g}")
     axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(OUT / "peers.png", dpi=90)
