@@ -6,65 +6,41 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from typing import NoReturn
 
 import click
 
 from fstgrammar import __version__
-from fstgrammar.cli import (
-    algorithms,
-    apply,
-    bitext,
-    build,
-    cfg,
-    completion,
-    deps,
-    explore,
-    machines,
-    morph,
-    ngram,
-    serve,
-    spectral,
-    spell,
-    test,
-    trace,
-    weights,
-)
+from fstgrammar.cli import completion
 from fstgrammar.cli.common import OrderedGroup, report
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning, explaining_imports
 
+_HELP = """Compile grammars to weighted finite-state transducers, and apply them.
 
-@click.group(
-    cls=OrderedGroup,
-    commands=[
-        build.init,
-        build.build,
-        test.test,
-        apply.apply,
-        morph.morph,
-        spell.spell,
-        ngram.ngram,
-        cfg.cfg,
-        deps.deps,
-        bitext.bitext,
-        spectral.spectral,
-        serve.serve,
-        *trace.COMMANDS,
-        *explore.COMMANDS,
-        *machines.COMMANDS,
-        *algorithms.COMMANDS,
-        weights.train_weights,
-        completion.completion,
-    ],
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+A file name of - means standard input or output. A cost is a negative natural logarithm, so lower is
+better.
+"""
+_MODULES = (
+    *("build", "test", "apply", "morph", "spell", "ngram", "cfg", "deps", "bitext", "spectral"),
+    *("serve", "trace", "explore", "machines", "algorithms", "weights", "completion"),
 )
-@click.version_option(__version__, prog_name="fstc")
-def fstc() -> None:
-    """Compile grammars to weighted finite-state transducers, and apply them.
+"""Each has a list `COMMANDS`, or one command of its own name."""
 
-    A file name of - means standard input or output. A cost is a negative natural logarithm, so
-    lower is better.
-    """
+
+def command_group(wanted: str | None = None) -> click.Group:
+    """Return `fstc`, perhaps with no commands but those of the wanted one's module."""
+    commands = _commands_of(wanted) if wanted in _MODULES and wanted != "completion" else []
+    if not any(command.name == wanted for command in commands):
+        commands = [command for name in _MODULES for command in _commands_of(name)]
+    settings = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
+    group = OrderedGroup("fstc", commands, help=_HELP, context_settings=settings)
+    return click.version_option(__version__, prog_name="fstc")(group)
+
+
+def _commands_of(name: str) -> list[click.Command]:
+    module = import_module(f"{__name__}.{name}")
+    return getattr(module, "COMMANDS", None) or [getattr(module, name)]
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
@@ -88,7 +64,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 def _run(arguments: list[str]) -> int:
     if completion.VARIABLE in os.environ:
-        return completion.answer(fstc)
+        return completion.answer(command_group())
+    fstc = command_group(arguments[0] if arguments else None)
     try:
         with explaining_imports(), fstc.make_context("fstc", arguments) as context:
             fstc.invoke(context)

@@ -104,3 +104,6 @@ def _build_targets(
             raise click.exceptions.Exit(1) from None  # Each error has been shown.
         finally:
             display.sum_up()
+
+
+COMMANDS = [init, build]

@@ -79,3 +79,6 @@ def _report_iteration(step: Iteration) -> None:
     run = f"restart {step.run}, " * bool(step.run)
     held = "" if step.held_out_cost is None else f", on --dev {cost_text(step.held_out_cost)}"
     report(f"{run}iteration {step.number}: cost {cost_text(step.cost)}{held}")
+
+
+COMMANDS = [train_weights]

@@ -12,11 +12,11 @@ from importlib import import_module
 import click
 
 import fstgrammar
-from fstgrammar.cli import fstc
+from fstgrammar.cli import command_group
 
 
-def commands(group=fstc, prefix="fstc"):
-    for name, command in group.commands.items():
+def commands(group=None, prefix="fstc"):
+    for name, command in (group or command_group()).commands.items():
         if isinstance(command, click.Group):
             yield from commands(command, f"{prefix} {name}")
         else:
