@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import sys
-from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -12,6 +11,7 @@ import click
 from fstgrammar.cli.common import (
     COUNT,
     FILE,
+    TABLE_FLAGS,
     OrderedGroup,
     count_of,
     encoding_option,
@@ -68,8 +68,7 @@ def train_command(file: str, output: str, quiet: bool, **options: Any) -> None:
     if options["nonnegative"] and not options["refine"]:
         raise click.UsageError("--nonnegative cannot go with --no-refine.")
     check_not_source(output, [file])
-    names = [field.name for field in fields(TableOptions) if field.name in options]
-    rows = read_values(file, TableOptions(**{name: options.pop(name) for name in names}))
+    rows = read_values(file, TableOptions(**{name: options.pop(name) for name in TABLE_FLAGS}))
     grammar, error = train(rows, **{name: v for name, v in options.items() if v is not None})
     if output.lower().endswith((".fst", ".far")):
         _export(grammar, output)

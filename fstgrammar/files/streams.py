@@ -6,7 +6,7 @@ import io
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, cast
@@ -59,6 +59,15 @@ def read_chunks(path: StrPath) -> Iterator[bytes]:
             yield from iter(lambda: stream.read1(_CHUNK_BYTES), b"")
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", path=display_name(path)) from None
+
+
+def join_chunks(chunks: Iterable[bytes], path: StrPath) -> bytearray:
+    """Return a file's whole content, or raise `LimitError` as soon as it is too large."""
+    content = bytearray()
+    for chunk in chunks:
+        content += chunk
+        check_size(len(content), path)
+    return content
 
 
 def check_size(size: int, path: StrPath) -> None:

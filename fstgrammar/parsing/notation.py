@@ -10,7 +10,7 @@ from decimal import Decimal
 
 from fstgrammar.errors import FormatError, FstGrammarError, FstGrammarWarning, GrammarError
 from fstgrammar.files.atomic import write_file
-from fstgrammar.files.streams import StrPath, check_size, display_name, read_chunks
+from fstgrammar.files.streams import StrPath, display_name, join_chunks, read_chunks
 from fstgrammar.files.text import split_blocks
 from fstgrammar.parsing.checks import doubts
 from fstgrammar.parsing.grammar import Grammar, Rule, Symbol, Word
@@ -37,10 +37,7 @@ _MOST_WARNINGS = 5
 
 def read_grammar(path: StrPath, encoding: str | None = None) -> Grammar:
     """Return the grammar in a file; see `parse_grammar`. Comments may be in any encoding."""
-    name, content = display_name(path), bytearray()
-    for chunk in read_chunks(path):
-        content += chunk
-        check_size(len(content), path)
+    name, content = display_name(path), join_chunks(read_chunks(path), path)
     is_plain = encoding is None and 0 not in content
     rest = _FOREIGN_COMMENT.sub(b"#", content) if is_plain else bytes(content)
     text = []

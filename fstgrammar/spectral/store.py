@@ -10,7 +10,7 @@ import numpy as np
 
 from fstgrammar.errors import FormatError
 from fstgrammar.files.atomic import write_file
-from fstgrammar.files.streams import StrPath, check_size, display_name, read_chunks
+from fstgrammar.files.streams import StrPath, display_name, join_chunks, read_chunks
 from fstgrammar.spectral.grammar import MatrixGrammar
 
 FORMAT, VERSION = "fstgrammar matrix grammar", 1
@@ -35,10 +35,7 @@ def load(path: StrPath) -> MatrixGrammar:
     Raises:
         FormatError: the file is foreign, damaged or of another version.
     """
-    name, content = display_name(path), bytearray()
-    for chunk in read_chunks(path):
-        content += chunk
-        check_size(len(content), path)
+    name, content = display_name(path), join_chunks(read_chunks(path), path)
     if not re.search(rb'"format"\s*:\s*"' + FORMAT.encode(), content):
         message = "not a matrix model; make one with `fstc spectral train`, or use `fstc apply`"
         raise FormatError(f"{message} for an .fst", path=name)

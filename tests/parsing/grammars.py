@@ -1,13 +1,11 @@
 """Seeded random grammars, and their parses by brute force."""
 
 import math
-import os
 import random
 from functools import cache
 
 from fstgrammar.parsing import Grammar, Rule, Tree, Word
 
-TRIALS = int(os.environ.get("FSTGRAMMAR_TRIALS", "1"))
 A, B = Word("a"), Word("b")
 
 

@@ -22,7 +22,8 @@ from fstgrammar.parsing import (
     read_trees,
     write_grammar,
 )
-from tests.parsing.grammars import TRIALS, all_parses, iterated, random_grammar, random_sentences
+from tests.machines import TRIALS
+from tests.parsing.grammars import all_parses, iterated, random_grammar, random_sentences
 
 TEXT = """# A comment
 %start S

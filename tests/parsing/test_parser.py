@@ -36,7 +36,8 @@ from fstgrammar.parsing import (
     read_grammar,
     tree_svg,
 )
-from tests.parsing.grammars import TRIALS, all_parses, iterated, random_grammar, random_sentences
+from tests.machines import TRIALS
+from tests.parsing.grammars import all_parses, iterated, random_grammar, random_sentences
 
 STRATEGIES = ["chart", "cky", "cky+", "earley", "shift-reduce"]
 AZIZ = """S -> NP VP

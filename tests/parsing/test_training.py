@@ -24,7 +24,8 @@ from fstgrammar.parsing import (
     train_on_text,
     train_on_trees,
 )
-from tests.parsing.grammars import TRIALS, random_grammar, random_sentences
+from tests.machines import TRIALS
+from tests.parsing.grammars import random_grammar, random_sentences
 
 JOBST = parse_grammar("S -> S S | S A | 's'\nA -> S S | A A | 'a'")
 MIXED = [" ".join(text) for text in ("sasasasasa", "sssaaaaaaa", "sssssssssa")]

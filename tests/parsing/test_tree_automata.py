@@ -34,7 +34,7 @@ from fstgrammar.parsing.tree_automata import (
     unbinarize,
 )
 from fstgrammar.parsing.tree_automata.binarization import CONS, FLIP, INNER_NULL, NULL, SNOC
-from tests.parsing.grammars import TRIALS
+from tests.machines import TRIALS
 
 TREES = [parse_tree(t) for t in ("(a)", "(a b)", "(b a b a)", "(a (b a a) b)", "(b a a b b)")]
 INTEGERS = Semiring(0, 1, operator.add, operator.mul, lambda *_: 1)

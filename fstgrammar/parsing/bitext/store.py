@@ -11,7 +11,7 @@ import numpy as np
 
 from fstgrammar.errors import FormatError, InputError
 from fstgrammar.files.atomic import write_file
-from fstgrammar.files.streams import StrPath, check_size, display_name, read_chunks
+from fstgrammar.files.streams import StrPath, display_name, join_chunks, read_chunks
 from fstgrammar.files.text import split_blocks
 from fstgrammar.parsing.bitext.aligner import Aligner, Vocabulary
 from fstgrammar.parsing.bitext.bracketing import KEY_BITS, Bracketing
@@ -49,10 +49,7 @@ def load(path: StrPath) -> Aligner | SynchronousGrammar:
         FormatError: it is damaged, of another kind, or from a newer version.
         GrammarError: with the line and column of a mistake in a grammar.
     """
-    name, content = display_name(path), bytearray()
-    for chunk in read_chunks(path):
-        content += chunk
-        check_size(len(content), path)
+    name, content = display_name(path), join_chunks(read_chunks(path), path)
     if not re.match(rb"\s*\{", content):
         return parse_grammar(_text(bytes(content), name), name)
     try:

@@ -14,7 +14,7 @@ import numpy as np
 
 from fstgrammar.errors import FormatError
 from fstgrammar.files.atomic import write_file
-from fstgrammar.files.streams import StrPath, check_size, display_name, read_chunks
+from fstgrammar.files.streams import StrPath, display_name, join_chunks, read_chunks
 from fstgrammar.parsing.hybrid.grammar import HybridGrammar
 from fstgrammar.parsing.hybrid.induction import Role, Supertag
 from fstgrammar.parsing.hybrid.supertagger import Supertagger
@@ -78,10 +78,7 @@ def load(path: StrPath) -> DependencyModel:
 
 def model_of(chunks: Iterable[bytes], name: str) -> DependencyModel:
     """Do as `load` for decompressed bytes from anywhere, which errors call `name`."""
-    content = bytearray()
-    for chunk in chunks:
-        content += chunk
-        check_size(len(content), name)
+    content = join_chunks(chunks, name)
     try:
         record = json.loads(content)
     except (ValueError, RecursionError):
