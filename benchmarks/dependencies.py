@@ -5,7 +5,7 @@ Every fifth sentence of the development file is held out, and the others are tra
 
 from harness import data_file, print_table, timed
 
-from fstgrammar.parsing.conllu import read_conllu
+from fstgrammar.files.conllu import read_conllu
 from fstgrammar.parsing.hybrid import DependencyParser, evaluate, train_dependencies
 
 SETTINGS = {

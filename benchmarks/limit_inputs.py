@@ -84,8 +84,8 @@ def lines(pattern, count, first=0):
 
 def machine(att):
     """An OpenFst file of AT&T text."""
-    from fstgrammar.fst.att import read_att
-    from fstgrammar.fst.binary import to_bytes
+    from fstgrammar.fst.formats.att import read_att
+    from fstgrammar.fst.formats.binary import to_bytes
 
     Path("machine.att").write_text(att)
     return to_bytes(read_att("machine.att"))

@@ -21,7 +21,7 @@ from fstgrammar.errors import (
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from fstgrammar.build.script import export
+    from fstgrammar.build.scripts.script import export
     from fstgrammar.build.tracing import trace
     from fstgrammar.fst.algorithms import (
         Path,
@@ -39,15 +39,15 @@ if TYPE_CHECKING:
         to_semiring,
     )
     from fstgrammar.fst.bridge import read_fst
+    from fstgrammar.fst.formats.store import save
     from fstgrammar.fst.inspection import diff, sample, words
-    from fstgrammar.fst.notebook import draw
-    from fstgrammar.fst.store import save
+    from fstgrammar.fst.inspection.notebook import draw
     from fstgrammar.runtime import Piece, Result, Results, Transducer, load
 else:
     __getattr__, __dir__ = lazy_attributes(
         __name__,
         {
-            ".build.script": ["export"],
+            ".build.scripts.script": ["export"],
             ".build.tracing": ["trace"],
             ".fst.algorithms": [
                 "Path",
@@ -66,8 +66,8 @@ else:
             ],
             ".fst.bridge": ["read_fst"],
             ".fst.inspection": ["diff", "sample", "words"],
-            ".fst.notebook": ["draw"],
-            ".fst.store": ["save"],
+            ".fst.inspection.notebook": ["draw"],
+            ".fst.formats.store": ["save"],
             ".runtime": ["Piece", "Result", "Results", "Transducer", "load"],
         },
     )

@@ -15,5 +15,5 @@ def register_formatter() -> None:
 
 
 def _svg(fst: Any) -> str:
-    picture: str = import_module("fstgrammar.fst.notebook").preview([fst])
+    picture: str = import_module("fstgrammar.fst.inspection.notebook").preview([fst])
     return picture

@@ -6,9 +6,9 @@ from fstgrammar._lazy import lazy_attributes
 
 if TYPE_CHECKING:
     from fstgrammar.build.examples import ready_projects
+    from fstgrammar.build.incremental.schedule import build_project
     from fstgrammar.build.outcome import BuildError, Outcome
     from fstgrammar.build.project import Project, read_project
-    from fstgrammar.build.schedule import build_project
     from fstgrammar.build.sources import build_file
     from fstgrammar.build.starter import init_project
 else:
@@ -18,7 +18,7 @@ else:
             ".examples": ["ready_projects"],
             ".outcome": ["BuildError", "Outcome"],
             ".project": ["Project", "read_project"],
-            ".schedule": ["build_project"],
+            ".incremental.schedule": ["build_project"],
             ".sources": ["build_file"],
             ".starter": ["init_project"],
         },

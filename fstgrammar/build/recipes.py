@@ -10,16 +10,16 @@ import pynini
 from fstgrammar.build.kinds import Job
 from fstgrammar.build.sources import compile_notation
 from fstgrammar.files.tables import TableOptions
-from fstgrammar.fst.binary import as_machine
 from fstgrammar.fst.bridge import to_machine, to_pynini
+from fstgrammar.fst.formats.binary import as_machine
+from fstgrammar.fst.formats.store import read_machines
 from fstgrammar.fst.labels import Alphabet, alphabets
 from fstgrammar.fst.machine import Machine
-from fstgrammar.fst.store import read_machines
 
 
 def script(job: Job) -> dict[str, Machine]:
     """Return what a Python script exports."""
-    from fstgrammar.build.script import run_script
+    from fstgrammar.build.scripts.script import run_script
 
     return run_script(job.sources[0], job.settings.get("export", ()), job.settings.get("encoding"))
 

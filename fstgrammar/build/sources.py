@@ -12,8 +12,8 @@ from fstgrammar.errors import FstGrammarWarning, InputError
 from fstgrammar.files.atomic import check_not_source
 from fstgrammar.files.streams import StrPath
 from fstgrammar.files.tables import TableOptions
+from fstgrammar.fst.formats.store import save
 from fstgrammar.fst.machine import Machine
-from fstgrammar.fst.store import save
 from fstgrammar.rules.lexicons import compile_table
 
 _NOT_SOURCES = {
@@ -50,7 +50,7 @@ def build_file(
     if suffix in _NOT_SOURCES:
         raise InputError(f"this is {_NOT_SOURCES[suffix]}", path=first)
     if suffix == ".py":
-        from fstgrammar.build.script import run_script
+        from fstgrammar.build.scripts.script import run_script
 
         machines = run_script(first, exports, options.encoding)
     elif exports:

@@ -9,21 +9,21 @@ from typing import NamedTuple, NoReturn
 
 import pynini
 
+from fstgrammar.build.incremental.schedule import build_project
 from fstgrammar.build.project import FILE_NAME, Project, Target, find_project, read_project
-from fstgrammar.build.schedule import build_project
-from fstgrammar.build.script import execute_script
+from fstgrammar.build.scripts.script import execute_script
 from fstgrammar.build.sources import NOTATIONS
 from fstgrammar.errors import InputError
 from fstgrammar.files.streams import StrPath
 from fstgrammar.files.text import read_lines
-from fstgrammar.fst.binary import as_machine, to_bytes
+from fstgrammar.fst.formats.binary import as_machine, to_bytes
+from fstgrammar.fst.formats.store import read_machines
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import Machine
-from fstgrammar.fst.store import read_machines
 from fstgrammar.rules import provenance
-from fstgrammar.rules.notation import flags, lowering, relations
 from fstgrammar.rules.notation.compiler import evaluate_files
-from fstgrammar.rules.notation.evaluation import Environment
+from fstgrammar.rules.notation.core import flags, lowering, relations
+from fstgrammar.rules.notation.xfst.evaluation import Environment
 from fstgrammar.runtime import Result, Results, Transducer
 
 DEFAULT_LIMIT = 10

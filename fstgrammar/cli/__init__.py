@@ -22,8 +22,9 @@ A file name of - means standard input or output. A cost is a negative natural lo
 better.
 """
 _MODULES = (
-    *("build", "test", "apply", "morph", "spell", "ngram", "cfg", "deps", "bitext", "spectral"),
-    *("serve", "trace", "explore", "machines", "algorithms", "weights", "completion"),
+    *("build", "test", "apply", "morph.group", "spell", "ngram.group", "parsing.cfg"),
+    *("parsing.deps", "parsing.bitext", "spectral", "serve", "trace", "machines.explore"),
+    *("machines.files", "machines.algorithms", "machines.weights", "completion"),
 )
 """Each has a list `COMMANDS`, or one command of its own name."""
 
@@ -40,7 +41,9 @@ def command_group(wanted: str | None = None) -> click.Group:
 
 def _commands_of(name: str) -> list[click.Command]:
     module = import_module(f"{__name__}.{name}")
-    return getattr(module, "COMMANDS", None) or [getattr(module, name)]
+    return getattr(module, "COMMANDS", None) or [
+        getattr(module, name.removesuffix(".group").rpartition(".")[2])
+    ]
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:

@@ -141,7 +141,7 @@ def export(model: str, output: str) -> None:
 
 
 def _export(grammar: MatrixGrammar, output: str) -> None:
-    from fstgrammar.fst import store
+    from fstgrammar.fst.formats import store
     from fstgrammar.spectral import to_machine
 
     try:

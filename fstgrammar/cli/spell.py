@@ -70,7 +70,7 @@ def train(
     """
     from fstgrammar import spelling
     from fstgrammar.files.atomic import check_not_source
-    from fstgrammar.fst.store import save
+    from fstgrammar.fst.formats.store import save
 
     if not pairs and not options["lexicon"]:
         raise click.UsageError("Give PAIRS, a --lexicon, or both.")
@@ -203,7 +203,7 @@ def evaluate(files: tuple[str, ...], folds: int | None, as_json: bool, **options
     MODEL may then be left out.
     """
     from fstgrammar import spelling
-    from fstgrammar.fst.store import is_openfst_file
+    from fstgrammar.fst.formats.store import is_openfst_file
 
     has_model = not folds or is_openfst_file(files[0])
     if not (pairs := files[has_model:]):

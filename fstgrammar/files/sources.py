@@ -34,7 +34,7 @@ def read_sources(
     if not is_zip(head):
         text = join_blocks(split_blocks(chain([head], chunks), name, encoding), path)
         return [TableSource(name, text)]
-    from fstgrammar.files.workbooks import check_workbook_size, read_workbook
+    from fstgrammar.files.workbooks.books import check_workbook_size, read_workbook
 
     content = bytearray(head)
     for chunk in chunks:

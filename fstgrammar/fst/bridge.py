@@ -7,11 +7,12 @@ import pywrapfst
 
 from fstgrammar.errors import InputError
 from fstgrammar.files.streams import StrPath
-from fstgrammar.fst import binary, metadata
+from fstgrammar.fst import metadata
+from fstgrammar.fst.formats import binary
+from fstgrammar.fst.formats.store import read_one
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import ARC_TYPES, Machine, Semiring
 from fstgrammar.fst.pushdown import refuse_pushdown
-from fstgrammar.fst.store import read_one
 
 FstLike = str | pynini.Fst
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fstgrammar._native.graph import costs_to_final
 from fstgrammar.errors import NegativeCycleError
-from fstgrammar.fst.binary import OpenFstObject, as_machine
+from fstgrammar.fst.formats.binary import OpenFstObject, as_machine
 from fstgrammar.fst.labels import LabelKind, alphabets, cycles_spelled
 from fstgrammar.fst.machine import PRECISION, Machine, Semiring
 from fstgrammar.fst.metadata import model_kind

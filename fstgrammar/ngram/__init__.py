@@ -5,21 +5,26 @@ from typing import TYPE_CHECKING
 from fstgrammar._lazy import lazy_attributes
 
 if TYPE_CHECKING:
-    from fstgrammar.ngram.merging import interpolate, merge, tune_weights
+    from fstgrammar.ngram.estimation.merging import interpolate, merge, tune_weights
+    from fstgrammar.ngram.formats.storage import load, read
     from fstgrammar.ngram.model import Counts, Model
-    from fstgrammar.ngram.scoring import LanguageModel, Perplexity, Prediction, TokenCost
+    from fstgrammar.ngram.scoring.language_model import (
+        LanguageModel,
+        Perplexity,
+        Prediction,
+        TokenCost,
+    )
     from fstgrammar.ngram.sharding.folder import ShardedModel, Shards
-    from fstgrammar.ngram.storage import load, read
     from fstgrammar.ngram.training import Options, Report, count, train, train_file
 else:
     __getattr__, __dir__ = lazy_attributes(
         __name__,
         {
-            ".merging": ["interpolate", "merge", "tune_weights"],
+            ".estimation.merging": ["interpolate", "merge", "tune_weights"],
             ".model": ["Counts", "Model"],
-            ".scoring": ["LanguageModel", "Perplexity", "Prediction", "TokenCost"],
+            ".scoring.language_model": ["LanguageModel", "Perplexity", "Prediction", "TokenCost"],
             ".sharding.folder": ["ShardedModel", "Shards"],
-            ".storage": ["load", "read"],
+            ".formats.storage": ["load", "read"],
             ".training": ["Options", "Report", "count", "train", "train_file"],
         },
     )

@@ -10,15 +10,15 @@ import numpy as np
 
 from fstgrammar._native.scorer import Scorer
 from fstgrammar.files.streams import StrPath
-from fstgrammar.ngram import pruning
 from fstgrammar.ngram.arrays import Column, Ids, thread_count, where
-from fstgrammar.ngram.followers import UNKNOWN_COST
-from fstgrammar.ngram.scoring import LanguageModel
+from fstgrammar.ngram.estimation import pruning
+from fstgrammar.ngram.estimation.smoothing import smooth
+from fstgrammar.ngram.formats.wfst import write_wfst
+from fstgrammar.ngram.scoring.followers import UNKNOWN_COST
+from fstgrammar.ngram.scoring.language_model import LanguageModel
 from fstgrammar.ngram.settings import SMOOTHINGS, Pruning, PruningMethod, Smoothing, check_choice
-from fstgrammar.ngram.smoothing import smooth
 from fstgrammar.ngram.table import Table
 from fstgrammar.ngram.vocabulary import START, Vocabulary
-from fstgrammar.ngram.wfst import write_wfst
 
 if TYPE_CHECKING:
     import pynini
@@ -62,7 +62,7 @@ class Ngrams:
 
     def save(self, path: StrPath, *, format: str | None = None, threads: int = 0) -> None:
         """Write a canonical WFST; or ARPA, if `format` or the name says so. Whole or not at all."""
-        from fstgrammar.ngram.storage import save
+        from fstgrammar.ngram.formats.storage import save
 
         save(self, path, format, thread_count(threads))
 

@@ -11,12 +11,11 @@ from typing import TYPE_CHECKING, Any, cast
 from fstgrammar.errors import InputError, check_count
 from fstgrammar.files.atomic import check_not_source
 from fstgrammar.files.streams import StrPath
-from fstgrammar.fst.binary import from_bytes
-from fstgrammar.ngram import pruning, storage
+from fstgrammar.fst.formats.binary import from_bytes
 from fstgrammar.ngram.arguments import check_keywords, check_type
 from fstgrammar.ngram.arrays import thread_count
-from fstgrammar.ngram.budget import Budget
-from fstgrammar.ngram.corpus import (
+from fstgrammar.ngram.counting.budget import Budget
+from fstgrammar.ngram.counting.corpus import (
     Corpus,
     Piece,
     Reading,
@@ -27,6 +26,9 @@ from fstgrammar.ngram.corpus import (
     size_of,
     total_frequencies,
 )
+from fstgrammar.ngram.estimation import pruning
+from fstgrammar.ngram.estimation.smoothing import smooth
+from fstgrammar.ngram.formats import storage
 from fstgrammar.ngram.model import Counts, Model, wrap
 from fstgrammar.ngram.settings import (
     BALANCES,
@@ -44,7 +46,6 @@ from fstgrammar.ngram.settings import (
     parse_cutoffs,
 )
 from fstgrammar.ngram.sharding.work import Progress, Running, Work, file_marks, working
-from fstgrammar.ngram.smoothing import smooth
 
 if TYPE_CHECKING:
     from fstgrammar.ngram.sharding.shard import ShardSize

@@ -5,26 +5,26 @@ from typing import TYPE_CHECKING
 from fstgrammar._lazy import lazy_attributes
 
 if TYPE_CHECKING:
-    from fstgrammar.paradigms.analyzer import Analyzer, load
-    from fstgrammar.paradigms.conllu import to_conllu
+    from fstgrammar.paradigms.applying.analyzer import Analyzer, load
+    from fstgrammar.paradigms.applying.universal_tags import to_conllu
     from fstgrammar.paradigms.evaluation import Scores, evaluate
     from fstgrammar.paradigms.paradigm import Paradigm
-    from fstgrammar.paradigms.reading import read_tables
     from fstgrammar.paradigms.results import Analysis, Derivation, Inflection, Token
-    from fstgrammar.paradigms.tables import Table
+    from fstgrammar.paradigms.tables.reading import read_tables
+    from fstgrammar.paradigms.tables.table import Table
     from fstgrammar.paradigms.text_form import write_paradigms
     from fstgrammar.paradigms.training import learn_paradigms, train
 else:
     __getattr__, __dir__ = lazy_attributes(
         __name__,
         {
-            ".analyzer": ["Analyzer", "load"],
-            ".conllu": ["to_conllu"],
+            ".applying.analyzer": ["Analyzer", "load"],
+            ".applying.universal_tags": ["to_conllu"],
             ".evaluation": ["Scores", "evaluate"],
             ".paradigm": ["Paradigm"],
-            ".reading": ["read_tables"],
+            ".tables.reading": ["read_tables"],
             ".results": ["Analysis", "Derivation", "Inflection", "Token"],
-            ".tables": ["Table"],
+            ".tables.table": ["Table"],
             ".text_form": ["write_paradigms"],
             ".training": ["learn_paradigms", "train"],
         },

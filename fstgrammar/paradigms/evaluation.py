@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from fstgrammar.errors import InputError
-from fstgrammar.paradigms.analyzer import Analyzer
-from fstgrammar.paradigms.reading import Sources, read_tables
-from fstgrammar.paradigms.tags import Cell, cell_of
+from fstgrammar.paradigms.applying.analyzer import Analyzer
+from fstgrammar.paradigms.tables.reading import Sources, read_tables
+from fstgrammar.paradigms.tables.tags import Cell, cell_of
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from fstgrammar.errors import FstGrammarWarning, LimitError
 from fstgrammar.paradigms.subsequence import common_pieces, common_substring, constants
-from fstgrammar.paradigms.tables import Table
+from fstgrammar.paradigms.tables.table import Table
 
 Pattern = tuple[str, ...]
 """The fixed strings before, between and after the variables."""

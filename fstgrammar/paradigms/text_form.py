@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 
 from fstgrammar.errors import FormatError, InputError, suggestion
 from fstgrammar.paradigms.paradigm import Paradigm, Pattern, Values, matches
-from fstgrammar.paradigms.tables import tidy
-from fstgrammar.paradigms.tags import Cell, cell_of
+from fstgrammar.paradigms.tables.table import tidy
+from fstgrammar.paradigms.tables.tags import Cell, cell_of
 
 FORMAT_VERSION = 1
 HEADING = "fstgrammar paradigms"

@@ -11,10 +11,11 @@ from fstgrammar.files.streams import StrPath
 from fstgrammar.files.tables import TableOptions
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import with_metadata
-from fstgrammar.paradigms.compilation import compile_analyzer
-from fstgrammar.paradigms.model import FORMAT_VERSION, KIND, Model, ModelName, Settings
+from fstgrammar.paradigms.models.compilation import compile_analyzer
+from fstgrammar.paradigms.models.model import FORMAT_VERSION, KIND, Model, ModelName, Settings
+from fstgrammar.paradigms.models.tuning import grid_search
 from fstgrammar.paradigms.paradigm import Paradigm, extract, merge_identical
-from fstgrammar.paradigms.reading import (
+from fstgrammar.paradigms.tables.reading import (
     Source,
     Sources,
     each_source,
@@ -22,8 +23,7 @@ from fstgrammar.paradigms.reading import (
     read_tables,
     table_blocks,
 )
-from fstgrammar.paradigms.tables import Row, Table, gather
-from fstgrammar.paradigms.tuning import grid_search
+from fstgrammar.paradigms.tables.table import Row, Table, gather
 
 if TYPE_CHECKING:
     import pynini

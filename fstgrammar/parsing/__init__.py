@@ -5,9 +5,7 @@ from typing import TYPE_CHECKING
 from fstgrammar._lazy import lazy_attributes
 
 if TYPE_CHECKING:
-    from fstgrammar.parsing.evaluation import BracketScores, evaluate, score_trees
     from fstgrammar.parsing.grammar import Grammar, Rule, Word
-    from fstgrammar.parsing.induction import count_rules, train_on_trees
     from fstgrammar.parsing.lattice import Arc, Lattice
     from fstgrammar.parsing.normal_form import NormalForm, chomsky_normal_form
     from fstgrammar.parsing.notation import grammar_text, parse_grammar, read_grammar, write_grammar
@@ -15,15 +13,17 @@ if TYPE_CHECKING:
     from fstgrammar.parsing.pictures import tree_svg
     from fstgrammar.parsing.sampling import sample
     from fstgrammar.parsing.training import train_on_text
-    from fstgrammar.parsing.treebank import cleaned, parse_tree, read_trees
+    from fstgrammar.parsing.treebanks.brackets import cleaned, parse_tree, read_trees
+    from fstgrammar.parsing.treebanks.evaluation import BracketScores, evaluate, score_trees
+    from fstgrammar.parsing.treebanks.induction import count_rules, train_on_trees
     from fstgrammar.parsing.trees import Tree
 else:
     __getattr__, __dir__ = lazy_attributes(
         __name__,
         {
-            ".evaluation": ["BracketScores", "evaluate", "score_trees"],
+            ".treebanks.evaluation": ["BracketScores", "evaluate", "score_trees"],
             ".grammar": ["Grammar", "Rule", "Word"],
-            ".induction": ["count_rules", "train_on_trees"],
+            ".treebanks.induction": ["count_rules", "train_on_trees"],
             ".lattice": ["Arc", "Lattice"],
             ".normal_form": ["NormalForm", "chomsky_normal_form"],
             ".notation": ["grammar_text", "parse_grammar", "read_grammar", "write_grammar"],
@@ -31,7 +31,7 @@ else:
             ".pictures": ["tree_svg"],
             ".sampling": ["sample"],
             ".training": ["train_on_text"],
-            ".treebank": ["cleaned", "parse_tree", "read_trees"],
+            ".treebanks.brackets": ["cleaned", "parse_tree", "read_trees"],
             ".trees": ["Tree"],
         },
     )

@@ -18,8 +18,8 @@ from fstgrammar.forest.projection import likeliest_projections
 from fstgrammar.parsing.grammar import NOTE, Grammar, Symbol, Word
 from fstgrammar.parsing.lattice import Lattice
 from fstgrammar.parsing.strategies import STRATEGIES, Problem, Span
+from fstgrammar.parsing.treebanks.unknown_words import terminal_for
 from fstgrammar.parsing.trees import Tree
-from fstgrammar.parsing.unknown_words import terminal_for
 
 T = TypeVar("T")
 Input = str | Sequence[str] | Lattice

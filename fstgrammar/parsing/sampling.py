@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from fstgrammar.errors import InputError
 from fstgrammar.parsing.grammar import Grammar
-from fstgrammar.parsing.induction import as_probabilities
 from fstgrammar.parsing.parser import Parse
+from fstgrammar.parsing.treebanks.induction import as_probabilities
 
 
 def sample(

@@ -12,9 +12,9 @@ import numpy as np
 from fstgrammar.errors import FstGrammarWarning, InputError, LimitError
 from fstgrammar.forest import Corpus, Forest, Iteration, Weights, train
 from fstgrammar.parsing.grammar import Grammar, Rule
-from fstgrammar.parsing.induction import as_probabilities
 from fstgrammar.parsing.lattice import Lattice
 from fstgrammar.parsing.parser import MAX_LENGTH, Input, Parser
+from fstgrammar.parsing.treebanks.induction import as_probabilities
 
 
 def train_on_text(

@@ -13,8 +13,8 @@ import pywrapfst
 from fstgrammar.errors import GrammarError
 from fstgrammar.fst.algorithms import compose, optimize
 from fstgrammar.fst.algorithms.operands import is_acceptor
-from fstgrammar.fst.binary import to_bytes
 from fstgrammar.fst.bridge import FstLike, as_fst, to_machine
+from fstgrammar.fst.formats.binary import to_bytes
 from fstgrammar.fst.labels import (
     FIRST_GENERATED_LABEL,
     TEXT_END,

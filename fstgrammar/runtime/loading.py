@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from fstgrammar.errors import FstGrammarError
 from fstgrammar.files.streams import StrPath, display_name
+from fstgrammar.fst.formats.store import Keys, read_machines
 from fstgrammar.fst.labels import LabelKind
-from fstgrammar.fst.store import Keys, read_machines
 from fstgrammar.runtime.transducer import DEFAULT_CACHE_BYTES, DEFAULT_MAX_WORK, Transducer
 
 

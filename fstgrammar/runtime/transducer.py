@@ -17,7 +17,7 @@ from fstgrammar.errors import (
     RejectedError,
     check_count,
 )
-from fstgrammar.fst.binary import OpenFstObject, as_machine
+from fstgrammar.fst.formats.binary import OpenFstObject, as_machine
 from fstgrammar.fst.labels import Alphabet, LabelKind, alphabets, check_text, spell_cycle
 from fstgrammar.fst.machine import PRECISION, Machine
 from fstgrammar.fst.metadata import is_model_table
@@ -229,7 +229,7 @@ class Transducer:
 
     def _repr_svg_(self) -> str:
         """Return what a notebook shows: a picture, or a summary if that would be large."""
-        from fstgrammar.fst.notebook import preview
+        from fstgrammar.fst.inspection.notebook import preview
 
         machines = self._machines
         if self._inverted and len(machines) == 1 and not self._is_pushdown:

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any
 from fstgrammar.build.project import FILE_NAME, read_project
 from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath
+from fstgrammar.fst.formats.store import is_openfst_file, read_machines
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.pushdown import is_pushdown
-from fstgrammar.fst.store import is_openfst_file, read_machines
 from fstgrammar.fst.summary import kind_of
 from fstgrammar.paradigms import Analyzer
-from fstgrammar.paradigms.lexical import count_tags
+from fstgrammar.paradigms.applying.lexical import count_tags
 from fstgrammar.runtime import Transducer
 from fstgrammar.spelling import Corrector
 

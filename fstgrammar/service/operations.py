@@ -11,12 +11,12 @@ from typing import Any, TypeVar
 
 from fstgrammar.errors import suggestion
 from fstgrammar.paradigms import Analysis, Analyzer, Token
-from fstgrammar.paradigms.tokens import spans
 from fstgrammar.runtime.results import Result
 from fstgrammar.service import schemas
 from fstgrammar.service.limits import Limits, RefusedError
 from fstgrammar.service.models import Served
 from fstgrammar.spelling import rewritten
+from fstgrammar.text.tokens import spans
 
 Json = dict[str, Any]
 _Found = TypeVar("_Found", bound=Sequence[Any])

@@ -5,22 +5,22 @@ from typing import TYPE_CHECKING
 from fstgrammar._lazy import lazy_attributes
 
 if TYPE_CHECKING:
-    from fstgrammar.spelling.alignment import Aligned, align
-    from fstgrammar.spelling.corrector import Corrector, load, rewritten
+    from fstgrammar.learning.alignment import Aligned, align
+    from fstgrammar.spelling.applying.corrector import Corrector, load, rewritten
+    from fstgrammar.spelling.applying.results import Correction
     from fstgrammar.spelling.evaluation import cross_validate, evaluate
     from fstgrammar.spelling.pairs import read_pairs
-    from fstgrammar.spelling.results import Correction
     from fstgrammar.spelling.scores import Scores
     from fstgrammar.spelling.training import train
 else:
     __getattr__, __dir__ = lazy_attributes(
         __name__,
         {
-            ".alignment": ["Aligned", "align"],
-            ".corrector": ["Corrector", "load", "rewritten"],
+            "fstgrammar.learning.alignment": ["Aligned", "align"],
+            ".applying.corrector": ["Corrector", "load", "rewritten"],
             ".evaluation": ["cross_validate", "evaluate"],
             ".pairs": ["read_pairs"],
-            ".results": ["Correction"],
+            ".applying.results": ["Correction"],
             ".scores": ["Scores"],
             ".training": ["train"],
         },

@@ -6,13 +6,13 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 from fstgrammar.errors import FstGrammarWarning, InputError, check_count
-from fstgrammar.spelling.corrector import Corrector
+from fstgrammar.spelling.applying.corrector import Corrector
 from fstgrammar.spelling.model import Method, Settings
 from fstgrammar.spelling.pairs import PairSource, read_pairs, split
 from fstgrammar.spelling.scores import Scores, score, score_folds
 
 if TYPE_CHECKING:
-    from fstgrammar.spelling.lexicons import LexiconSource
+    from fstgrammar.spelling.lexicons.acceptor import LexiconSource
 
 
 def evaluate(corrector: Corrector, pairs: PairSource, **options: Any) -> Scores:
@@ -41,7 +41,7 @@ def cross_validate(
     trained with. The other keywords are those of `train`, but for `dev`.
     """
     from fstgrammar.spelling import training
-    from fstgrammar.spelling.lexicons import read_lexicon
+    from fstgrammar.spelling.lexicons.acceptor import read_lexicon
 
     check_count("folds", folds, 2)
     if like is not None:

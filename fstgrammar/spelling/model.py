@@ -15,8 +15,6 @@ KIND, FORMAT_VERSION = "spelling", 1
 
 Method = Literal["default", "rules", "perceptron"]
 METHODS: tuple[Method, ...] = get_args(Method)
-LONGEST_WORD = 200
-"""A longer one is neither learned from nor corrected."""
 
 _OWNERS = {
     "threshold": "rules",

@@ -22,16 +22,14 @@ from fstgrammar.files.tables import (
     lay_out,
     read_rows,
 )
+from fstgrammar.fst.formats.store import is_openfst_file
 from fstgrammar.fst.labels import check_text
-from fstgrammar.fst.store import is_openfst_file
 from fstgrammar.spelling.model import Settings
 
 Pair = tuple[str, str]
 PairSource = StrPath | Iterable[StrPath | Sequence[str]] | Mapping[str, str]
 """A file, several files, or the pairs themselves."""
 
-EDGE = "\0"
-"""Stands before and after a word. No text has it."""
 FEWEST_PAIRS = 100
 """With fewer, none are held out, and the first guess at each setting stands."""
 

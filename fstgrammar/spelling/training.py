@@ -21,13 +21,14 @@ from fstgrammar.files.text import read_utf8
 from fstgrammar.fst.bridge import to_machine, to_pynini
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import damaged
-from fstgrammar.spelling.alignment import LONGEST_RUN, can_align
-from fstgrammar.spelling.corrector import Corrector
-from fstgrammar.spelling.lexicons import Lexicon, LexiconSource, read_lexicon
-from fstgrammar.spelling.methods import LEARNERS, Learned
-from fstgrammar.spelling.model import KIND, LONGEST_WORD, Description, Method, Settings, TextPolicy
+from fstgrammar.learning.alignment import LONGEST_RUN, can_align
+from fstgrammar.spelling.applying.corrector import Corrector
+from fstgrammar.spelling.applying.running_text import policy_of
+from fstgrammar.spelling.lexicons.acceptor import Lexicon, LexiconSource, read_lexicon
+from fstgrammar.spelling.methods.learners import LEARNERS, Learned
+from fstgrammar.spelling.model import KIND, Description, Method, Settings, TextPolicy
 from fstgrammar.spelling.pairs import Pair, PairSource, read_pairs, shows_right_words, table_options
-from fstgrammar.spelling.running_text import policy_of
+from fstgrammar.text.words import LONGEST_WORD
 
 _POLICY = "# In running text: "
 _RULE_SUFFIXES = {".xfst", ".foma", ".regex"}

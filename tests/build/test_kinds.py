@@ -6,7 +6,7 @@ import pytest
 
 from fstgrammar import FstGrammarWarning, load
 from fstgrammar.build import BuildError, build_file
-from fstgrammar.build.script import execute_script
+from fstgrammar.build.scripts.script import execute_script
 from tests.machines import stock_outputs
 
 EXAMPLES = Path(pynini.__file__).parent / "export"

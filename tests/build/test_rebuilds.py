@@ -10,7 +10,8 @@ import pynini
 import pytest
 
 from fstgrammar import load
-from fstgrammar.build import BuildError, build_project, cache, read_project
+from fstgrammar.build import BuildError, build_project, read_project
+from fstgrammar.build.incremental import cache
 from tests.machines import stock_outputs
 
 PREAMBLE = "import os, pathlib, pynini, pywrapfst\nfrom fstgrammar import export\n"

@@ -3,14 +3,16 @@
 from fstgrammar import ngram, paradigms
 from fstgrammar.build.document import Document
 from fstgrammar.build.sources import compile_notation
-from fstgrammar.fst.att import read_att, to_att
-from fstgrammar.parsing import bitext, conllu, notation, treebank
+from fstgrammar.files import conllu
+from fstgrammar.fst.formats.att import read_att, to_att
+from fstgrammar.parsing import bitext, notation
+from fstgrammar.parsing.treebanks import brackets as treebank
 from fstgrammar.parsing.wfst import pairs as weighted_pairs
 from fstgrammar.rules.lexicons import compile_table
 from fstgrammar.runtime import Transducer
 from fstgrammar.spectral import read_values
+from fstgrammar.spelling.lexicons.word_lists import read_counts
 from fstgrammar.spelling.pairs import read_pairs
-from fstgrammar.spelling.word_lists import read_counts
 from fstgrammar.testing.cases import read_cases
 
 

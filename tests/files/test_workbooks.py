@@ -5,9 +5,9 @@ import pytest
 
 from fstgrammar import FstGrammarWarning, InputError, LimitError, load, paradigms
 from fstgrammar.build import build_project
-from fstgrammar.files import workbooks
 from fstgrammar.files.sources import read_source
 from fstgrammar.files.text import read_lines
+from fstgrammar.files.workbooks import books as workbooks
 from tests.files.spreadsheets import SHEET, archive, edited, parts_of, workbook
 
 PAIRS = [["a", "b"], ["c", "d"]]

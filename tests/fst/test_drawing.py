@@ -11,7 +11,7 @@ import pytest
 import fstgrammar
 from fstgrammar import LimitError, MissingDependencyError
 from fstgrammar._ipython import register_formatter
-from fstgrammar.fst.drawing import draw, to_dot
+from fstgrammar.fst.inspection.drawing import draw, to_dot
 from fstgrammar.rules import any_char, any_of, char_range, lexicon, none_of, rule, word_boundary
 from tests.machines import machine
 

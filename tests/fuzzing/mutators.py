@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from fstgrammar.fst.archive import ARCHIVE_MAGICS, archive_bytes
 from fstgrammar.fst.arrays import reweighted
-from fstgrammar.fst.binary import from_bytes, to_bytes
+from fstgrammar.fst.formats.archive import ARCHIVE_MAGICS, archive_bytes
+from fstgrammar.fst.formats.binary import from_bytes, to_bytes
+from fstgrammar.fst.formats.store import read_machines
 from fstgrammar.fst.metadata import is_model_table
-from fstgrammar.fst.store import read_machines
 from tests.files.spreadsheets import archive, parts_of
 from tests.fst.mutate import mutate as binary
 

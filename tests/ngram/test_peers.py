@@ -11,8 +11,8 @@ import pynini
 import pytest
 
 from fstgrammar import ngram
-from fstgrammar.fst import att
 from fstgrammar.fst.bridge import to_pynini
+from fstgrammar.fst.formats import att
 from tests.machines import seeds
 from tests.ngram.samples import METHODS, assert_same, sentences, small_text
 

@@ -15,8 +15,9 @@ import fstgrammar
 from fstgrammar import FormatError, InputError
 from fstgrammar.fst.bridge import to_machine
 from fstgrammar.fst.machine import SymbolTable
-from fstgrammar.paradigms import Analyzer, evaluate, load, read_tables, train, tuning
-from fstgrammar.paradigms.tiers import constrain, p_unseen
+from fstgrammar.paradigms import Analyzer, evaluate, load, read_tables, train
+from fstgrammar.paradigms.models import tuning
+from fstgrammar.paradigms.models.tiers import constrain, p_unseen
 from fstgrammar.rules import cascade, rule
 from tests.machines import seeds, stock_outputs
 from tests.paradigms.samples import ENGLISH, GERMAN, random_tables, random_word, table

@@ -3,7 +3,7 @@
 import pytest
 
 from fstgrammar.paradigms import to_conllu
-from fstgrammar.paradigms.tokens import spans, spellings
+from fstgrammar.text.tokens import spans, spellings
 
 
 @pytest.mark.parametrize(

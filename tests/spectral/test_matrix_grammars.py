@@ -7,7 +7,7 @@ import pynini
 import pytest
 
 from fstgrammar.errors import FormatError, InputError, LimitError
-from fstgrammar.fst import store
+from fstgrammar.fst.formats import store
 from fstgrammar.spectral import (
     MatrixGrammar,
     WeightedAutomaton,

@@ -12,9 +12,9 @@ from fstgrammar import FormatError, FstGrammarWarning, InputError, Transducer, p
 from fstgrammar.fst.machine import Machine
 from fstgrammar.rules import regex
 from fstgrammar.spelling import Corrector, load, train
-from fstgrammar.spelling.letter_model import letter_model
-from fstgrammar.spelling.lexicons import read_lexicon
-from fstgrammar.spelling.weights import Example, Weights, fit
+from fstgrammar.spelling.lexicons.acceptor import read_lexicon
+from fstgrammar.spelling.methods.noisy_channel.letter_model import letter_model
+from fstgrammar.spelling.methods.noisy_channel.weights import Example, Weights, fit
 from tests.paradigms.samples import ENGLISH
 from tests.spelling.samples import OCR, WORDS, stock_best
 
@@ -153,7 +153,7 @@ def test_machines_as_lexicons():
     with pytest.raises(InputError, match="negative cost"):
         read_lexicon(regex("[a::-1]+"))
     with pytest.raises(InputError, match="no words"):
-        read_lexicon(Machine(fstgrammar.fst.binary.as_machine(pynini.Fst()).graph))
+        read_lexicon(Machine(fstgrammar.fst.formats.binary.as_machine(pynini.Fst()).graph))
 
 
 def test_a_model_must_be_whole_and_of_this_kind():

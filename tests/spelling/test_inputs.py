@@ -16,7 +16,7 @@ from fstgrammar.spelling import (
     read_pairs,
     train,
 )
-from fstgrammar.spelling.lexicons import read_lexicon
+from fstgrammar.spelling.lexicons.acceptor import read_lexicon
 from tests.spelling.samples import OCR, WORDS
 
 

@@ -9,9 +9,9 @@ import pytest
 from fstgrammar import NegativeCycleError, Transducer, shortest_distance
 from fstgrammar.fst.bridge import to_pynini
 from fstgrammar.fst.machine import Machine
+from fstgrammar.learning.perceptron import Perceptron
 from fstgrammar.spelling import Corrector, align, train
-from fstgrammar.spelling.feature_cascade import feature_cascade
-from fstgrammar.spelling.perceptron import Perceptron
+from fstgrammar.spelling.methods.feature_cascade import feature_cascade
 from tests.machines import seeds, texts_up_to
 from tests.spelling.samples import OCR, random_pairs, stock_best
 

@@ -9,8 +9,8 @@ from itertools import accumulate
 import numpy as np
 
 from fstgrammar.files.atomic import Content
-from fstgrammar.ngram import arpa, wfst
 from fstgrammar.ngram.arrays import Column, Mask, where
+from fstgrammar.ngram.formats import arpa, wfst
 from fstgrammar.ngram.sharding.exchange import Exchange
 from fstgrammar.ngram.sharding.shard import Shard, ShardSet, stored_vocabulary
 from fstgrammar.ngram.sharding.store import Part, Store

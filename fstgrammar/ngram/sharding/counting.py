@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fstgrammar.ngram.arrays import Column
-from fstgrammar.ngram.budget import Budget
-from fstgrammar.ngram.corpus import Corpus, Piece, counts_of, size_of, total_frequencies
+from fstgrammar.ngram.counting.budget import Budget
+from fstgrammar.ngram.counting.corpus import Corpus, Piece, counts_of, size_of, total_frequencies
 from fstgrammar.ngram.settings import Balance
 from fstgrammar.ngram.sharding.contexts import Contexts, quantiles, sampled_histories
 from fstgrammar.ngram.sharding.shard import (

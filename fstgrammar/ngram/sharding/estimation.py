@@ -11,9 +11,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fstgrammar.ngram import smoothing
 from fstgrammar.ngram.arrays import Column
-from fstgrammar.ngram.discounts import BINS, Discount, discounts_of, histogram
+from fstgrammar.ngram.estimation import smoothing
+from fstgrammar.ngram.estimation.discounts import BINS, Discount, discounts_of, histogram
 from fstgrammar.ngram.settings import Smoothing
 from fstgrammar.ngram.sharding.contexts import History
 from fstgrammar.ngram.sharding.shard import NOTHING, ShardSet, packed_values

@@ -19,16 +19,16 @@ from fstgrammar.files.streams import StrPath
 from fstgrammar.files.text import read_utf8
 from fstgrammar.ngram.arguments import check_path
 from fstgrammar.ngram.arrays import Column, Ids
+from fstgrammar.ngram.estimation.smoothing import normalized
+from fstgrammar.ngram.formats.storage import read
+from fstgrammar.ngram.formats.wfst import write_wfst
 from fstgrammar.ngram.model import Model
-from fstgrammar.ngram.scoring import LanguageModel
+from fstgrammar.ngram.scoring.language_model import LanguageModel
 from fstgrammar.ngram.settings import MAX_ORDER
 from fstgrammar.ngram.sharding.contexts import NO_WORD, Contexts
 from fstgrammar.ngram.sharding.shard import Shard, ShardSize
-from fstgrammar.ngram.smoothing import normalized
-from fstgrammar.ngram.storage import read
 from fstgrammar.ngram.table import Table
 from fstgrammar.ngram.vocabulary import START, Vocabulary
-from fstgrammar.ngram.wfst import write_wfst
 
 MANIFEST, CONTEXTS, VERSION = "shards.json", "contexts.txt", 1
 DEFAULT_CACHE_BYTES = 2 << 30

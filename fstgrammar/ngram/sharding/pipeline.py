@@ -9,7 +9,7 @@ import numpy as np
 
 from fstgrammar.files.atomic import Content
 from fstgrammar.files.streams import StrPath
-from fstgrammar.ngram import storage
+from fstgrammar.ngram.formats import storage
 from fstgrammar.ngram.settings import Pruning, Smoothing, Transfer
 from fstgrammar.ngram.sharding import assembly, estimation, selection
 from fstgrammar.ngram.sharding.exchange import transfer

@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from fstgrammar.ngram import pruning as whole
 from fstgrammar.ngram.arrays import Column, Mask
+from fstgrammar.ngram.estimation import pruning as whole
 from fstgrammar.ngram.settings import Pruning
 from fstgrammar.ngram.sharding.exchange import Exchange
 from fstgrammar.ngram.sharding.shard import Shard, ShardSet

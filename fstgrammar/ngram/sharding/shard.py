@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fstgrammar.ngram.arrays import Column, Ids, Mask, take, where
-from fstgrammar.ngram.pruning import num_unigrams
+from fstgrammar.ngram.estimation.pruning import num_unigrams
+from fstgrammar.ngram.formats.wfst import state_masks
 from fstgrammar.ngram.sharding.contexts import Contexts
 from fstgrammar.ngram.sharding.store import Part, Store
 from fstgrammar.ngram.table import Level, Table
 from fstgrammar.ngram.vocabulary import Vocabulary
-from fstgrammar.ngram.wfst import state_masks
 
 NOTHING = np.zeros(0, np.int32)
 

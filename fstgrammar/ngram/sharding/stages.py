@@ -15,6 +15,7 @@ from fstgrammar.errors import InputError
 from fstgrammar.files.atomic import check_not_source
 from fstgrammar.files.streams import StrPath
 from fstgrammar.ngram.arguments import check_keywords, check_many, check_type
+from fstgrammar.ngram.formats.storage import format_of
 from fstgrammar.ngram.model import Ngrams
 from fstgrammar.ngram.settings import (
     MAX_SHARDS,
@@ -33,7 +34,6 @@ from fstgrammar.ngram.sharding.counting import SAMPLE_HISTORIES
 from fstgrammar.ngram.sharding.folder import Shards, check_replaceable, shard_bytes, write_folder
 from fstgrammar.ngram.sharding.shard import Shard, ShardSet, ShardSize
 from fstgrammar.ngram.sharding.work import Running, Work, file_marks, working
-from fstgrammar.ngram.storage import format_of
 
 __all__ = ["contexts", "counts_of_counts", "join", "make", "merge", "prune", "split", "transfer"]
 

@@ -12,16 +12,20 @@ if TYPE_CHECKING:
         Link,
         TreeRule,
     )
+    from fstgrammar.parsing.hybrid.dependencies.induction import Induced, induce
+    from fstgrammar.parsing.hybrid.dependencies.model import DependencyModel, load, save
+    from fstgrammar.parsing.hybrid.dependencies.parser import DependencyParser, Parsed
+    from fstgrammar.parsing.hybrid.dependencies.partitionings import Partitioning, partition
+    from fstgrammar.parsing.hybrid.dependencies.scores import (
+        AttachmentScores,
+        evaluate,
+        score_dependencies,
+    )
+    from fstgrammar.parsing.hybrid.dependencies.training import hybrid_tree, train_dependencies
     from fstgrammar.parsing.hybrid.grammar import HybridGrammar
     from fstgrammar.parsing.hybrid.hypergraphs import Edge, Hypergraph, Operation
-    from fstgrammar.parsing.hybrid.induction import Induced, induce
     from fstgrammar.parsing.hybrid.lcfrs import StringParser
-    from fstgrammar.parsing.hybrid.model import DependencyModel, load, save
-    from fstgrammar.parsing.hybrid.parser import DependencyParser, Parsed
-    from fstgrammar.parsing.hybrid.partitionings import Partitioning, partition
-    from fstgrammar.parsing.hybrid.scores import AttachmentScores, evaluate, score_dependencies
     from fstgrammar.parsing.hybrid.terms import HybridRule, HybridTree, Node, Terminal, Variable
-    from fstgrammar.parsing.hybrid.training import hybrid_tree, train_dependencies
 else:
     __getattr__, __dir__ = lazy_attributes(
         __name__,
@@ -29,14 +33,14 @@ else:
             ".bimorphisms": ["Bigraph", "Bimorphism", "Interpretation", "Link", "TreeRule"],
             ".grammar": ["HybridGrammar"],
             ".hypergraphs": ["Edge", "Hypergraph", "Operation"],
-            ".induction": ["Induced", "induce"],
+            ".dependencies.induction": ["Induced", "induce"],
             ".lcfrs": ["StringParser"],
-            ".model": ["DependencyModel", "load", "save"],
-            ".parser": ["DependencyParser", "Parsed"],
-            ".partitionings": ["Partitioning", "partition"],
-            ".scores": ["AttachmentScores", "evaluate", "score_dependencies"],
+            ".dependencies.model": ["DependencyModel", "load", "save"],
+            ".dependencies.parser": ["DependencyParser", "Parsed"],
+            ".dependencies.partitionings": ["Partitioning", "partition"],
+            ".dependencies.scores": ["AttachmentScores", "evaluate", "score_dependencies"],
             ".terms": ["HybridRule", "HybridTree", "Node", "Terminal", "Variable"],
-            ".training": ["hybrid_tree", "train_dependencies"],
+            ".dependencies.training": ["hybrid_tree", "train_dependencies"],
         },
     )
 

@@ -12,7 +12,6 @@ import numpy as np
 from fstgrammar.errors import InputError, check_count
 from fstgrammar.forest import Corpus, Iteration, as_weights, costs_of, train
 from fstgrammar.parsing.grammar import HIDDEN, NOTE, Grammar, Rule, Word
-from fstgrammar.parsing.induction import as_probabilities, under_one_root
 from fstgrammar.parsing.tree_automata.automata import State, Transition, TreeAutomaton
 from fstgrammar.parsing.tree_automata.binarization import (
     CONS,
@@ -25,8 +24,9 @@ from fstgrammar.parsing.tree_automata.binarization import (
 )
 from fstgrammar.parsing.tree_automata.latent_states import Refinement
 from fstgrammar.parsing.tree_automata.treebank_runs import Runs, runs_of
+from fstgrammar.parsing.treebanks.induction import as_probabilities, under_one_root
+from fstgrammar.parsing.treebanks.unknown_words import classes_of, with_unknown_words
 from fstgrammar.parsing.trees import Tree
-from fstgrammar.parsing.unknown_words import classes_of, with_unknown_words
 
 MAX_STATES = 64
 _MERGED_SHARE, _SMOOTHING, _WORD_SMOOTHING, _LEAST_COUNT = 0.3, 0.01, 0.1, 1e-2

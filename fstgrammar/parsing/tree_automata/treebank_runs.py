@@ -20,8 +20,8 @@ from fstgrammar.parsing.tree_automata.binarization import (
     binarize,
 )
 from fstgrammar.parsing.tree_automata.latent_states import Ints
+from fstgrammar.parsing.treebanks.unknown_words import classes_of
 from fstgrammar.parsing.trees import Tree
-from fstgrammar.parsing.unknown_words import classes_of
 
 _RARE, _LEAST_CLASS = 3, 20
 _ENDS = {NULL: f"{HIDDEN}<>", INNER_NULL: f"{HIDDEN * 2}<>"}

@@ -26,11 +26,11 @@ from fstgrammar.fst.algorithms import shortest_paths
 from fstgrammar.fst.algorithms.epsilon_removal import without_epsilons
 from fstgrammar.fst.algorithms.operands import accepting_part, is_acceptor
 from fstgrammar.fst.arrays import relabeled
-from fstgrammar.fst.att import read_att
 from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
+from fstgrammar.fst.formats.att import read_att
+from fstgrammar.fst.formats.store import is_openfst_file, read_machines
 from fstgrammar.fst.labels import Alphabet, alphabets
 from fstgrammar.fst.machine import Machine
-from fstgrammar.fst.store import is_openfst_file, read_machines
 from fstgrammar.ngram.lattices import NO_TOKEN, tokenized
 from fstgrammar.ngram.vocabulary import RESERVED, SPACE, UNKNOWN
 from fstgrammar.parsing.grammar import Grammar

@@ -10,8 +10,8 @@ from fstgrammar.errors import InputError
 from fstgrammar.files.numbers import MAX_COUNT
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.tables import Column, TableOptions, read_table
+from fstgrammar.fst.formats.store import is_openfst_file
 from fstgrammar.fst.labels import Alphabet, check_text
-from fstgrammar.fst.store import is_openfst_file
 
 _COLUMNS = (
     Column("input", ("source", "wrong", "upper")),

@@ -11,18 +11,18 @@ import pynini
 
 from fstgrammar.errors import FstGrammarError, GrammarError, InputError
 from fstgrammar.files.streams import StrPath
-from fstgrammar.fst.att import read_att
 from fstgrammar.fst.bridge import FstLike
+from fstgrammar.fst.formats.att import read_att
 from fstgrammar.fst.labels import check_text
 from fstgrammar.rules import provenance
-from fstgrammar.rules.notation import flags
-from fstgrammar.rules.notation.evaluation import Environment, Value, limited
+from fstgrammar.rules.notation.core import flags
+from fstgrammar.rules.notation.core.lifting import from_symbols, lift
+from fstgrammar.rules.notation.core.lowering import to_bytes
+from fstgrammar.rules.notation.core.places import Place, Source
 from fstgrammar.rules.notation.lexc import compile_lexc
-from fstgrammar.rules.notation.lifting import from_symbols, lift
-from fstgrammar.rules.notation.lowering import to_bytes
-from fstgrammar.rules.notation.parser import parse
-from fstgrammar.rules.notation.places import Place, Source
-from fstgrammar.rules.notation.script import run_script
+from fstgrammar.rules.notation.xfst.evaluation import Environment, Value, limited
+from fstgrammar.rules.notation.xfst.parser import parse
+from fstgrammar.rules.notation.xfst.script import run_script
 
 
 def regex(

@@ -15,13 +15,13 @@ from fstgrammar.errors import FstGrammarError
 from fstgrammar.fst.arrays import assemble, linear
 from fstgrammar.fst.bridge import to_machine
 from fstgrammar.fst.labels import used_labels
-from fstgrammar.rules.notation import relations
-from fstgrammar.rules.notation.evaluation import Environment, Value, limited
-from fstgrammar.rules.notation.parser import parse
-from fstgrammar.rules.notation.places import Place, Source, misspelling_of
-from fstgrammar.rules.notation.relations import Relation
-from fstgrammar.rules.notation.symbols import FIRST_CHARACTER, FIRST_CLASS, FLAG
-from fstgrammar.rules.notation.tokens import unescape
+from fstgrammar.rules.notation.core import relations
+from fstgrammar.rules.notation.core.places import Place, Source, misspelling_of
+from fstgrammar.rules.notation.core.relations import Relation
+from fstgrammar.rules.notation.core.symbols import FIRST_CHARACTER, FIRST_CLASS, FLAG
+from fstgrammar.rules.notation.xfst.evaluation import Environment, Value, limited
+from fstgrammar.rules.notation.xfst.parser import parse
+from fstgrammar.rules.notation.xfst.tokens import unescape
 
 _SPACE = r" \t\n\f\v"  # Spelled out, a class is a bitmap, which halves the time of reading.
 _BLANKS = rf"[{_SPACE}]*+(?:![^\n]*+[{_SPACE}]*+)*+"

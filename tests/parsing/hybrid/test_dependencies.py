@@ -5,9 +5,9 @@ from itertools import pairwise, product
 import pytest
 
 from fstgrammar.errors import FstGrammarWarning, GrammarError, InputError, LimitError
+from fstgrammar.files.conllu import Sentence, Token, read_conllu
 from fstgrammar.forest import GOAL, TROPICAL, Axiom, DeductiveSystem
 from fstgrammar.parsing import hybrid
-from fstgrammar.parsing.conllu import Sentence, Token, read_conllu
 from fstgrammar.parsing.hybrid import (
     DependencyParser,
     HybridGrammar,
@@ -21,7 +21,7 @@ from fstgrammar.parsing.hybrid import (
     partition,
     train_dependencies,
 )
-from fstgrammar.parsing.hybrid.partitionings import PARTITIONINGS, spans
+from fstgrammar.parsing.hybrid.dependencies.partitionings import PARTITIONINGS, spans
 
 
 def random_tree(rng, size):

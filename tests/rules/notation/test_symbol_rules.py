@@ -2,7 +2,7 @@
 
 from fstgrammar import Transducer
 from fstgrammar.rules import regex
-from fstgrammar.rules.notation import contexts
+from fstgrammar.rules.notation.xfst import contexts
 from tests.machines import seeds, texts_up_to
 
 SOURCES = ["a", "b", "[a|c]", "a::1"]

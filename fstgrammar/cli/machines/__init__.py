@@ -1,0 +1,1 @@
+"""The commands that look into machines, convert them and run algorithms on them."""

@@ -1,0 +1,1 @@
+"""`fstc cfg`, `deps` and `bitext`."""

@@ -1,0 +1,1 @@
+"""Reads `.xlsx` workbooks as rows of text."""

@@ -1,0 +1,1 @@
+"""The files that machines are kept in."""

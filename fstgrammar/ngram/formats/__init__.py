@@ -1,0 +1,1 @@
+"""The files of counts and models: canonical WFSTs and ARPA."""

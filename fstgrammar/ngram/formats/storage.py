@@ -1,0 +1,126 @@
+"""Opens and writes the files of counts and models."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING
+
+from fstgrammar.errors import FormatError, FstGrammarError, InputError
+from fstgrammar.files.atomic import Content, write_file
+from fstgrammar.files.streams import StrPath, display_name, read_chunks
+from fstgrammar.files.text import split_blocks
+from fstgrammar.fst.formats.archive import ARCHIVE_MAGICS
+from fstgrammar.fst.formats.binary import FST_MAGIC, OpenFstObject, as_machine, from_bytes
+from fstgrammar.fst.formats.store import read_one
+from fstgrammar.fst.machine import Machine
+from fstgrammar.ngram.arguments import check_path
+from fstgrammar.ngram.formats.arpa import read_arpa, write_arpa
+from fstgrammar.ngram.formats.wfst import write_wfst
+from fstgrammar.ngram.formats.wfst_reading import read_wfst
+from fstgrammar.ngram.model import Counts, Model, Ngrams, wrap
+from fstgrammar.ngram.scoring.language_model import LanguageModel
+from fstgrammar.ngram.settings import check_choice
+
+if TYPE_CHECKING:
+    from fstgrammar.ngram.sharding.folder import Shards
+
+FORMATS = ("fst", "arpa", "shards")
+
+_COMPRESSORS = {".gz": "zlib", ".bz2": "bz2", ".xz": "lzma"}
+_KENLM_MAGIC = b"mmap lm "
+
+
+def read(source: StrPath | OpenFstObject | Machine, encoding: str | None = None) -> Model | Counts:
+    """Return the counts or the model of a canonical WFST or an ARPA file, whole in memory.
+
+    Raises:
+        FormatError: it is neither, or is damaged.
+    """
+    if not isinstance(source, str | os.PathLike):
+        return wrap(*read_wfst(as_machine(source)))
+    name = display_name(source)
+    if Path(source).is_dir():
+        raise InputError("this is a folder; join its shards with `fstc ngram convert`", path=name)
+    chunks = read_chunks(source)
+    first = next(chunks, b"")
+    try:
+        if first.startswith(FST_MAGIC):
+            return wrap(*read_wfst(from_bytes(b"".join(chain([first], chunks)))))
+        if first.startswith(ARCHIVE_MAGICS):
+            return wrap(*read_wfst(read_one(source)))
+        if first.startswith(_KENLM_MAGIC):
+            raise FormatError("this is KenLM's binary format; give the ARPA file it was made from")
+        return wrap(*read_arpa(split_blocks(chain([first], chunks), name, encoding), name))
+    except FstGrammarError as error:
+        error.path = name
+        # In the other commands, that flag is for the text.
+        error.message = error.message.replace(
+            "with --encoding", "to `fstc ngram convert --encoding`"
+        )
+        raise
+
+
+def load(source: StrPath | OpenFstObject | Machine, encoding: str | None = None) -> LanguageModel:
+    """Open a model for scoring: a canonical WFST, an ARPA file, or a folder of shards.
+
+    It imports no Pynini. Raises as `read` does, and `InputError` for counts.
+    """
+    found: Ngrams | Shards
+    if isinstance(source, str | os.PathLike) and Path(source).is_dir():
+        from fstgrammar.ngram.sharding.folder import ShardedModel, Shards
+
+        found = Shards.open(source)
+        if not found.is_counts:
+            return ShardedModel(found)
+    elif isinstance(found := read(source, encoding), Model):
+        return found
+    path = display_name(source) if isinstance(source, str | os.PathLike) else None
+    raise InputError("these are counts; make a model of them with `fstc ngram make`", path=path)
+
+
+def format_of(path: StrPath, given: str | None, is_counts: bool) -> str:
+    """Return the format to write: as given, or by a name with .arpa or .lm, or a final slash."""
+    check_path("the output", path)
+    name = os.fspath(path)
+    if name.lower().endswith((".zst", ".zip", ".lz4", ".7z")):
+        raise InputError("to compress it, end its name in .gz, .bz2 or .xz", path=path)
+    if given is None:
+        is_arpa = {".arpa", ".lm"}.intersection(PurePath(name.lower()).suffixes[-2:])
+        is_folder = name.endswith("/") or Path(name).is_dir()
+        if name.lower().endswith((".far", ".att", ".txt")) and not is_arpa:
+            raise InputError("name it .fst or .arpa, or give --format", path=path)
+        given = "shards" if is_folder else "arpa" if is_arpa and name[-4:] != ".fst" else "fst"
+    check_choice("format", given, FORMATS)
+    if given == "arpa" and is_counts:
+        raise InputError("ARPA holds a model, not counts; write an .fst file", path=path)
+    return given
+
+
+def save(ngrams: Ngrams, path: StrPath, format: str | None, threads: int) -> None:
+    """Do the work of `Ngrams.save`."""
+    table, vocabulary = ngrams.table, ngrams.vocabulary
+    if (format := format_of(path, format, table.backoffs is None)) == "shards":
+        raise InputError("a folder is for shards; `fstc ngram shard split` writes them", path=path)
+    is_arpa = format == "arpa"
+    write(
+        path, write_arpa(table, vocabulary, threads) if is_arpa else write_wfst(table, vocabulary)
+    )
+
+
+def write(path: StrPath, pieces: Iterable[Content]) -> None:
+    """Write a file whole or not at all, compressed if its name says so."""
+    module = _COMPRESSORS.get(PurePath(path).suffix.lower())
+    write_file(path, _compressed(pieces, module) if module else pieces)
+
+
+def _compressed(pieces: Iterable[Content], name: str) -> Iterator[bytes]:
+    module = __import__(name)
+    if name == "zlib":
+        compressor = module.compressobj(4, wbits=31)
+    else:
+        compressor = module.BZ2Compressor() if name == "bz2" else module.LZMACompressor(preset=3)
+    yield from map(compressor.compress, pieces)
+    yield compressor.flush()

@@ -1,0 +1,1 @@
+"""Applies a model: scores, predictions, samples and rescored lattices."""

@@ -1,0 +1,77 @@
+"""Adds a model's exact costs to the paths of a lattice."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from bisect import bisect_left
+from dataclasses import replace
+from functools import cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pynini
+
+from fstgrammar._native.graph import Graph
+from fstgrammar.errors import InputError, LimitError
+from fstgrammar.fst.bridge import FstLike, as_fst, to_machine, to_pynini
+from fstgrammar.fst.machine import Machine
+from fstgrammar.ngram.lattices import MAX_ARCS, NO_TOKEN, tokenized
+from fstgrammar.ngram.vocabulary import END, START
+
+if TYPE_CHECKING:
+    from fstgrammar.ngram.scoring.language_model import LanguageModel
+
+
+def rescore(model: LanguageModel, lattice: FstLike | Machine, weight: float) -> pynini.Fst:
+    """Return the product of a lattice and the model's histories. The lattice may have cycles."""
+    if not isinstance(weight, int | float) or not math.isfinite(weight):
+        raise InputError(f"the model's weight must be a finite number, not {weight!r}")
+    machine, vocabulary = to_machine(as_fst(lattice)), model.vocabulary
+    if machine.graph.start < 0:
+        return to_pynini(machine)
+    words = cache(lambda: sorted(vocabulary.words[END + 1 :]))
+
+    def number(word: str) -> int:
+        if (found := vocabulary.index.find(word)) <= END:
+            return vocabulary.unknown
+        return found if model.known_numbers is None else int(model.known_numbers[found])
+
+    def may_begin(text: str) -> bool:
+        at = bisect_left(words(), text)
+        return at < len(words()) and words()[at].startswith(text)
+
+    graph, tokens = tokenized(machine, vocabulary.chars, number, may_begin)
+    result = to_pynini(replace(machine, graph=_product(model, graph, tokens.tolist(), weight)))
+    result.connect()
+    return result
+
+
+def _product(model: LanguageModel, graph: Graph, tokens: list[int], weight: float) -> Graph:
+    followers, offsets, targets = model.followers, graph.offsets.tolist(), graph.targets.tolist()
+
+    @cache
+    def step(history: tuple[int, ...], token: int) -> tuple[tuple[int, ...], float]:
+        if token == NO_TOKEN:
+            return history, 0
+        return followers.shortest((*history, token)), weight * followers.cost(history, token)
+
+    pairs = [(graph.start, followers.shortest([START]))]
+    numbers, rows, costs, finals = {pairs[0]: 0}, array("i"), array("d"), []
+    for source, (state, history) in enumerate(pairs):
+        final = graph.finals[state]
+        finals.append(final + step(history, END)[1] if final < math.inf else final)
+        for arc in range(offsets[state], offsets[state + 1]):
+            following, cost = step(history, tokens[arc])
+            if (target := numbers.setdefault((targets[arc], following), len(pairs))) == len(pairs):
+                pairs.append((targets[arc], following))
+            rows.extend((source, arc, target))
+            costs.append(cost)
+        if len(costs) > MAX_ARCS:
+            raise LimitError(
+                f"the rescored lattice would have over {MAX_ARCS:,} arcs; prune it, or the model"
+            )
+    sources, arcs, ends = np.array(rows).reshape(-1, 3).T
+    weights = graph.weights[arcs] + np.array(costs)
+    inputs, outputs = graph.inputs[arcs], graph.outputs[arcs]
+    return Graph.from_arrays(0, np.array(finals, float), sources, inputs, outputs, weights, ends)

@@ -1,0 +1,1 @@
+"""Analyzes and inflects words, with a trained model or a compiled grammar."""

@@ -1,0 +1,61 @@
+"""Applies a trained model. Its paradigms are read only when they are needed."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from fstgrammar.fst.machine import Machine
+from fstgrammar.paradigms.applying.generation import Generator, Request
+from fstgrammar.paradigms.models.derivations import Explainer
+from fstgrammar.paradigms.models.model import Model, stored_model, stored_settings
+from fstgrammar.paradigms.results import Analysis, Inflection
+from fstgrammar.paradigms.tables.table import tidy
+from fstgrammar.runtime.transducer import Transducer
+
+MAX_TIES = 100_000
+
+
+class Learned:
+    """A machine that `train` made."""
+
+    def __init__(self, machine: Machine, fields: Mapping[str, Any], max_work: int) -> None:
+        self._machine, self._fields, self._max_work = machine, fields, max_work
+        self.settings = stored_settings(fields)
+
+    @cached_property
+    def model(self) -> Model:
+        return stored_model(self._fields)
+
+    @cached_property
+    def explainer(self) -> Explainer:
+        return Explainer(self.model)
+
+    @cached_property
+    def _generator(self) -> Generator:
+        return Generator(self.model)
+
+    @cached_property
+    def _transducer(self) -> Transducer:
+        return Transducer(self._machine, max_work=self._max_work)
+
+    def analyze(
+        self, words: Sequence[str], nbest: int | None, threads: int
+    ) -> list[list[Analysis]]:
+        found = self._transducer.batch(
+            map(tidy, words), nbest=nbest or MAX_TIES, ties_only=not nbest, threads=threads
+        )
+        new, tier, normalize = tuple.__new__, self.settings.tier, unicodedata.normalize
+        # A variable may begin with an accent, which then meets another letter in the lemma.
+        return [
+            [
+                new(Analysis, (*normalize("NFC", text).split("\t", 1), cost, tier(cost)))
+                for text, cost in results
+            ]
+            for results in found
+        ]
+
+    def tables(self, request: Request) -> list[Inflection]:
+        return self._generator.tables(request)

@@ -1,0 +1,1 @@
+"""Inflection tables, and the layouts in which people keep them."""

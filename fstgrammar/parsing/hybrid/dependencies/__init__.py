@@ -1,0 +1,1 @@
+"""A dependency parser, learned from a treebank as a hybrid grammar."""

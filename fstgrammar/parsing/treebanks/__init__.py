@@ -1,0 +1,1 @@
+"""Treebanks: their brackets, the grammars read off them, and scores against them."""

@@ -1,0 +1,1 @@
+"""What all notations share: relations over symbols, and places in a source."""

@@ -1,0 +1,1 @@
+"""The expressions and scripts of XFST, as foma and HFST read them."""

@@ -1,0 +1,1 @@
+"""Corrects words and running text with a trained model."""

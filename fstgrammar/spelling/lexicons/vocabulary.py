@@ -1,0 +1,39 @@
+"""The words that a machine knows, whether it is an acceptor or an analyzer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from fstgrammar._native.graph import Graph, costs_to_final
+from fstgrammar.errors import InputError, NegativeCycleError
+from fstgrammar.fst.algorithms import compose, optimize, to_labels
+from fstgrammar.fst.bridge import to_machine, to_pynini
+from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.metadata import model_kind, read_metadata
+from fstgrammar.paradigms.applying.lexical import count_tags
+from fstgrammar.paradigms.models import model as morphology
+from fstgrammar.spelling.model import KIND
+
+
+def vocabulary(machines: Sequence[Machine]) -> Graph | list[str]:
+    """Return an acceptor over bytes, with the machine's costs; or a learned analyzer's forms.
+
+    A learned analyzer guesses at any word, so only the forms of its tables count. Of another
+    transducer the words are the side with fewer tags, or else the input.
+    """
+    if (model_kind(machines[0]) or "").startswith(KIND):
+        raise InputError("this is a spelling model, not a lexicon")
+    if fields := read_metadata(machines[0], morphology.KIND, morphology.FORMAT_VERSION):
+        paradigms = morphology.stored_model(fields).paradigms
+        tables = (paradigm.table(word) for paradigm in paradigms for word in paradigm.words)
+        return [form for t in tables for form in (t.lemma, *(form for form, _ in t.forms))]
+    read, written = count_tags(machines)
+    whole, *rest = map(to_pynini, machines)
+    whole = compose(whole, *rest) if rest else whole
+    words = to_labels(whole.project("output" if read > written else "input"), "byte", separator="")
+    graph = to_machine(optimize(words)).graph
+    try:
+        costs_to_final(graph)
+    except NegativeCycleError:
+        raise InputError("the lexicon has a cycle of negative cost, so no word is best") from None
+    return graph

@@ -1,0 +1,1 @@
+"""The default method: a machine of errors, and one of words."""

@@ -1,0 +1,1 @@
+"""Words in running text: tokens, sentences and capitals."""
