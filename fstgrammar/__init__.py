@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from fstgrammar._ipython import register_formatter as _register_formatter
 from fstgrammar._lazy import lazy_attributes
+from fstgrammar._version import __version__ as __version__
 from fstgrammar.errors import (
     DivergenceError,
     FormatError,
@@ -17,8 +18,6 @@ from fstgrammar.errors import (
     OutputError,
     RejectedError,
 )
-
-__version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from fstgrammar.build.scripts.script import export

@@ -11,7 +11,7 @@ from typing import NoReturn
 
 import click
 
-from fstgrammar import __version__
+from fstgrammar._version import __version__
 from fstgrammar.cli import completion
 from fstgrammar.cli.common import OrderedGroup, report
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning, explaining_imports
@@ -21,29 +21,64 @@ _HELP = """Compile grammars to weighted finite-state transducers, and apply them
 A file name of - means standard input or output. A cost is a negative natural logarithm, so lower is
 better.
 """
-_MODULES = (
-    *("build", "test", "apply", "morph.group", "spell", "ngram.group", "parsing.cfg"),
-    *("parsing.deps", "parsing.bitext", "spectral", "serve", "trace", "machines.explore"),
-    *("machines.files", "machines.algorithms", "machines.weights", "completion"),
-)
-"""Each has a list `COMMANDS`, or one command of its own name."""
+_SECTIONS = {
+    "Everyday": {"build": "build", "test": "test", "apply": "apply", "init": "build"},
+    "Words and text": {
+        "morph": "morph.group",
+        "spell": "spell",
+        "ngram": "ngram.group",
+        "serve": "serve",
+    },
+    "Look into a machine": {
+        "trace": "trace",
+        **dict.fromkeys(["info", "draw"], "machines.files"),
+        **dict.fromkeys(["words", "sample", "diff"], "machines.explore"),
+        **dict.fromkeys(
+            ["equivalent", "shortest-paths", "shortest-distance"], "machines.algorithms"
+        ),
+    },
+    "Change a machine": {
+        "convert": "machines.files",
+        **dict.fromkeys(["compose", "optimize", "determinize", "minimize"], "machines.algorithms"),
+        **dict.fromkeys(["remove-epsilons", "push", "normalize"], "machines.algorithms"),
+        "train-weights": "machines.weights",
+    },
+    "Parsing and research": {
+        "cfg": "parsing.cfg",
+        "deps": "parsing.deps",
+        "bitext": "parsing.bitext",
+        "spectral": "spectral",
+    },
+    "Shell": {"completion": "completion"},
+}
+"""The headings of `--help`, each with its commands and their modules. A module has a list
+`COMMANDS`, or one command under the command's name."""
+_MODULES = {name: module for section in _SECTIONS.values() for name, module in section.items()}
+
+
+class _SectionedGroup(OrderedGroup):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, _MODULES))
+        room = formatter.width - width - 6
+        for heading, names in _SECTIONS.items():
+            with formatter.section(heading):
+                formatter.write_dl(
+                    [(n.ljust(width), self.commands[n].get_short_help_str(room)) for n in names]
+                )
 
 
 def command_group(wanted: str | None = None) -> click.Group:
-    """Return `fstc`, perhaps with no commands but those of the wanted one's module."""
-    commands = _commands_of(wanted) if wanted in _MODULES and wanted != "completion" else []
-    if not any(command.name == wanted for command in commands):
-        commands = [command for name in _MODULES for command in _commands_of(name)]
+    """Return `fstc`, perhaps with no command but the wanted one."""
+    names = [wanted] if wanted in _MODULES and wanted != "completion" else list(_MODULES)
     settings = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
-    group = OrderedGroup("fstc", commands, help=_HELP, context_settings=settings)
+    group = _SectionedGroup("fstc", [*map(_command, names)], help=_HELP, context_settings=settings)
     return click.version_option(__version__, prog_name="fstc")(group)
 
 
-def _commands_of(name: str) -> list[click.Command]:
-    module = import_module(f"{__name__}.{name}")
-    return getattr(module, "COMMANDS", None) or [
-        getattr(module, name.removesuffix(".group").rpartition(".")[2])
-    ]
+def _command(name: str) -> click.Command:
+    module = import_module(f"{__name__}.{_MODULES[name]}")
+    commands: list[click.Command] = getattr(module, "COMMANDS", None) or [getattr(module, name)]
+    return next(command for command in commands if command.name == name)
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:

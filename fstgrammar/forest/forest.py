@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, pairwise
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,11 +14,18 @@ from numpy.typing import ArrayLike, NDArray
 from fstgrammar._native.forest import Best, Hypergraph, Sums, Weights
 from fstgrammar.errors import DivergenceError, NegativeCycleError, check_count
 
-if TYPE_CHECKING:
-    from fstgrammar.forest.semiring import Semiring
-
 T = TypeVar("T")
 Floats = NDArray[np.float64]
+
+
+class Summation(Protocol[T]):
+    """What a forest asks of a `Semiring`."""
+
+    @property
+    def zero(self) -> T: ...
+    def total(self, forest: Forest) -> T: ...
+    def inside(self, forest: Forest) -> list[T]: ...
+    def reverse(self, forest: Forest) -> tuple[list[T], list[T]]: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -147,7 +154,7 @@ class Forest:
         )
         return replace(forest, name_of=lambda n: self.name_of(int(graph.origins[n])))
 
-    def value(self, semiring: Semiring[T]) -> T:
+    def value(self, semiring: Summation[T]) -> T:
         """Return the sum over all derivations of the product of their axioms.
 
         Raises:
@@ -156,11 +163,11 @@ class Forest:
         """
         return semiring.total(self) if self else semiring.zero
 
-    def inside(self, semiring: Semiring[T]) -> list[T]:
+    def inside(self, semiring: Summation[T]) -> list[T]:
         """Return that sum for each item."""
         return semiring.inside(self)
 
-    def reverse(self, semiring: Semiring[T]) -> tuple[list[T], list[T]]:
+    def reverse(self, semiring: Summation[T]) -> tuple[list[T], list[T]]:
         """Return the reverse (outside) value of each item, and of each axiom.
 
         It sums the goal's derivations with one use of the item or axiom left out. That is only

@@ -6,7 +6,7 @@ from fstgrammar._lazy import lazy_attributes
 
 if TYPE_CHECKING:
     from fstgrammar.ngram.estimation.merging import interpolate, merge, tune_weights
-    from fstgrammar.ngram.formats.storage import load, read
+    from fstgrammar.ngram.loading import load, read
     from fstgrammar.ngram.model import Counts, Model
     from fstgrammar.ngram.scoring.language_model import (
         LanguageModel,
@@ -24,7 +24,7 @@ else:
             ".model": ["Counts", "Model"],
             ".scoring.language_model": ["LanguageModel", "Perplexity", "Prediction", "TokenCost"],
             ".sharding.folder": ["ShardedModel", "Shards"],
-            ".formats.storage": ["load", "read"],
+            ".loading": ["load", "read"],
             ".training": ["Options", "Report", "count", "train", "train_file"],
         },
     )

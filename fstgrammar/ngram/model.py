@@ -64,7 +64,7 @@ class Ngrams:
         """Write a canonical WFST; or ARPA, if `format` or the name says so. Whole or not at all."""
         from fstgrammar.ngram.formats.storage import save
 
-        save(self, path, format, thread_count(threads))
+        save(self.table, self.vocabulary, path, format, thread_count(threads))
 
     def write_to_string(self) -> bytes:
         """Return the content of its OpenFst file."""

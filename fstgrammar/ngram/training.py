@@ -18,17 +18,17 @@ from fstgrammar.ngram.counting.budget import Budget
 from fstgrammar.ngram.counting.corpus import (
     Corpus,
     Piece,
-    Reading,
     Source,
     counts_of,
     files_in,
-    read_vocabulary,
     size_of,
     total_frequencies,
 )
+from fstgrammar.ngram.counting.reading import Reading, read_vocabulary
 from fstgrammar.ngram.estimation import pruning
 from fstgrammar.ngram.estimation.smoothing import smooth
 from fstgrammar.ngram.formats import storage
+from fstgrammar.ngram.loading import read
 from fstgrammar.ngram.model import Counts, Model, wrap
 from fstgrammar.ngram.settings import (
     BALANCES,
@@ -207,7 +207,7 @@ def _in_shards(
         work, counts, options.smoothing, cutoffs, options.pruning, options.transfer, format
     )
     if output is None:
-        return storage.read(from_bytes(b"".join(map(bytes, pipeline.joined(work, shards, format)))))
+        return read(from_bytes(b"".join(map(bytes, pipeline.joined(work, shards, format)))))
     total = pipeline.num_ngrams(work, shards)
     pipeline.write(work, shards, output, format)
     return Report(total, sizes)

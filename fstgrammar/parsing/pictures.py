@@ -3,13 +3,21 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from html import escape
-from typing import NamedTuple
-
-from fstgrammar.parsing.trees import Tree
+from typing import Any, NamedTuple, Protocol
 
 _LETTER, _GAP, _ROW = 8.5, 14, 44
+
+
+class Drawable(Protocol):
+    """What a picture needs of a `Tree`."""
+
+    label: str
+
+    def fold(
+        self, node: Callable[[Any, list[_Box]], _Box], word: Callable[[str], _Box]
+    ) -> _Box: ...
 
 
 class _Box(NamedTuple):
@@ -23,7 +31,7 @@ class _Box(NamedTuple):
     children: Sequence[tuple[float, _Box]] = ()
 
 
-def tree_svg(*trees: Tree) -> str:
+def tree_svg(*trees: Drawable) -> str:
     """Return a picture of some trees, one below the other."""
     shapes, top, width = [], 0, 1.0
     for tree in trees:
@@ -55,7 +63,7 @@ def _width(text: str) -> float:
     return _GAP + _LETTER * sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
 
 
-def _node(tree: Tree, children: list[_Box]) -> _Box:
+def _node(tree: Drawable, children: list[_Box]) -> _Box:
     own, below = _width(tree.label), sum(child.width for child in children)
     left, placed = max(0, own - below) / 2, []
     for child in children:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
+from fstgrammar.parsing.pictures import tree_svg
+
 T = TypeVar("T")
 
 _BRACKETS = str.maketrans({"(": "-LRB-", ")": "-RRB-", " ": "_", "\t": "_", "\n": "_"})
@@ -83,6 +85,4 @@ class Tree:
         return f"<Tree {self}>"
 
     def _repr_svg_(self) -> str:
-        from fstgrammar.parsing.pictures import tree_svg
-
         return tree_svg(self)

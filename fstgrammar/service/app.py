@@ -12,7 +12,7 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from starlette.exceptions import HTTPException
 
-from fstgrammar import __version__
+from fstgrammar._version import __version__
 from fstgrammar.files.streams import StrPath
 from fstgrammar.service import operations, schemas
 from fstgrammar.service.gate import Gate, Operation, respond

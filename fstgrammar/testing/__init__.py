@@ -4,8 +4,6 @@ from typing import TYPE_CHECKING
 
 from fstgrammar._lazy import lazy_attributes
 
-SUFFIX = ".fsttest"
-
 if TYPE_CHECKING:
     from fstgrammar.testing.cases import Case, read_cases
     from fstgrammar.testing.suite import Report, run_tests

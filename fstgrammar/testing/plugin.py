@@ -5,10 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fstgrammar.testing import SUFFIX
-
 if TYPE_CHECKING:
     import pytest
+
+SUFFIX = ".fsttest"
 
 
 def pytest_collect_file(parent: pytest.Collector, file_path: Path) -> pytest.Collector | None:

@@ -12,8 +12,8 @@ from fstgrammar.build import BuildError, Outcome
 from fstgrammar.build.project import find_project
 from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath
-from fstgrammar.testing import SUFFIX
 from fstgrammar.testing.cases import Case, read_cases
+from fstgrammar.testing.plugin import SUFFIX
 from fstgrammar.testing.subjects import Subjects
 from fstgrammar.testing.verdicts import Verdict, check
 

@@ -13,7 +13,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Literal
 
-from fstgrammar import __version__
+from fstgrammar._version import __version__
 from fstgrammar.build.project import BUILD_FOLDER, Project
 from fstgrammar.errors import OutputError
 from fstgrammar.files.atomic import write_file

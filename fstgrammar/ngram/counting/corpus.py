@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import os
-import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import chain, groupby, islice
 from pathlib import Path
 from typing import Any, cast
@@ -15,20 +13,18 @@ import numpy as np
 
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning, InputError
 from fstgrammar.files.streams import StrPath, display_name
-from fstgrammar.files.text import Block, read_blocks, read_lines
+from fstgrammar.files.text import Block, read_blocks
 from fstgrammar.fst.formats.binary import OpenFstObject, as_machine
 from fstgrammar.fst.formats.store import is_openfst_file, read_machines
 from fstgrammar.fst.labels import check_text
-from fstgrammar.fst.machine import Machine, SymbolTable
-from fstgrammar.ngram.arguments import check_many, check_type
+from fstgrammar.fst.machine import Machine
+from fstgrammar.ngram.arguments import check_many
 from fstgrammar.ngram.arrays import Column, Ids
-from fstgrammar.ngram.formats.wfst_reading import vocabulary_of
+from fstgrammar.ngram.counting.reading import Reading
 from fstgrammar.ngram.table import Table, add_counts, count
 from fstgrammar.ngram.vocabulary import (
     END,
     RESERVED,
-    SPACE,
-    UNKNOWN,
     Vocabulary,
     empty_words,
     normalized,
@@ -40,19 +36,6 @@ Piece = Ids | Table
 """Whole sentences as tokens, or the counts of some lattices."""
 
 _SENTENCES = 10_000
-
-
-@dataclass(frozen=True)
-class Reading:
-    """How a corpus is read."""
-
-    order: int
-    chars: bool = False
-    vocabulary: Vocabulary | None = None
-    """The only words, if they are given."""
-    encoding: str | None = None
-    normalize: bool = False
-    """Whether each lattice counts as one sentence, whatever its paths sum to."""
 
 
 class Corpus:
@@ -190,40 +173,3 @@ def counts_of(
     if not tables:
         return counts
     return add_counts([counts, *tables], [None, *[numbers] * len(tables)], num_words)
-
-
-def _listed_words(source: Any) -> list[str]:
-    """Return words as the lines of their file. A symbol table of Pynini's has its labels too."""
-    if hasattr(source, "num_symbols"):
-        return [f"{SPACE if word == ' ' else word} {label}" for label, word in source]
-    check_many("words", source)
-    for word in (words := list(source)):
-        check_type("a word", word, str, "a str")
-        check_text(word)
-    return words
-
-
-def read_vocabulary(
-    source: StrPath | Iterable[str], chars: bool, encoding: str | None
-) -> Vocabulary:
-    """Return some words, or those of a file: a list, or a symbol table with its labels."""
-    path = source if isinstance(source, str | os.PathLike) else None
-    lines = read_lines(path, encoding) if path is not None else _listed_words(source)
-    rows = [(n, normalized(line.encode()).decode().split()) for n, line in enumerate(lines, 1)]
-    rows = [(n, fields) for n, fields in rows if fields]
-    is_table = all(len(f) == 2 and re.fullmatch("[0-9]{1,9}", f[1]) for _, f in rows)
-    names = {int(f[1]): f[0] for _, f in rows} if is_table else {}
-    long = sum(len(f[0]) > 1 and f[0][0] != "<" for _, f in rows)
-    if chars and 2 * long > len(rows):
-        message = "the vocabulary has words, but the tokens of --chars are characters"
-        raise InputError(message, path=path and display_name(path))
-    if names.get(0) in RESERVED and len(set(names.values())) == len(rows):
-        return vocabulary_of(SymbolTable("", names), [], chars)
-    for number, fields in rows if not is_table else ():
-        if len(fields) > 1:
-            message = "a vocabulary has one word on each line, with or without a number after each"
-            raise InputError(message, path=path and display_name(path), line=number)
-    words = dict.fromkeys(UNKNOWN if f[0] == "<UNK>" else f[0] for _, f in rows)
-    if not (kept := [word for word in words if word not in RESERVED]):
-        raise InputError("the vocabulary has no words", path=path and display_name(path))
-    return Vocabulary.of(kept + [SPACE] * (chars and SPACE not in words), chars)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,13 +15,11 @@ from fstgrammar.fst.arrays import arcs_of, relabeled
 from fstgrammar.fst.bridge import to_machine, to_pynini
 from fstgrammar.fst.machine import Machine
 from fstgrammar.ngram.arrays import Column, Ids, where
+from fstgrammar.ngram.counting.reading import Reading
 from fstgrammar.ngram.formats.wfst_reading import OWN_TABLE
 from fstgrammar.ngram.lattices import tokenized
 from fstgrammar.ngram.table import Level, Table
 from fstgrammar.ngram.vocabulary import END, START
-
-if TYPE_CHECKING:
-    from fstgrammar.ngram.counting.corpus import Reading
 
 MAX_PATHS = 50_000_000
 """Of one length, in the lattices that are counted together."""

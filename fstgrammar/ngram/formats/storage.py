@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path, PurePath
-from typing import TYPE_CHECKING
 
 from fstgrammar.errors import FormatError, FstGrammarError, InputError
 from fstgrammar.files.atomic import Content, write_file
@@ -20,12 +19,9 @@ from fstgrammar.ngram.arguments import check_path
 from fstgrammar.ngram.formats.arpa import read_arpa, write_arpa
 from fstgrammar.ngram.formats.wfst import write_wfst
 from fstgrammar.ngram.formats.wfst_reading import read_wfst
-from fstgrammar.ngram.model import Counts, Model, Ngrams, wrap
-from fstgrammar.ngram.scoring.language_model import LanguageModel
 from fstgrammar.ngram.settings import check_choice
-
-if TYPE_CHECKING:
-    from fstgrammar.ngram.sharding.folder import Shards
+from fstgrammar.ngram.table import Table
+from fstgrammar.ngram.vocabulary import Vocabulary
 
 FORMATS = ("fst", "arpa", "shards")
 
@@ -33,14 +29,12 @@ _COMPRESSORS = {".gz": "zlib", ".bz2": "bz2", ".xz": "lzma"}
 _KENLM_MAGIC = b"mmap lm "
 
 
-def read(source: StrPath | OpenFstObject | Machine, encoding: str | None = None) -> Model | Counts:
-    """Return the counts or the model of a canonical WFST or an ARPA file, whole in memory.
-
-    Raises:
-        FormatError: it is neither, or is damaged.
-    """
+def read_table(
+    source: StrPath | OpenFstObject | Machine, encoding: str | None = None
+) -> tuple[Table, Vocabulary]:
+    """Return the n-grams of a canonical WFST or an ARPA file, or raise `FormatError`."""
     if not isinstance(source, str | os.PathLike):
-        return wrap(*read_wfst(as_machine(source)))
+        return read_wfst(as_machine(source))
     name = display_name(source)
     if Path(source).is_dir():
         raise InputError("this is a folder; join its shards with `fstc ngram convert`", path=name)
@@ -48,12 +42,12 @@ def read(source: StrPath | OpenFstObject | Machine, encoding: str | None = None)
     first = next(chunks, b"")
     try:
         if first.startswith(FST_MAGIC):
-            return wrap(*read_wfst(from_bytes(b"".join(chain([first], chunks)))))
+            return read_wfst(from_bytes(b"".join(chain([first], chunks))))
         if first.startswith(ARCHIVE_MAGICS):
-            return wrap(*read_wfst(read_one(source)))
+            return read_wfst(read_one(source))
         if first.startswith(_KENLM_MAGIC):
             raise FormatError("this is KenLM's binary format; give the ARPA file it was made from")
-        return wrap(*read_arpa(split_blocks(chain([first], chunks), name, encoding), name))
+        return read_arpa(split_blocks(chain([first], chunks), name, encoding), name)
     except FstGrammarError as error:
         error.path = name
         # In the other commands, that flag is for the text.
@@ -61,24 +55,6 @@ def read(source: StrPath | OpenFstObject | Machine, encoding: str | None = None)
             "with --encoding", "to `fstc ngram convert --encoding`"
         )
         raise
-
-
-def load(source: StrPath | OpenFstObject | Machine, encoding: str | None = None) -> LanguageModel:
-    """Open a model for scoring: a canonical WFST, an ARPA file, or a folder of shards.
-
-    It imports no Pynini. Raises as `read` does, and `InputError` for counts.
-    """
-    found: Ngrams | Shards
-    if isinstance(source, str | os.PathLike) and Path(source).is_dir():
-        from fstgrammar.ngram.sharding.folder import ShardedModel, Shards
-
-        found = Shards.open(source)
-        if not found.is_counts:
-            return ShardedModel(found)
-    elif isinstance(found := read(source, encoding), Model):
-        return found
-    path = display_name(source) if isinstance(source, str | os.PathLike) else None
-    raise InputError("these are counts; make a model of them with `fstc ngram make`", path=path)
 
 
 def format_of(path: StrPath, given: str | None, is_counts: bool) -> str:
@@ -99,9 +75,10 @@ def format_of(path: StrPath, given: str | None, is_counts: bool) -> str:
     return given
 
 
-def save(ngrams: Ngrams, path: StrPath, format: str | None, threads: int) -> None:
-    """Do the work of `Ngrams.save`."""
-    table, vocabulary = ngrams.table, ngrams.vocabulary
+def save(
+    table: Table, vocabulary: Vocabulary, path: StrPath, format: str | None, threads: int
+) -> None:
+    """Write a whole table, in the format that is given or that the name shows."""
     if (format := format_of(path, format, table.backoffs is None)) == "shards":
         raise InputError("a folder is for shards; `fstc ngram shard split` writes them", path=path)
     is_arpa = format == "arpa"

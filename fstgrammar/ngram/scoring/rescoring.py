@@ -7,7 +7,7 @@ from array import array
 from bisect import bisect_left
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 import pynini
@@ -16,14 +16,24 @@ from fstgrammar._native.graph import Graph
 from fstgrammar.errors import InputError, LimitError
 from fstgrammar.fst.bridge import FstLike, as_fst, to_machine, to_pynini
 from fstgrammar.fst.machine import Machine
+from fstgrammar.ngram.arrays import Ids
 from fstgrammar.ngram.lattices import MAX_ARCS, NO_TOKEN, tokenized
-from fstgrammar.ngram.vocabulary import END, START
-
-if TYPE_CHECKING:
-    from fstgrammar.ngram.scoring.language_model import LanguageModel
+from fstgrammar.ngram.scoring.followers import Followers
+from fstgrammar.ngram.vocabulary import END, START, Vocabulary
 
 
-def rescore(model: LanguageModel, lattice: FstLike | Machine, weight: float) -> pynini.Fst:
+class Scorer(Protocol):
+    """What rescoring needs of a language model."""
+
+    vocabulary: Vocabulary
+
+    @property
+    def known_numbers(self) -> Ids | None: ...
+    @property
+    def followers(self) -> Followers: ...
+
+
+def rescore(model: Scorer, lattice: FstLike | Machine, weight: float) -> pynini.Fst:
     """Return the product of a lattice and the model's histories. The lattice may have cycles."""
     if not isinstance(weight, int | float) or not math.isfinite(weight):
         raise InputError(f"the model's weight must be a finite number, not {weight!r}")
@@ -47,7 +57,7 @@ def rescore(model: LanguageModel, lattice: FstLike | Machine, weight: float) -> 
     return result
 
 
-def _product(model: LanguageModel, graph: Graph, tokens: list[int], weight: float) -> Graph:
+def _product(model: Scorer, graph: Graph, tokens: list[int], weight: float) -> Graph:
     followers, offsets, targets = model.followers, graph.offsets.tolist(), graph.targets.tolist()
 
     @cache

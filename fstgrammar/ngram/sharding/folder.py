@@ -20,7 +20,7 @@ from fstgrammar.files.text import read_utf8
 from fstgrammar.ngram.arguments import check_path
 from fstgrammar.ngram.arrays import Column, Ids
 from fstgrammar.ngram.estimation.smoothing import normalized
-from fstgrammar.ngram.formats.storage import read
+from fstgrammar.ngram.formats.storage import read_table
 from fstgrammar.ngram.formats.wfst import write_wfst
 from fstgrammar.ngram.model import Model
 from fstgrammar.ngram.scoring.language_model import LanguageModel
@@ -64,7 +64,7 @@ class Shards:
             raise
         except (KeyError, TypeError, ValueError, OverflowError):
             raise FormatError("the file is damaged", path=path / MANIFEST) from None
-        vocabulary = read(path / file_name(0)).vocabulary
+        vocabulary = read_table(path / file_name(0))[1]
         name = os.fspath(path / CONTEXTS)
         contexts = Contexts.parse(read_utf8(name).decode(), vocabulary, name)
         if len(contexts) != len(sizes):
@@ -89,7 +89,7 @@ def file_name(number: int) -> str:
 
 def read_shard(path: Path, order: int, words: int, is_counts: bool) -> Table:
     """Return the table of a shard's file, with all orders."""
-    table = read(path).table
+    table = read_table(path)[0]
     if (
         len(table.levels[0]) != words
         or (table.backoffs is None) != is_counts

@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from fstgrammar import __version__
+from fstgrammar._version import __version__
 from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath
 from fstgrammar.ngram.arguments import check_path, check_type

@@ -9,18 +9,17 @@ if TYPE_CHECKING:
         StringAutomaton,
         Transition,
         TreeAutomaton,
-        UnrankedAutomaton,
     )
     from fstgrammar.parsing.tree_automata.binarization import binarize, unbinarize
-    from fstgrammar.parsing.tree_automata.conversion import to_sorted, to_unranked
     from fstgrammar.parsing.tree_automata.latent import automaton_of, train_latent
+    from fstgrammar.parsing.tree_automata.unranked import UnrankedAutomaton, to_sorted, to_unranked
 else:
     __getattr__, __dir__ = lazy_attributes(
         __name__,
         {
-            ".automata": ["StringAutomaton", "Transition", "TreeAutomaton", "UnrankedAutomaton"],
+            ".automata": ["StringAutomaton", "Transition", "TreeAutomaton"],
             ".binarization": ["binarize", "unbinarize"],
-            ".conversion": ["to_sorted", "to_unranked"],
+            ".unranked": ["UnrankedAutomaton", "to_sorted", "to_unranked"],
             ".latent": ["automaton_of", "train_latent"],
         },
     )

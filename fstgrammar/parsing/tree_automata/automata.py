@@ -1,4 +1,4 @@
-"""Weighted automata of strings, of sorted trees and of unranked trees (Dietze 2016, section 2).
+"""Weighted automata of strings and of sorted trees (Dietze 2016, section 2).
 
 Weights are values of a commutative semiring, by default probabilities. A word in a tree is a node
 with no children.
@@ -19,7 +19,7 @@ from fstgrammar.forest import GOAL, INSIDE, LOG, Axiom, Forest, Semiring, costs_
 from fstgrammar.parsing.trees import Tree
 
 State = Hashable
-_Edge = tuple[Hashable, Any, Sequence[Hashable]]
+Edge = tuple[Hashable, Any, Sequence[Hashable]]
 """A head, a weight, and tails."""
 
 
@@ -31,17 +31,18 @@ class Transition(NamedTuple):
     children: tuple[State, ...]
 
 
-def _forest(edges: Sequence[_Edge], costs: Any) -> Forest:
+def _forest(edges: Sequence[Edge], costs: Any) -> Forest:
     numbered = ((head, Axiom(n), *tails) for n, (head, _, tails) in enumerate(edges))
     return Forest.from_edges(numbered, GOAL, costs)
 
 
-def _total(edges: Sequence[_Edge], semiring: Semiring[Any]) -> Any:
+def total_weight(edges: Sequence[Edge], semiring: Semiring[Any]) -> Any:
+    """Return the sum over the derivations of `GOAL`."""
     forest = _forest(edges, [0] * len(edges))
     return semiring.solve(forest, [edge[1] for edge in edges])[-1] if forest else semiring.zero
 
 
-def _renormalized(edges: Sequence[_Edge], semiring: Semiring[Any]) -> list[float]:
+def _renormalized(edges: Sequence[Edge], semiring: Semiring[Any]) -> list[float]:
     """Return each edge's share of its head's total weight, or 0 if no derivation uses it."""
     if semiring is not INSIDE:
         raise InputError("only an automaton of the semiring INSIDE can be made probabilistic")
@@ -70,13 +71,13 @@ class StringAutomaton:
     def weight(self, symbols: Iterable[Hashable]) -> Any:
         """Return the sum over its runs on a string."""
         edges, ends = self.runs(0, [{symbol: ()} for symbol in symbols])
-        return _total(edges + [(GOAL, weight, [end]) for end, weight in ends], self.semiring)
+        return total_weight(edges + [(GOAL, weight, [end]) for end, weight in ends], self.semiring)
 
     def runs(
         self, name: Hashable, choices: Sequence[Mapping[Hashable, Sequence[Hashable]]]
-    ) -> tuple[list[_Edge], list[tuple[Hashable, Any]]]:
+    ) -> tuple[list[Edge], list[tuple[Hashable, Any]]]:
         """Return the edges of its runs on symbols that bring tails, and the items that end them."""
-        edges: list[_Edge] = [((name, 0, p), w, ()) for p, w in self.initial.items()]
+        edges: list[Edge] = [((name, 0, p), w, ()) for p, w in self.initial.items()]
         reached = dict.fromkeys(self.initial)
         for i, symbols in enumerate(choices):
             steps = [
@@ -109,7 +110,7 @@ class StringAutomaton:
         Raises:
             DivergenceError: they have no finite sum.
         """
-        edges: list[_Edge] = [(GOAL, weight, [(p,)]) for p, weight in self.initial.items()]
+        edges: list[Edge] = [(GOAL, weight, [(p,)]) for p, weight in self.initial.items()]
         edges += [((p,), weight, [(r,)]) for (p, _, r), weight in self.arcs.items()]
         edges += [((p,), weight, ()) for p, weight in self.final.items()]
         shares = iter(_renormalized(edges, self.semiring))
@@ -148,7 +149,7 @@ class TreeAutomaton:
 
     def weight(self, tree: Tree) -> Any:
         """Return the sum over its runs on a tree."""
-        edges: list[_Edge] = []
+        edges: list[Edge] = []
         numbers = count()
 
         def visit(symbol: str, below: list[dict[State, Hashable]]) -> dict[State, Hashable]:
@@ -163,56 +164,13 @@ class TreeAutomaton:
 
         tops = tree.fold(lambda n, below: visit(n.label, below), lambda word: visit(word, []))
         edges += [(GOAL, weight, [tops[q]]) for q, weight in self.roots.items() if q in tops]
-        return _total(edges, self.semiring)
+        return total_weight(edges, self.semiring)
 
     def normalize(self) -> TreeAutomaton:
         """Do as `StringAutomaton.normalize`: each state's transitions then sum to 1."""
-        edges: list[_Edge] = [(GOAL, weight, [(q,)]) for q, weight in self.roots.items()]
+        edges: list[Edge] = [(GOAL, weight, [(q,)]) for q, weight in self.roots.items()]
         edges += [((q,), w, [(c,) for c in some]) for (q, _, some), w in self.transitions.items()]
         shares = iter(_renormalized(edges, self.semiring))
         roots = {q: w for q in self.roots if (w := next(shares))}
         transitions = {key: w for key in self.transitions if (w := next(shares))}
         return replace(self, roots=roots, transitions=transitions)
-
-
-@dataclass(frozen=True)
-class UnrankedAutomaton:
-    """For a state and a symbol, `horizontal` weighs the states of a node's children."""
-
-    roots: Mapping[State, Any]
-    horizontal: Mapping[tuple[State, str], StringAutomaton]
-    semiring: Semiring[Any] = INSIDE
-
-    @cached_property
-    def _by_symbol(self) -> dict[str, list[tuple[State, StringAutomaton]]]:
-        found = defaultdict(list)
-        for (state, symbol), automaton in self.horizontal.items():
-            found[symbol].append((state, automaton))
-        return found
-
-    def weight(self, tree: Tree) -> Any:
-        """Return the sum over its runs on a tree."""
-        edges: list[_Edge] = []
-        numbers = count()
-
-        def visit(symbol: str, below: list[dict[State, Any]]) -> dict[State, Any]:
-            node, items = next(numbers), dict[State, Any]()
-            for state, automaton in self._by_symbol.get(symbol, ()):
-                some, ends = automaton.runs((node, state), below)
-                edges.extend(some + [((node, state), weight, [end]) for end, weight in ends])
-                items |= {state: [(node, state)]} if ends else {}
-            return items
-
-        tops = tree.fold(lambda n, below: visit(n.label, below), lambda word: visit(word, []))
-        edges += [(GOAL, weight, tops[q]) for q, weight in self.roots.items() if q in tops]
-        return _total(edges, self.semiring)
-
-    def normalize(self) -> UnrankedAutomaton:
-        """Return a probabilistic automaton with weights in the same ratios (section 4.2).
-
-        Each horizontal state's arcs and final weight sum to 1, and so do the initial weights of a
-        state over all symbols.
-        """
-        from fstgrammar.parsing.tree_automata.conversion import to_sorted, to_unranked
-
-        return to_unranked(to_sorted(self).normalize())

@@ -1,17 +1,23 @@
-"""Between unranked automata and those of binarized trees (Dietze 2016, Theorems 7 and 8)."""
+"""Automata of unranked trees, to and from those of binarized ones (Dietze 2016, Theorems 7, 8)."""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
 from typing import Any
 
 from fstgrammar.errors import InputError, LimitError
+from fstgrammar.forest import GOAL, INSIDE, Semiring
 from fstgrammar.parsing.tree_automata.automata import (
+    Edge,
     State,
     StringAutomaton,
     Transition,
     TreeAutomaton,
-    UnrankedAutomaton,
+    total_weight,
 )
 from fstgrammar.parsing.tree_automata.binarization import (
     CONS,
@@ -23,10 +29,52 @@ from fstgrammar.parsing.tree_automata.binarization import (
     Kind,
     check_kind,
 )
+from fstgrammar.parsing.trees import Tree
 
 MAX_SIZE = 5_000_000
 _END = ()
 _Below = dict[State, list[tuple[Transition, Any]]]
+
+
+@dataclass(frozen=True)
+class UnrankedAutomaton:
+    """For a state and a symbol, `horizontal` weighs the states of a node's children."""
+
+    roots: Mapping[State, Any]
+    horizontal: Mapping[tuple[State, str], StringAutomaton]
+    semiring: Semiring[Any] = INSIDE
+
+    @cached_property
+    def _by_symbol(self) -> dict[str, list[tuple[State, StringAutomaton]]]:
+        found = defaultdict(list)
+        for (state, symbol), automaton in self.horizontal.items():
+            found[symbol].append((state, automaton))
+        return found
+
+    def weight(self, tree: Tree) -> Any:
+        """Return the sum over its runs on a tree."""
+        edges: list[Edge] = []
+        numbers = count()
+
+        def visit(symbol: str, below: list[dict[State, Any]]) -> dict[State, Any]:
+            node, items = next(numbers), dict[State, Any]()
+            for state, automaton in self._by_symbol.get(symbol, ()):
+                some, ends = automaton.runs((node, state), below)
+                edges.extend(some + [((node, state), weight, [end]) for end, weight in ends])
+                items |= {state: [(node, state)]} if ends else {}
+            return items
+
+        tops = tree.fold(lambda n, below: visit(n.label, below), lambda word: visit(word, []))
+        edges += [(GOAL, weight, tops[q]) for q, weight in self.roots.items() if q in tops]
+        return total_weight(edges, self.semiring)
+
+    def normalize(self) -> UnrankedAutomaton:
+        """Return a probabilistic automaton with weights in the same ratios (section 4.2).
+
+        Each horizontal state's arcs and final weight sum to 1, and so do the initial weights of a
+        state over all symbols.
+        """
+        return to_unranked(to_sorted(self).normalize())
 
 
 def _check_size(size: int, max_size: int) -> None:

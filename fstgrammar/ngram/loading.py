@@ -1,0 +1,45 @@
+"""Opens files and folders as counts and models."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fstgrammar.errors import InputError
+from fstgrammar.files.streams import StrPath, display_name
+from fstgrammar.fst.formats.binary import OpenFstObject
+from fstgrammar.fst.machine import Machine
+from fstgrammar.ngram.formats.storage import read_table
+from fstgrammar.ngram.model import Counts, Model, Ngrams, wrap
+from fstgrammar.ngram.scoring.language_model import LanguageModel
+
+if TYPE_CHECKING:
+    from fstgrammar.ngram.sharding.folder import Shards
+
+
+def read(source: StrPath | OpenFstObject | Machine, encoding: str | None = None) -> Model | Counts:
+    """Return the counts or the model of a canonical WFST or an ARPA file, whole in memory.
+
+    Raises:
+        FormatError: it is neither, or is damaged.
+    """
+    return wrap(*read_table(source, encoding))
+
+
+def load(source: StrPath | OpenFstObject | Machine, encoding: str | None = None) -> LanguageModel:
+    """Open a model for scoring: a canonical WFST, an ARPA file, or a folder of shards.
+
+    It imports no Pynini. Raises as `read` does, and `InputError` for counts.
+    """
+    found: Ngrams | Shards
+    if isinstance(source, str | os.PathLike) and Path(source).is_dir():
+        from fstgrammar.ngram.sharding.folder import ShardedModel, Shards
+
+        found = Shards.open(source)
+        if not found.is_counts:
+            return ShardedModel(found)
+    elif isinstance(found := read(source, encoding), Model):
+        return found
+    path = display_name(source) if isinstance(source, str | os.PathLike) else None
+    raise InputError("these are counts; make a model of them with `fstc ngram make`", path=path)
