@@ -179,16 +179,49 @@ def check_count(name: str, value: int, least: int) -> None:
         raise InputError(f"{name} must be a whole number of {least} or more, not {value!r}")
 
 
-def suggestion(word: str, known: Iterable[str], otherwise: str | None = None) -> str:
-    """Return the end of a message about an unknown word: a close one, `otherwise`, or them all."""
-    from difflib import get_close_matches
+def closest(word: str, known: Iterable[str], *, slip: bool = False) -> str | None:
+    """Return the known name that `word` is most like, whatever its case, if any is near.
 
-    by_fold = {name.casefold(): name for name in known}
-    if close := get_close_matches(word.casefold(), by_fold, 1):
-        return f". Did you mean {by_fold[close[0]]!r}?"
+    With `slip`, it must be one edit away, or two if long. That is for a guess that decides
+    something, and does not only advise.
+    """
+    if not slip:
+        from difflib import get_close_matches
+
+        by_fold = {name.casefold(): name for name in known}
+        return next((by_fold[n] for n in get_close_matches(word.casefold(), by_fold, 1)), None)
+    if len(word) < 3:
+        return None
+    most = 1 + (len(word) > 6)
+    near = (name for name in known if len(name) > 2 and abs(len(name) - len(word)) <= most)
+    edits, name = min(((_edits(word.lower(), n.lower()), n) for n in near), default=(most + 1, ""))
+    return name if edits <= most else None
+
+
+def suggestion(
+    word: str, known: Iterable[str], otherwise: str | None = None, *, slip: bool = False
+) -> str:
+    """Return the end of a message about an unknown word: a close one, `otherwise`, or them all."""
+    known = list(dict.fromkeys(known))
+    if meant := closest(word, known, slip=slip):
+        return f". Did you mean {meant!r}?"
     if otherwise is not None:
         return otherwise
-    return f"; choose among {', '.join(by_fold.values())}" * bool(by_fold)
+    return f"; choose among {', '.join(known)}" * bool(known)
+
+
+def _edits(a: str, b: str) -> int:
+    """Count insertions, deletions, replacements and swaps of neighbours."""
+    a, b = a[:100], b[:100]
+    rows = [list(range(len(b) + 1))]
+    for i in range(1, len(a) + 1):
+        row = [i]
+        for j in range(1, len(b) + 1):
+            best = min(row[-1] + 1, rows[-1][j] + 1, rows[-1][j - 1] + (a[i - 1] != b[j - 1]))
+            swapped = i > 1 and j > 1 and a[i - 2 : i] == b[j - 2 : j][::-1]
+            row.append(min(best, rows[-2][j - 2] + 1) if swapped else best)
+        rows.append(row)
+    return rows[-1][-1]
 
 
 def _numbers(numbers: Sequence[int]) -> str:

@@ -12,7 +12,8 @@ SOURCE = Path(__file__).parents[1] / "fstgrammar"
 def test_no_files_import_each_other_in_a_circle():
     """Imports within functions count, and so do those for type checking."""
     graph = grimp.build_graph("fstgrammar", cache_dir=None)
-    imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
+    # A kernel has no source here, so importing it counts as importing its package.
+    imports = {m: graph.find_modules_directly_imported_by(m) - {m} for m in graph.modules}
     assert "fstgrammar.errors" in imports["fstgrammar.threads"]
     # A circle raises an error that lists its modules.
     assert len(list(TopologicalSorter(imports).static_order())) == len(imports)

@@ -105,3 +105,14 @@ def cost_text(cost: float) -> str:
 def cost_number(cost: float | None) -> float | None:
     """Return a cost for JSON, which has no infinity."""
     return None if cost is None or cost == float("inf") else float(cost_text(cost))
+
+
+def json_value(text: str, whole: type[int | float] = int) -> object:
+    """Return a printed value for JSON. What no float can hold stays text, as "inf" and "1e-400"."""
+    import json
+
+    if text in ("", "inf", "-inf", "nan"):
+        return text or None
+    value = json.loads(text, parse_int=whole)
+    is_lost = isinstance(value, float) and text != "0" and not 1e-305 < abs(value) < float("inf")
+    return text if is_lost else value

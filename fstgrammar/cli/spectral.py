@@ -16,6 +16,7 @@ from fstgrammar.cli.common import (
     count_of,
     encoding_option,
     json_option,
+    json_value,
     output_option,
     print_json,
     print_lines,
@@ -112,7 +113,7 @@ def score(
                 noted.add(token)
                 report(f"{lines.name}:{line}: the model lacks {token[:60]!r}, so the value is 0")
         if as_json:
-            rows = zip(texts, map(_json_value, values), unknown, strict=True)
+            rows = zip(texts, (json_value(value, float) for value in values), unknown, strict=True)
             print_json({"input": t, "value": value, "unknown": some} for t, value, some in rows)
         else:
             print_lines(values)
@@ -159,8 +160,3 @@ def _value_text(number: float, power: int) -> str:
 
     with localcontext(Emin=MIN_EMIN, Emax=MAX_EMAX):
         return f"{Decimal(number) * Decimal(2) ** power:.11e}"
-
-
-def _json_value(text: str) -> float | str:
-    """A value that no float can hold stays text."""
-    return float(text) if text == "0" or 1e-305 < abs(float(text)) < math.inf else text

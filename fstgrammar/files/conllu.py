@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -31,6 +31,18 @@ class Token(NamedTuple):
     relation: str = "_"
 
 
+class TaggedWord(NamedTuple):
+    """A word of running text, as it is written out."""
+
+    form: str
+    lemma: str
+    upos: str
+    xpos: str
+    features: str
+    space_after: bool
+    misc: Sequence[str] = ()
+
+
 @dataclass(frozen=True)
 class Sentence:
     """Its words, and its lines as they were read. Word n is on `lines[rows[n]]`."""
@@ -46,8 +58,9 @@ class Sentence:
         """Return a sentence of these words and nothing else."""
         lines = []
         for n, (form, tag, lemma, features, head, relation) in enumerate(words, 1):
-            cells = n, form, lemma, tag, "_", features, "_" if head is None else head, relation
-            lines.append("\t".join(map(str, (*cells, "_", "_"))))
+            lines.append(
+                _line(n, form, lemma, tag, "_", features, "_" if head is None else head, relation)
+            )
         return _sentence(lines, None, 1, heads=True)
 
     def __str__(self) -> str:
@@ -97,6 +110,26 @@ def parse_conllu(text: str) -> list[Sentence]:
 def write_conllu(sentences: Iterable[Sentence], path: StrPath) -> None:
     """Write sentences in UTF-8, whole or not at all."""
     write_file(path, (str(sentence).encode() for sentence in sentences))
+
+
+def tagged_text(number: int, words: Sequence[TaggedWord]) -> str:
+    """Return a sentence that has no tree, with its ID and its text as comments."""
+    text = "".join(word.form + " " * word.space_after for word in words).rstrip()
+    lines = [f"# sent_id = {number}", f"# text = {text}"]
+    for n, word in enumerate(words, 1):
+        misc = "|".join(["SpaceAfter=No"] * (not word.space_after) + [*word.misc]) or "_"
+        lines.append(_line(n, *word[:5], "_", "_", misc=misc))
+    return unicodedata.normalize("NFC", "".join(f"{line}\n" for line in (*lines, "")))
+
+
+def features_text(values: Mapping[str, Iterable[str]]) -> str:
+    """Return the column FEATS, in the order that the format demands."""
+    names = sorted(values, key=str.lower)
+    return "|".join(f"{name}={','.join(sorted(values[name]))}" for name in names) or "_"
+
+
+def _line(*first_cells: object, misc: str = "_") -> str:
+    return "\t".join(map(str, (*first_cells, "_", misc)))
 
 
 def split_conllu(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from fstgrammar._native.forest import Weights
 from fstgrammar.errors import FstGrammarError, InputError, check_count
 from fstgrammar.forest.forest import Floats, Forest, as_weights, costs_of
+from fstgrammar.threads import thread_count
 
 X = TypeVar("X")
 
@@ -43,7 +43,7 @@ class Corpus(Generic[X]):
     ) -> None:
         self.examples, self._parse = examples, parse
         self.counts = np.ones(len(examples)) if counts is None else np.asarray(counts, np.float64)
-        self._room, self._threads = keep_bytes, threads or os.cpu_count()
+        self._room, self._threads = keep_bytes, thread_count(threads or 0)
         self._kept: dict[int, Forest] = {}
 
     def expect(self, weights: Weights, *, count: bool = True) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from fstgrammar._native.scorer import Scorer
 from fstgrammar.files.streams import StrPath
-from fstgrammar.ngram.arrays import Column, Ids, thread_count, where
+from fstgrammar.ngram.arrays import Column, Ids, where
 from fstgrammar.ngram.estimation import pruning
 from fstgrammar.ngram.estimation.smoothing import smooth
 from fstgrammar.ngram.formats.wfst import write_wfst
@@ -19,6 +19,7 @@ from fstgrammar.ngram.scoring.language_model import LanguageModel
 from fstgrammar.ngram.settings import SMOOTHINGS, Pruning, PruningMethod, Smoothing, check_choice
 from fstgrammar.ngram.table import Table
 from fstgrammar.ngram.vocabulary import START, Vocabulary
+from fstgrammar.threads import thread_count
 
 if TYPE_CHECKING:
     import pynini

@@ -13,7 +13,6 @@ from fstgrammar.files.atomic import check_not_source
 from fstgrammar.files.streams import StrPath
 from fstgrammar.fst.formats.binary import from_bytes
 from fstgrammar.ngram.arguments import check_keywords, check_type
-from fstgrammar.ngram.arrays import thread_count
 from fstgrammar.ngram.counting.budget import Budget
 from fstgrammar.ngram.counting.corpus import (
     Corpus,
@@ -46,6 +45,7 @@ from fstgrammar.ngram.settings import (
     parse_cutoffs,
 )
 from fstgrammar.ngram.sharding.work import Progress, Running, Work, file_marks, working
+from fstgrammar.threads import thread_count
 
 if TYPE_CHECKING:
     from fstgrammar.ngram.sharding.shard import ShardSize

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 import warnings
 from collections.abc import Iterable, Mapping
@@ -13,7 +12,14 @@ import numpy as np
 import pynini
 
 from fstgrammar._native.graph import Graph, costs_to_final
-from fstgrammar.errors import FstGrammarError, FstGrammarWarning, GrammarError, LimitError
+from fstgrammar.errors import (
+    FstGrammarError,
+    FstGrammarWarning,
+    GrammarError,
+    LimitError,
+    closest,
+    suggestion,
+)
 from fstgrammar.fst import pushdown
 from fstgrammar.fst.algorithms import optimize
 from fstgrammar.fst.bridge import FstLike, as_fst, to_machine, to_pynini
@@ -110,14 +116,8 @@ def _title(name: str) -> str:
     return repr(name) if name else "the root"
 
 
-def _suggestion(name: str, known: Iterable[str]) -> str:
-    by_case = {other.lower(): other for other in known if other}
-    close = difflib.get_close_matches(name.lower(), by_case, n=1)
-    return f" Did you mean {by_case[close[0]]!r}?" if close else ""
-
-
 def _unused(name: str, used: Iterable[str]) -> str:
-    advice = _suggestion(name, used).replace("Did you mean", "Is it meant to be part of")
+    advice = f" Is it meant to be part of {meant!r}?" if (meant := closest(name, used)) else ""
     if len(name) == 1 or name.isdigit():
         advice = f' Pynini reads "[{name}]" as one plain label, so write ref({name!r}).'
     advice = advice or f" Refer to it with ref({name!r}), or remove it."
@@ -145,8 +145,8 @@ def _definition(name: str, value: FstLike, known: Mapping[str, FstLike]) -> _Def
         if target not in known:
             if not symbol or (symbol == target and label not in read):
                 continue  # A tag that is only written, or a character.
-            advice = _suggestion(target, known) or f" The names are: {', '.join(known) or 'none'}."
-            raise GrammarError(f"{target!r}, which {_title(name)} uses, is not defined.{advice}")
+            advice = suggestion(target, known, f". The names are: {', '.join(known) or 'none'}.")
+            raise GrammarError(f"{target!r}, which {_title(name)} uses, is not defined{advice}")
         if ((graph.inputs == label) != (graph.outputs == label)).any():
             raise GrammarError(
                 f"{_title(name)} rewrites, inserts or deletes its reference to {target!r}; a "
@@ -161,7 +161,7 @@ def _from_text(text: str, known: Mapping[str, FstLike]) -> pynini.Fst:
     pieces = re.split(rf"\[({_NAME.pattern})\]", text)
     parts = [as_fst(pieces[0])]
     for name, rest in zip(pieces[1::2], pieces[2::2], strict=True):
-        is_reference = name in known or _suggestion(name, known)
+        is_reference = name in known or closest(name, known)
         parts += [ref(name) if is_reference else as_fst(f"[{name}]"), as_fst(rest)]
     return sequence(*parts)
 

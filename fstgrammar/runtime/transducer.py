@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import os
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple, overload
@@ -25,6 +24,7 @@ from fstgrammar.fst.pushdown import is_pushdown
 from fstgrammar.runtime.alignment import pieces
 from fstgrammar.runtime.pushdown import PushdownEngine
 from fstgrammar.runtime.results import Piece, Result, Results
+from fstgrammar.threads import thread_count
 
 DEFAULT_LIMIT = 1000
 DEFAULT_MAX_WORK = 40_000_000
@@ -315,4 +315,4 @@ def _count(name: str, value: int) -> int:
 
 
 def _thread_count(threads: int) -> int:
-    return min(_count("threads", threads if threads != 0 else os.cpu_count() or 1), 1024)
+    return min(int(thread_count(threads)), 1024)

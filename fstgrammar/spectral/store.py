@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 import json
-import re
 import zlib
+from typing import Any
 
 import numpy as np
 
-from fstgrammar.errors import FormatError
 from fstgrammar.files.atomic import write_file
 from fstgrammar.files.streams import StrPath, display_name, join_chunks, read_chunks
+from fstgrammar.files.versioned import JsonFormat
 from fstgrammar.spectral.grammar import MatrixGrammar
 
-FORMAT, VERSION = "fstgrammar matrix grammar", 1
+FORMAT = JsonFormat(
+    "fstgrammar matrix grammar",
+    1,
+    "not a matrix model; make one with `fstc spectral train`, or use `fstc apply` for an .fst",
+)
 
 
 def save(grammar: MatrixGrammar, path: StrPath) -> None:
     """Write a model with every digit of its weights, whole or not at all."""
     fields = {
-        "format": FORMAT,
-        "version": VERSION,
+        **FORMAT.stamp(),
         "checksum": _checksum(grammar),
         "initial": grammar.initial.tolist(),
         "final": grammar.final.tolist(),
@@ -35,25 +38,14 @@ def load(path: StrPath) -> MatrixGrammar:
     Raises:
         FormatError: the file is foreign, damaged or of another version.
     """
-    name, content = display_name(path), join_chunks(read_chunks(path), path)
-    if not re.search(rb'"format"\s*:\s*"' + FORMAT.encode(), content):
-        message = "not a matrix model; make one with `fstc spectral train`, or use `fstc apply`"
-        raise FormatError(f"{message} for an .fst", path=name)
-    try:
-        fields = json.loads(content)
-        if (version := fields["version"]) == VERSION:
-            grammar = MatrixGrammar.of(fields["matrices"], fields["initial"], fields["final"])
-            if fields["checksum"] == _checksum(grammar):
-                return grammar
-    except (AttributeError, KeyError, TypeError, ValueError, RecursionError):
-        version = VERSION
-    if version != VERSION:
-        raise FormatError(
-            f"this fstgrammar reads version {VERSION} of matrix models, not {str(version)[:20]}; "
-            "upgrade it, or train the model again",
-            path=name,
-        )
-    raise FormatError("the model is truncated or damaged; train or copy it again", path=name)
+    return FORMAT.parse(join_chunks(read_chunks(path), path), display_name(path), _grammar)
+
+
+def _grammar(fields: dict[str, Any]) -> MatrixGrammar:
+    grammar = MatrixGrammar.of(fields["matrices"], fields["initial"], fields["final"])
+    if fields["checksum"] != _checksum(grammar):
+        raise ValueError("the checksum differs")
+    return grammar
 
 
 def _checksum(grammar: MatrixGrammar) -> int:

@@ -23,7 +23,7 @@ from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import damaged
 from fstgrammar.learning.alignment import LONGEST_RUN, can_align
 from fstgrammar.spelling.applying.corrector import Corrector
-from fstgrammar.spelling.applying.running_text import policy_of
+from fstgrammar.spelling.applying.policy import policy_of
 from fstgrammar.spelling.lexicons.acceptor import Lexicon, LexiconSource, read_lexicon
 from fstgrammar.spelling.methods.learners import LEARNERS, Learned
 from fstgrammar.spelling.model import KIND, Description, Method, Settings, TextPolicy

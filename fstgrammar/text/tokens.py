@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
-_CLASSES = {"-": "-‐‑'’·\u200c\u200d\u00ad", ".": ".,:"}
+from fstgrammar.text.characters import HYPHENS, JOINERS, Kinds
+
+_KINDS = Kinds({"-": f"{HYPHENS}{JOINERS}·", ".": ".,:"})
 _TOKEN = re.compile(r"9+(?:\.9+)+|[a9]+(?:-[a9]+)*|Uu*|[^ ]")
 _ADDRESS = re.compile(
     r"(?<![\w.+-])(?:(?:https?://|www\.)[^\s<>\"]*[\w/]|[\w.+-]+@[\w-]+(?:\.[\w-]+)+)"
@@ -28,25 +28,13 @@ class Span(NamedTuple):
     """Whether a capital there says nothing of the word."""
 
 
-@lru_cache(maxsize=1 << 12)
-def _class_of(character: str) -> str:
-    """Return one letter for a kind of character, since `re` cannot name accents or categories."""
-    category = unicodedata.category(character)
-    for name, members in _CLASSES.items():
-        if character in members:
-            return name
-    if character.isspace() or category in ("Cc", "Cf"):
-        return " "
-    return {"L": "a", "M": "a", "N": "9", "P": "p"}.get(category[0], "s")
-
-
 def spans(text: str) -> Iterator[Span]:
     """Yield the tokens of a text.
 
     A sentence ends at a blank line, and at `!` or `?`. It ends at a full stop or a line break too,
     unless a small letter follows.
     """
-    classes = "".join(map(_class_of, text))
+    classes = text.translate(_KINDS)
     if "@" in text or "://" in text or "www." in text:
         marked = list(classes)
         for address in _ADDRESS.finditer(text):
@@ -71,18 +59,3 @@ def spans(text: str) -> Iterator[Span]:
             # A bullet or an emoji may stand before a sentence's first word.
             stop, is_fresh = "", is_fresh and kinds == "s"
         last = end
-
-
-def spellings(word: str, may_have_capital: bool) -> list[str]:
-    """Return what a word might be in a table, were it not for its place or for emphasis."""
-    if len(word) > 1 and word.isupper():
-        return list(dict.fromkeys([word, *_lowered(word), word.capitalize()]))
-    if may_have_capital and word[0] != word[0].lower():
-        return [word, *(first + word[1:] for first in _lowered(word[0]))]
-    return [word]
-
-
-def _lowered(text: str) -> list[str]:
-    """Turkish has a small letter of its own for I, and a capital of its own for i."""
-    dotted = text.replace("İ", "i")
-    return list(dict.fromkeys([dotted.lower(), dotted.replace("I", "ı").lower()]))

@@ -3,7 +3,8 @@
 import pytest
 
 from fstgrammar.paradigms import to_conllu
-from fstgrammar.text.tokens import spans, spellings
+from fstgrammar.text.capitals import spellings
+from fstgrammar.text.tokens import spans
 
 
 @pytest.mark.parametrize(

@@ -93,7 +93,10 @@ def test_a_file_keeps_every_digit_and_shows_damage(tmp_path):
         path.write_text(damaged)
         with pytest.raises(FormatError, match="truncated or damaged"):
             load(path)
-    for other, message in [(text.replace('"version": 1', '"version": 2'), "not 2"), ("", "not a")]:
+    for other, message in [
+        (text.replace('"version": 1', '"version": 2'), "has format version 2"),
+        ("", "not a"),
+    ]:
         path.write_text(other)
         with pytest.raises(FormatError, match=message):
             load(path)

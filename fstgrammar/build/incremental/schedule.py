@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Callable, Sequence
 from graphlib import TopologicalSorter
@@ -13,6 +12,7 @@ from fstgrammar.build.outcome import BuildError, Outcome
 from fstgrammar.build.project import Project, read_project
 from fstgrammar.errors import FstGrammarWarning, InputError
 from fstgrammar.files.streams import StrPath
+from fstgrammar.threads import thread_count
 
 
 def build_project(
@@ -43,7 +43,7 @@ def build_project(
     )
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be 1 or more, not {jobs}")
-    jobs, tell = jobs or _cores(), progress or _warn
+    jobs, tell = thread_count(jobs or 0), progress or _warn
     order = TopologicalSorter({name: project.targets[name].needs for name in names})
     order.prepare()
     outcomes: dict[str, Outcome] = {}
@@ -83,7 +83,3 @@ def _assess(project: Project, name: str, outcomes: dict[str, Outcome], force: bo
 def _warn(outcome: Outcome) -> None:
     for message in outcome.warnings:
         warnings.warn(message, FstGrammarWarning, stacklevel=4)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

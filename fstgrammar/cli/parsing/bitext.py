@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from collections.abc import Callable, Generator, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -28,6 +27,7 @@ from fstgrammar.cli.common import (
 )
 from fstgrammar.cli.lines import Lines, every_thread_option
 from fstgrammar.errors import FstGrammarError, InputError
+from fstgrammar.threads import thread_count
 
 if TYPE_CHECKING:
     from fstgrammar.forest import Iteration
@@ -154,7 +154,7 @@ def _results(
     """Yield each input's record or its error, in order, as soon as it is known."""
     from concurrent.futures import ThreadPoolExecutor
 
-    pool = ThreadPoolExecutor(threads or os.cpu_count())
+    pool = ThreadPoolExecutor(thread_count(threads))
     try:
         for future in [pool.submit(job, one) for one in inputs]:
             error = future.exception()

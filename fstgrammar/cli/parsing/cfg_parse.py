@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -19,12 +18,14 @@ from fstgrammar.cli.common import (
     cost_text,
     encoding_option,
     json_option,
+    json_value,
     print_json,
     print_lines,
     report,
 )
 from fstgrammar.cli.lines import Lines, input_option, threads_option
 from fstgrammar.errors import FstGrammarError
+from fstgrammar.threads import thread_count
 
 if TYPE_CHECKING:
     from fstgrammar.parsing import Parse, Parser
@@ -117,7 +118,7 @@ def parse(
         except FstGrammarError as error:
             return _Answer(error=error)
 
-    pool, number = ThreadPoolExecutor(threads or os.cpu_count()), 0
+    pool, number = ThreadPoolExecutor(thread_count(threads)), 0
     try:
         for batch in _batches(lines, lattice, parser):
             for words, found in zip(batch, pool.map(answer, batch), strict=True):
@@ -192,7 +193,7 @@ def _print(
     if as_json:
         record: dict[str, Any] = {"input": name}
         if semiring:
-            record["value"] = _json_value(found.text)
+            record["value"] = json_value(found.text)
         elif nbest:
             record["parses"] = parses
         else:
@@ -203,11 +204,3 @@ def _print(
         print_lines(f"{name}\t{tree}\t{cost_text(cost)}" for tree, cost in found.parses)
     else:
         print_lines([str(found.parses[0].tree) if found.parses else found.text])
-
-
-def _json_value(text: str) -> object:
-    """What no number of JSON can hold stays a string, as do "inf" and "1e-400"."""
-    import json
-
-    value = json.loads(text) if text not in ("", "inf") else text or None
-    return text if isinstance(value, float) and not 1e-300 < abs(value) < 1e300 else value

@@ -8,11 +8,12 @@ from functools import partial
 
 import numpy as np
 
-from fstgrammar.ngram.arrays import Column, Mask, in_order, take
+from fstgrammar.ngram.arrays import Column, Mask, take
 from fstgrammar.ngram.estimation.discounts import Discount, discounts_of, histogram
 from fstgrammar.ngram.settings import Smoothing
 from fstgrammar.ngram.table import Level, Table
 from fstgrammar.ngram.vocabulary import START
+from fstgrammar.threads import in_order
 
 TINY = 1e-7
 """A probability that the rounding of costs to 32 bits can leave over."""

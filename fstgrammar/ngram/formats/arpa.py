@@ -14,11 +14,12 @@ from fstgrammar.errors import FormatError, FstGrammarError, FstGrammarWarning, I
 from fstgrammar.files.accents import warn_of_decomposed
 from fstgrammar.files.atomic import Content
 from fstgrammar.files.text import Block
-from fstgrammar.ngram.arrays import Column, Ids, Mask, in_order, take, where
+from fstgrammar.ngram.arrays import Column, Ids, Mask, take, where
 from fstgrammar.ngram.formats.completion import Listed, completed
 from fstgrammar.ngram.settings import MAX_ORDER
 from fstgrammar.ngram.table import Table
 from fstgrammar.ngram.vocabulary import END, START, Vocabulary, empty_words, looks_like_chars
+from fstgrammar.threads import in_order
 
 CHARS_NOTE = b"# A model of characters."
 FOOT = b"\n\\end\\\n"

@@ -16,10 +16,11 @@ import numpy as np
 
 from fstgrammar.errors import check_count
 from fstgrammar.ngram.arguments import check_many, check_type
-from fstgrammar.ngram.arrays import Column, Ids, in_order, thread_count
+from fstgrammar.ngram.arrays import Column, Ids
 from fstgrammar.ngram.scoring.followers import Followers
 from fstgrammar.ngram.table import Table
 from fstgrammar.ngram.vocabulary import END, START, Vocabulary
+from fstgrammar.threads import in_order, thread_count
 
 if TYPE_CHECKING:
     import pynini

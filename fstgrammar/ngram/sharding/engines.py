@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from typing import Any, NamedTuple
 
 from fstgrammar.errors import FstGrammarError, InputError, explaining_imports
-from fstgrammar.ngram.arrays import in_order, thread_count
+from fstgrammar.threads import in_order, thread_count
 
 CONNECT_SECONDS, WORKER_SECONDS = 10, 60
 

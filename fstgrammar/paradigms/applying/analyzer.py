@@ -28,7 +28,7 @@ from fstgrammar.paradigms.results import (
 )
 from fstgrammar.paradigms.tables.table import tidy
 from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK
-from fstgrammar.text import tokens
+from fstgrammar.text import capitals, tokens
 
 if TYPE_CHECKING:
     from fstgrammar.paradigms.applying.lexical import Lexical
@@ -60,7 +60,7 @@ class Analyzer:
         self._guesser = guesser
         self._source: Learned | Lexical
         if fields is None:
-            from fstgrammar.paradigms import lexical  # It needs NumPy, which is slow to import.
+            from fstgrammar.paradigms.applying import lexical  # NumPy is slow to import.
 
             self._source = lexical.Lexical(plain, max_work)
         else:
@@ -109,7 +109,7 @@ class Analyzer:
         """
         _check([text], nbest)
         spans = list(tokens.spans(text))
-        options = [tokens.spellings(text[s.start : s.end], s.may_have_capital) for s in spans]
+        options = [capitals.spellings(text[s.start : s.end], s.may_have_capital) for s in spans]
         words = list(dict.fromkeys(word for some in options for word in some))
         try:
             found = dict(zip(words, self.batch(words, nbest), strict=True))
@@ -182,7 +182,7 @@ class Analyzer:
 
     def _explain_token(self, token: Token, nbest: int | None) -> list[Derivation]:
         own = {(analysis.lemma, analysis.tags) for analysis in token.analyses}
-        spellings = tokens.spellings(token.word, may_have_capital=True)
+        spellings = capitals.spellings(token.word, may_have_capital=True)
         found = [
             d
             for word in spellings

@@ -1,13 +1,13 @@
-"""Writes analyzed text as CoNLL-U, with the features that Universal Dependencies names."""
+"""Gives analyzed text the parts of speech and features that Universal Dependencies names."""
 
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
 
+from fstgrammar.files.conllu import TaggedWord, features_text, tagged_text
 from fstgrammar.paradigms.results import SHAPE, Token
 from fstgrammar.paradigms.tables.tags import part_of_speech, split_tags
 
@@ -51,28 +51,22 @@ def to_conllu(text: str, tokens: Sequence[Token], first_id: int = 1) -> str:
     XPOS has the tags as they are. `Tied` in MISC counts the analyses that cost as little.
     """
     starts = [index for index, token in enumerate(tokens) if token.starts_sentence]
-    lines: list[str] = []
-    for number, (start, end) in enumerate(pairwise([*starts, len(tokens)]), first_id):
-        lines += _sentence(text, tokens[start:end], number)
-    return unicodedata.normalize("NFC", "".join(f"{line}\n" for line in lines))
+    return "".join(
+        tagged_text(number, [_tagged(text, token) for token in tokens[start:end]])
+        for number, (start, end) in enumerate(pairwise([*starts, len(tokens)]), first_id)
+    )
 
 
-def _sentence(text: str, tokens: Sequence[Token], number: int) -> Iterator[str]:
-    joined = [bool(text[token.end : token.end + 1].strip()) for token in tokens]
-    yield f"# sent_id = {number}"
-    words = (token.word + " " * (not j) for token, j in zip(tokens, joined, strict=True))
-    yield f"# text = {''.join(words).rstrip()}"
-    for index, (token, is_joined) in enumerate(zip(tokens, joined, strict=True), 1):
-        columns = ["_", "X", "_", "_"]
-        if token.analyses and (best := token.analyses[0]).tier == SHAPE:
-            columns = [best.lemma, best.tags, "_", "_"]
-        elif token.analyses:
-            xpos = "_".join(best.tags.split()) or "_"
-            columns = [best.lemma, part_of_speech(best.tags) or "X", xpos, _features(best.tags)]
-        tied = sum(analysis.cost == token.analyses[0].cost for analysis in token.analyses)
-        misc = "|".join(["SpaceAfter=No"] * is_joined + [f"Tied={tied}"] * (tied > 1)) or "_"
-        yield "\t".join([str(index), token.word, *columns, "_", "_", "_", misc])
-    yield ""
+def _tagged(text: str, token: Token) -> TaggedWord:
+    columns = "_", "X", "_", "_"
+    if token.analyses and (best := token.analyses[0]).tier == SHAPE:
+        columns = best.lemma, best.tags, "_", "_"
+    elif token.analyses:
+        xpos = "_".join(best.tags.split()) or "_"
+        columns = best.lemma, part_of_speech(best.tags) or "X", xpos, _features(best.tags)
+    tied = sum(analysis.cost == token.analyses[0].cost for analysis in token.analyses)
+    space_after = not text[token.end : token.end + 1].strip()
+    return TaggedWord(token.word, *columns, space_after, [f"Tied={tied}"] * (tied > 1))
 
 
 @lru_cache(maxsize=1 << 12)
@@ -85,7 +79,4 @@ def _features(tags: str) -> str:
             found = _BY_TAG.get(tag.rpartition("=")[2].casefold(), ("", ""))
         if found[0]:
             values.setdefault(found[0], set()).add(found[1])
-    features = (
-        f"{name}={','.join(sorted(values[name]))}" for name in sorted(values, key=str.lower)
-    )
-    return "|".join(features) or "_"
+    return features_text(values)

@@ -13,13 +13,17 @@ from fstgrammar.errors import FormatError, InputError
 from fstgrammar.files.atomic import write_file
 from fstgrammar.files.streams import StrPath, display_name, join_chunks, read_chunks
 from fstgrammar.files.text import split_blocks
+from fstgrammar.files.versioned import JsonFormat
 from fstgrammar.parsing.bitext.aligner import Aligner, Vocabulary
 from fstgrammar.parsing.bitext.bracketing import KEY_BITS, Bracketing
 from fstgrammar.parsing.bitext.grammar import SynchronousGrammar
 from fstgrammar.parsing.bitext.notation import parse_grammar, write_grammar
 
-FORMAT, VERSION = "fstgrammar aligner", 1
-_FOREIGN = "this is neither a model of `fstc bitext train` nor a synchronous grammar"
+FORMAT = JsonFormat(
+    "fstgrammar aligner",
+    1,
+    "this is neither a model of `fstc bitext train` nor a synchronous grammar",
+)
 
 
 def save(model: Aligner | SynchronousGrammar, path: StrPath) -> None:
@@ -28,8 +32,7 @@ def save(model: Aligner | SynchronousGrammar, path: StrPath) -> None:
         write_grammar(model, path)
         return
     record = {
-        "format": FORMAT,
-        "version": VERSION,
+        **FORMAT.stamp(),
         "preterminalized": model.layout.is_preterminalized,
         "prefix": model.prefix,
         "sources": list(zip(model.sources.terminals, model.sources.counts, strict=True)),
@@ -52,21 +55,7 @@ def load(path: StrPath) -> Aligner | SynchronousGrammar:
     name, content = display_name(path), join_chunks(read_chunks(path), path)
     if not re.match(rb"\s*\{", content):
         return parse_grammar(_text(bytes(content), name), name)
-    try:
-        record = json.loads(content)
-        if record.get("format") != FORMAT:
-            raise FormatError(_FOREIGN, path=name)
-        if record["version"] > VERSION:
-            raise FormatError(
-                f"a newer fstgrammar wrote this model, in version {record['version']} of the "
-                f"format; this one reads version {VERSION}, so upgrade it or train again",
-                path=name,
-            )
-        return _aligner(record)
-    except FormatError:
-        raise
-    except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
-        raise FormatError("the model is truncated or damaged; train it again", path=name) from None
+    return FORMAT.parse(content, name, _aligner)
 
 
 def _text(content: bytes, name: str) -> str:
@@ -74,13 +63,13 @@ def _text(content: bytes, name: str) -> str:
     for block in split_blocks(iter([content]), name):
         if isinstance(block, Exception):
             is_binary = isinstance(block, InputError) and b"\0" in content
-            raise FormatError(_FOREIGN, path=name) if is_binary else block
+            raise FormatError(FORMAT.foreign, path=name) if is_binary else block
         lines.append(block.lines.decode())
     return "".join(lines)
 
 
 def _aligner(record: dict[str, Any]) -> Aligner:
-    _rows([[record["version"], record["prefix"], record["preterminalized"]]], int, int, bool)
+    _rows([[record["prefix"], record["preterminalized"]]], int, bool)
     layout = Bracketing(record["preterminalized"])
     sources, targets = (
         Vocabulary(*zip(*_rows(record[side], str, int), strict=True))

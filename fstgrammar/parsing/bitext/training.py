@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -35,6 +34,7 @@ from fstgrammar.parsing.bitext.cascade import MAX_LENGTH, Biparser
 from fstgrammar.parsing.bitext.grammar import SynchronousGrammar
 from fstgrammar.parsing.bitext.linear import LinearBiparser
 from fstgrammar.parsing.bitext.pairs import Pair, Sentence, pair_of
+from fstgrammar.threads import thread_count
 
 Pairs = Iterable[tuple[Sentence, Sentence]]
 
@@ -113,7 +113,7 @@ def train(
         links = aligner.align(*pair, beam=beam, max_length=max_length)
         return [(pair.source[i].lower(), pair.target[j].lower()) for i, j in links]
 
-    with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
+    with ThreadPoolExecutor(thread_count(threads or 0)) as pool:
         linked = Counter(words for some in pool.map(linked_words, kept) for words in some)
     return replace(aligner, linked=dict(linked))
 

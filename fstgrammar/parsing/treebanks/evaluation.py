@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +13,7 @@ from fstgrammar.parsing.grammar import Grammar
 from fstgrammar.parsing.parser import Parser
 from fstgrammar.parsing.treebanks.brackets import ROOT
 from fstgrammar.parsing.trees import Tree
+from fstgrammar.threads import thread_count
 
 _PUNCTUATION = frozenset([",", ":", ".", "``", "''"])
 _ROOTS, _SAME = (ROOT, "ROOT", "VROOT"), {"PRT": "ADVP"}
@@ -37,7 +37,7 @@ def evaluate(
     """Parse the words of each tree that has at most `max_length`, and score the best parses."""
     gold = [tree for tree in trees if len(tree.words()) <= max_length]
     parser = Parser(grammar, max_length=max_length)
-    with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
+    with ThreadPoolExecutor(thread_count(threads or 0)) as pool:
         found = list(pool.map(lambda tree: parser.best(tree.words()), gold))
     return score_trees(gold, [parse and parse.tree for parse in found])
 

@@ -11,12 +11,12 @@ import numpy as np
 import pynini
 
 from fstgrammar._native import lexc
-from fstgrammar.errors import FstGrammarError
+from fstgrammar.errors import FstGrammarError, closest
 from fstgrammar.fst.arrays import assemble, linear
 from fstgrammar.fst.bridge import to_machine
 from fstgrammar.fst.labels import used_labels
 from fstgrammar.rules.notation.core import relations
-from fstgrammar.rules.notation.core.places import Place, Source, misspelling_of
+from fstgrammar.rules.notation.core.places import Place, Source
 from fstgrammar.rules.notation.core.relations import Relation
 from fstgrammar.rules.notation.core.symbols import FIRST_CHARACTER, FIRST_CLASS, FLAG
 from fstgrammar.rules.notation.xfst.evaluation import Environment, Value, limited
@@ -159,7 +159,7 @@ class _Reader:
                 reached.append(name)
                 if name not in self.defined and (missing := missing + 1) <= _MOST_WARNINGS:
                     by_case = (known for known in self.defined if known.lower() == name.lower())
-                    meant = next(by_case, None) or misspelling_of(name, self.defined)
+                    meant = next(by_case, None) or closest(name, self.defined, slip=True)
                     advice = f" Did you mean {meant!r}?" * bool(meant)
                     if ":" in name or name.endswith("#"):
                         advice = " Is a continuation class missing, or the space before it?"

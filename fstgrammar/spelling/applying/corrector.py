@@ -19,10 +19,11 @@ from fstgrammar.fst.machine import Machine
 from fstgrammar.runtime.results import Result
 from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK, Transducer
 from fstgrammar.spelling.applying.casing import spellings
+from fstgrammar.spelling.applying.policy import is_fit
 from fstgrammar.spelling.applying.results import Correction
-from fstgrammar.spelling.applying.running_text import Scanner, is_fit
 from fstgrammar.spelling.model import TextPolicy, description_of
 from fstgrammar.spelling.pairs import nfc
+from fstgrammar.text.prose import Scanner
 from fstgrammar.text.words import LONGEST_WORD
 
 if TYPE_CHECKING:
@@ -67,7 +68,7 @@ class Corrector:
             raise InputError("a corrector needs at least one machine")
         self.description = about = description_of(self.machines)
         self._policy = about.text if about else TextPolicy(False, False, True)
-        self._scanner = Scanner(self._policy)
+        self._scanner = Scanner(self._policy.misread)
         self._knows_words = bool(about and (about.lexicon or about.chosen.method == "default"))
         self._candidates = about.chosen.candidates if about and about.lexicon else None
         self._cascade = Transducer(

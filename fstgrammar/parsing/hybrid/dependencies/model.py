@@ -12,15 +12,20 @@ from typing import Any
 
 import numpy as np
 
-from fstgrammar.errors import FormatError
 from fstgrammar.files.atomic import write_file
 from fstgrammar.files.streams import StrPath, display_name, join_chunks, read_chunks
+from fstgrammar.files.versioned import JsonFormat
 from fstgrammar.parsing.hybrid.dependencies.induction import Role, Supertag
 from fstgrammar.parsing.hybrid.dependencies.supertagger import Supertagger
 from fstgrammar.parsing.hybrid.grammar import HybridGrammar
 from fstgrammar.parsing.hybrid.terms import HybridRule, Term, Variable
 
-KIND, VERSION = "fstgrammar dependency model", 1
+FORMAT = JsonFormat(
+    "fstgrammar dependency model",
+    1,
+    "it is no dependency model, or is damaged; make one with `fstc deps train`",
+    key="kind",
+)
 
 
 @dataclass(frozen=True)
@@ -51,8 +56,7 @@ def save(model: DependencyModel, path: StrPath) -> None:
     ]
     places = np.flatnonzero(tagger.weights)
     record = {
-        "kind": KIND,
-        "version": VERSION,
+        **FORMAT.stamp(),
         "start": grammar.start,
         "nonterminals": dict(model.priors),
         "forms": list(forms),
@@ -78,24 +82,7 @@ def load(path: StrPath) -> DependencyModel:
 
 def model_of(chunks: Iterable[bytes], name: str) -> DependencyModel:
     """Do as `load` for decompressed bytes from anywhere, which errors call `name`."""
-    content = join_chunks(chunks, name)
-    try:
-        record = json.loads(content)
-    except (ValueError, RecursionError):
-        record = None
-    if not isinstance(record, dict) or record.get("kind") != KIND:
-        message = "it is no dependency model, or is damaged; make one with `fstc deps train`"
-        raise FormatError(message, path=name)
-    if (version := record.get("version")) != VERSION:
-        raise FormatError(
-            f"the model has format version {version}, and this fstgrammar reads version "
-            f"{VERSION}; upgrade fstgrammar, or train the model again",
-            path=name,
-        )
-    try:
-        return _model(record)
-    except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
-        raise FormatError(f"the model is damaged ({error}); train it again", path=name) from None
+    return FORMAT.parse(join_chunks(chunks, name), name, _model)
 
 
 def _model(record: dict[str, Any]) -> DependencyModel:

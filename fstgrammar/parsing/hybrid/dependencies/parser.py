@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import math
-import os
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +12,7 @@ from fstgrammar.errors import LimitError, check_count
 from fstgrammar.files.conllu import Sentence, Token
 from fstgrammar.parsing.hybrid.dependencies.model import DependencyModel
 from fstgrammar.parsing.hybrid.lcfrs import MAX_WORK, Choices, StringParser
+from fstgrammar.threads import in_order, thread_count
 
 BEAM, MAX_LENGTH = 7.0, 200
 # Words' contexts count for a little more than the grammar, which also makes the beam sharper.
@@ -66,18 +64,7 @@ class DependencyParser:
 
     def parse_all(self, sentences: Iterable[Sentence], *, threads: int = 1) -> Iterator[Parsed]:
         """Yield the parses in order. One thread reads nothing ahead; 0 is one for each core."""
-        check_count("threads", threads, 0)
-        if threads == 1:
-            yield from map(self.parse, sentences)
-            return
-        threads = threads or os.cpu_count() or 1
-        pending: deque[Future[Parsed]] = deque()
-        with ThreadPoolExecutor(threads) as pool:
-            for sentence in sentences:
-                pending.append(pool.submit(self.parse, sentence))
-                if len(pending) > 8 * threads:
-                    yield pending.popleft().result()
-            yield from (future.result() for future in pending)
+        yield from in_order(self.parse, sentences, thread_count(threads), ahead=8)
 
     def _tree(self, words: Sequence[Token]) -> tuple[list[int], list[str], str | None]:
         fallback = f"more than {self._max_length} words"

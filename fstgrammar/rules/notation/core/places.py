@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import unicodedata
 import warnings
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning, GrammarError
@@ -64,30 +63,6 @@ class Place(NamedTuple):
     def warn(self, message: str) -> None:
         located = f"{self.source.path}:{self.line}:{self.column}: {message}"
         warnings.warn(located, FstGrammarWarning, stacklevel=2)
-
-
-def misspelling_of(word: str, known: Iterable[str]) -> str | None:
-    """Return a known name that `word` is probably a slip for: one edit away, or two if long."""
-    if len(word) < 3:
-        return None
-    most = 1 + (len(word) > 6)
-    near = (name for name in known if len(name) > 2 and abs(len(name) - len(word)) <= most)
-    edits, name = min(((_edits(word.lower(), n.lower()), n) for n in near), default=(most + 1, ""))
-    return name if edits <= most else None
-
-
-def _edits(a: str, b: str) -> int:
-    """Count insertions, deletions, replacements and swaps of neighbours."""
-    a, b = a[:100], b[:100]
-    rows = [list(range(len(b) + 1))]
-    for i in range(1, len(a) + 1):
-        row = [i]
-        for j in range(1, len(b) + 1):
-            best = min(row[-1] + 1, rows[-1][j] + 1, rows[-1][j - 1] + (a[i - 1] != b[j - 1]))
-            swapped = i > 1 and j > 1 and a[i - 2 : i] == b[j - 2 : j][::-1]
-            row.append(min(best, rows[-2][j - 2] + 1) if swapped else best)
-        rows.append(row)
-    return rows[-1][-1]
 
 
 def _width(text: str) -> int:

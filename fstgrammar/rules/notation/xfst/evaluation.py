@@ -10,10 +10,10 @@ from functools import reduce
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from fstgrammar.errors import LimitError
+from fstgrammar.errors import LimitError, suggestion
 from fstgrammar.rules.notation.core import flags
 from fstgrammar.rules.notation.core import relations as r
-from fstgrammar.rules.notation.core.places import Place, misspelling_of
+from fstgrammar.rules.notation.core.places import Place
 from fstgrammar.rules.notation.core.relations import Relation
 from fstgrammar.rules.notation.core.symbols import BOUNDARY, Symbols
 from fstgrammar.rules.notation.xfst import contexts
@@ -247,8 +247,8 @@ class Environment:
             if name in ("define", "regex"):
                 raise node.place.error(f"{name!r} begins a statement; is a ';' missing before it?")
             known = [*self._arguments, *self.definitions, *self.functions]
-            if meant := misspelling_of(name, known):
-                raise node.place.error(f"{name!r} is not defined. Did you mean {meant!r}?")
+            if advice := suggestion(name, known, "", slip=True):
+                raise node.place.error(f"{name!r} is not defined{advice}")
             shown = name if len(name) <= 50 else f"{name[:49]}…"
             node.place.warn(
                 f'{shown!r} is not defined, so it is one symbol; write "{shown}" if that is meant, '

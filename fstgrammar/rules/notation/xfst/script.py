@@ -7,12 +7,12 @@ from collections.abc import Callable
 from functools import reduce
 from pathlib import Path
 
-from fstgrammar.errors import FstGrammarError, LimitError
+from fstgrammar.errors import FstGrammarError, LimitError, closest
 from fstgrammar.fst.formats.att import read_att
 from fstgrammar.rules.notation.core import flags
 from fstgrammar.rules.notation.core import relations as r
 from fstgrammar.rules.notation.core.lifting import from_symbols, word_list
-from fstgrammar.rules.notation.core.places import Place, Source, misspelling_of
+from fstgrammar.rules.notation.core.places import Place, Source
 from fstgrammar.rules.notation.core.relations import Relation
 from fstgrammar.rules.notation.lexc import compile_lexc
 from fstgrammar.rules.notation.xfst.evaluation import Environment, Value, limited
@@ -247,7 +247,7 @@ def _unknown(command: str, place: Place) -> FstGrammarError:
         return place.error("`system` would run a program, which a grammar may not do")
     if command == "load":
         return place.error("saved machines cannot be loaded; source their script, or `read att`")
-    advice = f" Did you mean {meant!r}?" if (meant := misspelling_of(command, _KNOWN)) else ""
+    advice = f" Did you mean {meant!r}?" if (meant := closest(command, _KNOWN, slip=True)) else ""
     if not advice and re.match(
         r"[^\n]*(->|\.o\.|\|)", place.source.text[place.start : place.end + 500]
     ):

@@ -1,0 +1,18 @@
+"""What a word would be without the capitals of its place."""
+
+from __future__ import annotations
+
+
+def spellings(word: str, may_have_capital: bool) -> list[str]:
+    """Return what a word might be in a table, were it not for its place or for emphasis."""
+    if len(word) > 1 and word.isupper():
+        return list(dict.fromkeys([word, *_lowered(word), word.capitalize()]))
+    if may_have_capital and word[0] != word[0].lower():
+        return [word, *(first + word[1:] for first in _lowered(word[0]))]
+    return [word]
+
+
+def _lowered(text: str) -> list[str]:
+    """Turkish has a small letter of its own for I, and a capital of its own for i."""
+    dotted = text.replace("İ", "i")
+    return list(dict.fromkeys([dotted.lower(), dotted.replace("I", "ı").lower()]))
