@@ -1,0 +1,1 @@
+"""Machines over symbols, with the wildcards and flag diacritics of foma and HFST."""
