@@ -14,17 +14,24 @@ if(FSTGRAMMAR_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-# Each .cpp file is one kernel and one extension module, so a command loads only what it uses.
-file(GLOB kernels CONFIGURE_DEPENDS fstgrammar/_native/*.cpp)
-foreach(source IN LISTS kernels)
-  get_filename_component(kernel ${source} NAME_WE)
-  nanobind_add_module(${kernel} NOMINSIZE NB_DOMAIN fstgrammar ${source})
-  target_link_libraries(${kernel} PRIVATE Threads::Threads)
+# Each owner's folder is one extension module, so a command loads only what it uses. Its kernels
+# are headers, and bindings.cpp is all that is compiled.
+foreach(owner IN ITEMS core search algorithms parsing ngram rules learning)
+  nanobind_add_module(${owner} NOMINSIZE NB_DOMAIN fstgrammar fstgrammar/_native/${owner}/bindings.cpp)
+  target_include_directories(${owner} PRIVATE fstgrammar/_native)
+  target_link_libraries(${owner} PRIVATE Threads::Threads)
   if(NOT MSVC)
     # Fused multiply-add would make costs, and so ties, differ between processors.
-    target_compile_options(${kernel} PRIVATE -Wall -Wextra -ffp-contract=off)
+    target_compile_options(${owner} PRIVATE -Wall -Wextra -ffp-contract=off)
   endif()
-  install(TARGETS ${kernel} LIBRARY DESTINATION fstgrammar/_native)
+  # A precompiled header is shared only among modules with the same definitions.
+  set_target_properties(${owner} PROPERTIES DEFINE_SYMBOL "")
+  if(owner STREQUAL "core")
+    target_precompile_headers(core PRIVATE fstgrammar/_native/binding.hpp)
+  else()
+    target_precompile_headers(${owner} REUSE_FROM core)
+  endif()
+  install(TARGETS ${owner} LIBRARY DESTINATION fstgrammar/_native)
 endforeach()
 
 # The ready projects, for `fstc init --example`. An editable install finds them in the checkout.

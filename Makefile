@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := CMakeLists.txt $(wildcard fstgrammar/_native/*.cpp fstgrammar/_native/*.hpp)
+KERNELS := CMakeLists.txt $(shell find fstgrammar/_native -name "*.[ch]pp")
 
 # An editable install has no bytecode, and each process that a test or benchmark starts would compile it anew.
 unexport PYTHONDONTWRITEBYTECODE
@@ -43,7 +43,7 @@ kenlm: .venv/kenlm/built
 		-G Ninja -DCMAKE_MAKE_PROGRAM="$(CURDIR)/$(BIN)/ninja" \
 		-DPython_EXECUTABLE="$(CURDIR)/$(BIN)/python" \
 		-Dnanobind_DIR="$$($(BIN)/python -m nanobind --cmake_dir)"
-	$(BIN)/cmake --build $(@D) --target graph lookup pushdown words ngrams ngram_files scorer -- --quiet
+	$(BIN)/cmake --build $(@D) --target core search ngram -- --quiet
 	touch $@
 
 # The test under sanitizers preloads GCC's runtime, which works only on Linux.

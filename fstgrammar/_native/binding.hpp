@@ -1,14 +1,22 @@
 // What every extension module needs to speak to Python: array types and typed errors.
+//
+// It is precompiled, and only each owner's bindings.cpp includes it.
 #pragma once
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/function.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include <exception>
 #include <memory>
 
-#include "graph.hpp"
+#include "core/graph.hpp"
 
 namespace fstgrammar {
 
@@ -16,6 +24,13 @@ namespace nb = nanobind;
 using namespace nb::literals;
 
 using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
+
+// For a kernel whose arguments or result need the GIL.
+template <class Work>
+auto without_gil(Work work) {
+  nb::gil_scoped_release released;
+  return work();
+}
 
 template <class T>
 using InputArray = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
@@ -53,6 +68,8 @@ inline nb::object to_python_error(const std::exception_ptr& failure) {
   }
 }
 
+inline std::string_view view_of(const nb::bytes& bytes) { return {bytes.c_str(), bytes.size()}; }
+
 // Each module calls this once.
 inline void register_failures() {
   nb::register_exception_translator([](const std::exception_ptr& failure, void*) {
@@ -62,3 +79,19 @@ inline void register_failures() {
 }
 
 }  // namespace fstgrammar
+
+// A kernel takes a NumPy array as a span, which is valid until the call returns.
+template <class T>
+struct nanobind::detail::type_caster<fstgrammar::Span<const T>> {
+  using Array = make_caster<fstgrammar::InputArray<T>>;
+  NB_TYPE_CASTER(fstgrammar::Span<const T>, Array::Name)
+
+  bool from_python(handle source, uint32_t flags, cleanup_list* cleanup) noexcept {
+    Array array;
+    if (cleanup == nullptr || !array.from_python(source, flags, cleanup)) return false;
+    // Another thread may take the array out of its list. A converted copy is in `cleanup` already.
+    cleanup->append(source.inc_ref().ptr());
+    value = {array.value.data(), array.value.data() + array.value.size()};
+    return true;
+  }
+};

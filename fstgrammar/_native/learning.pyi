@@ -1,5 +1,22 @@
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
+def align(
+    input_letters: NDArray[np.uint32],
+    input_sizes: NDArray[np.int64],
+    output_letters: NDArray[np.uint32],
+    output_sizes: NDArray[np.int64],
+    counts: NDArray[np.float64],
+    longest: int,
+    rounds: int,
+) -> NDArray[np.int32]:
+    """For each input letter, how many output letters it stands for, from 0 to `longest`.
+
+    The pairs' code points lie end to end. `rounds` of EM come before the best alignments.
+    """
+
 class Corpus:
     """Texts as their positions, end to end. Each has a context for each template."""
 
@@ -11,7 +28,7 @@ class Corpus:
         labels: Sequence[int],
     ) -> None: ...
 
-class Tagger:
+class Perceptron:
     """A second-order perceptron. Label 0 is the boundary. Only one thread may use it."""
 
     def __init__(
@@ -25,7 +42,7 @@ class Tagger:
     def tag(self, corpus: Corpus) -> list[int]:
         """The best label of each position."""
 
-    def averaged(self, unit: float) -> Tagger:
+    def averaged(self, unit: float) -> Perceptron:
         """A tagger with the mean weights so far, in multiples of `unit`, a power of two."""
 
     def weights(self) -> list[tuple[int, int, int, int, float]]:

@@ -5,6 +5,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 _Ids: TypeAlias = NDArray[np.int32]
+_Costs: TypeAlias = NDArray[np.float32]
+
+class Words:
+    """Words by number and by text. While it grows, only one thread may use it."""
+
+    def __init__(self, lines: bytes) -> None:
+        """`lines` has each word and a line feed."""
+
+    def __len__(self) -> int: ...
+    def lines(self) -> bytes: ...
+    def find(self, word: str) -> int:
+        """A word's number, or -1."""
+
+    def encode(
+        self,
+        lines: bytes,
+        chars: bool,
+        wide_spaces: bool,
+        unknown: int,
+        grows: bool,
+        training: bool,
+    ) -> tuple[NDArray[np.int32], int]:
+        """Turn each line of valid UTF-8 into 0, its tokens and 1.
+
+        A new word is added if it `grows`, and else is `unknown`. For `training`, empty lines are
+        left out, and the first line with a reserved token is returned, from 0; else that is -1.
+        """
 
 def count(
     tokens: _Ids, num_words: int, order: int, threads: int
@@ -25,3 +52,42 @@ def gather(values: NDArray[np.uint8], width: int, indices: _Ids, out: NDArray[np
 
 def closure(links: Sequence[Sequence[_Ids]], seeds: Sequence[_Ids]) -> list[list[_Ids]]:
     """For each order from 2 up: the seeds and all that links lead to, and then their new links."""
+
+def write_lines(
+    words: Words, rows: Sequence[_Ids], costs: _Costs, backoffs: _Costs | None
+) -> NDArray[np.uint8]:
+    """ARPA's lines for some n-grams. `rows` has a column for each place in them."""
+
+def read_lines(
+    words: Words, block: bytes, start: int, order: int
+) -> tuple[_Ids, _Costs, _Costs, _Ids, int, int, str]:
+    """Read n-grams up to a heading or a fault. Unigrams are added to `words`.
+
+    Returns their words end to end, their costs, back-off costs and lines; the byte and the line at
+    which it stopped, and the fault or "". Lines count from 0 at `start`.
+    """
+
+def write_states(
+    firsts: _Ids,
+    lasts: _Ids,
+    backoffs: _Costs,
+    backoff_targets: _Ids,
+    words: _Ids,
+    costs: _Costs,
+    targets: _Ids,
+    labels: _Ids,
+) -> NDArray[np.uint8]:
+    """States as a vector file has them. A target of -1 leaves an arc out."""
+
+class Scorer:
+    """Hash tables of a model in which each n-gram's history and suffix are n-grams too."""
+
+    def __init__(
+        self,
+        histories: Sequence[NDArray[np.int32]],
+        words: Sequence[NDArray[np.int32]],
+        costs: Sequence[NDArray[np.float32]],
+        backoffs: Sequence[NDArray[np.float32]],
+    ) -> None: ...
+    def score(self, tokens: NDArray[np.int32]) -> tuple[NDArray[np.float64], NDArray[np.uint8]]:
+        """Each token's cost, and the length of the n-gram that gave it. Token 0 starts anew."""

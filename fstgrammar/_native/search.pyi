@@ -1,7 +1,7 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar, overload
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import FstGrammarError
 
 _Result = TypeVar("_Result", bound=tuple[str, float])
@@ -62,3 +62,22 @@ class Engine:
 
     def align(self, text: str) -> tuple[bytes, list[tuple[int, int, int]]] | None:
         """The best output, and for each arc its input bytes and the output's length so far."""
+
+class PushdownParser:
+    """Applies a tropical pushdown transducer. Texts must have no NUL, and `n` be at least 1."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        parentheses: Sequence[tuple[int, int]],
+        invert: bool,
+        input: TextCodec,
+        output: TextCodec,
+        precision: float,
+        max_work: int,
+    ) -> None: ...
+    def search(self, text: str, n: int) -> list[tuple[str, float]]:
+        """The `n` best distinct outputs, with their costs."""
+
+    def furthest(self, text: str) -> int:
+        """The offset in bytes of the first token that no path gets past."""

@@ -15,7 +15,7 @@ NUMBERS = [0, 1, 2, -1, -2, 255, 256, 0xD800, 0x110000, 2**31 - 1, -(2**31), 0x7
 
 
 def use_kernels(folder):
-    for name in ("graph", "lookup", "pushdown", "words", "ngrams", "ngram_files", "scorer"):
+    for name in ("core", "search", "ngram"):
         qualified = f"fstgrammar._native.{name}"
         spec = importlib.util.spec_from_file_location(qualified, next(folder.glob(f"{name}.*so")))
         sys.modules[qualified] = importlib.util.module_from_spec(spec)

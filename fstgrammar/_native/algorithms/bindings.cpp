@@ -1,62 +1,24 @@
-// The kernels of the weighted algorithms. They share the NoisyGraph type, and so one module.
-#include <nanobind/stl/function.h>
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/pair.h>
-
+// The weighted algorithms on whole machines.
+#include "algorithms/best_strings.hpp"
+#include "algorithms/epsilon_removal.hpp"
+#include "algorithms/equivalence/dominance.hpp"
+#include "algorithms/equivalence/realignment.hpp"
+#include "algorithms/log_distance.hpp"
+#include "algorithms/state_merging.hpp"
 #include "binding.hpp"
-#include "dominance.hpp"
-#include "epsilon_removal.hpp"
-#include "log_distance.hpp"
-#include "realignment.hpp"
-#include "state_merging.hpp"
 
 namespace fstgrammar {
 namespace {
 
-NoisyGraph with_sides(const NoisyGraph& graph, bool input_from_output, bool output_from_input) {
-  NoisyGraph result(graph.log);
-  result.start = graph.start;
-  append_states(graph, result, [&](Edge& edge) {
-    const Edge old = edge;
-    if (input_from_output) edge.input = old.output;
-    if (output_from_input) edge.output = old.input;
-  });
-  return result;
-}
-
 OutputArray<double> log_costs_to_final(const NoisyGraph& graph, const ComponentSolver& iterate,
                                        int64_t quick_steps, int64_t most_steps) {
-  std::vector<double> sums;
-  {
-    nb::gil_scoped_release released;
-    sums = LogDistances(graph).solve(iterate, quick_steps, most_steps);
-  }
-  return to_array(std::move(sums));
-}
-
-std::optional<std::pair<double, double>> differing_costs(const NoisyGraph& first,
-                                                         const NoisyGraph& second,
-                                                         const StringPair& pair, double tolerance,
-                                                         Budget budget) {
-  const Cost a = cost_of(first, pair, budget), b = cost_of(second, pair, budget);
-  if (agree(a, b, tolerance)) return std::nullopt;
-  return std::pair(a.value, b.value);
-}
-
-std::optional<StringPair> unmatched_path(const NoisyGraph& leader, const NoisyGraph& follower,
-                                         double most_lag, size_t most_delay, double tolerance,
-                                         Budget budget) {
-  return DominanceSearch(leader, follower, most_lag, most_delay, tolerance, budget)
-      .unmatched_path();
-}
-
-StringPair shortest_pair(const NoisyGraph& graph) {
-  return strings_of(Routes(graph).through(graph.start));
+  return to_array(
+      without_gil([&] { return LogDistances(graph).solve(iterate, quick_steps, most_steps); }));
 }
 
 }  // namespace
 
-NB_MODULE(weighted, m) {
+NB_MODULE(algorithms, m) {
   register_failures();
   nb::class_<Budget>(m, "Budget").def(nb::init<int64_t, int64_t>(), "states"_a, "steps"_a);
   nb::enum_<Letter>(m, "Letter")
@@ -86,6 +48,10 @@ NB_MODULE(weighted, m) {
         "tolerance"_a, "budget"_a, WithoutGil());
   m.def("synchronize", synchronize, "graph"_a, "budget"_a, WithoutGil());
   m.def("conflicting_outputs", conflicting_outputs, "first"_a, "second"_a, "budget"_a,
+        WithoutGil());
+  m.def("best_paths", cheapest_strings, "graph"_a, "n"_a, "distinct"_a, "precision"_a, "max_work"_a,
+        WithoutGil());
+  m.def("best_sums", likeliest_strings, "graph"_a, "n"_a, "precision"_a, "max_work"_a,
         WithoutGil());
 }
 

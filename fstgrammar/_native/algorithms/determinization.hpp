@@ -1,8 +1,8 @@
 // The weighted subset construction (Mohri 1997), within a budget.
 #pragma once
 
-#include "label_strings.hpp"
-#include "subset_table.hpp"
+#include "algorithms/label_strings.hpp"
+#include "algorithms/subset_table.hpp"
 
 namespace fstgrammar {
 

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <queue>
 
-#include "noisy_graph.hpp"
+#include "algorithms/noisy_graph.hpp"
 
 namespace fstgrammar {
 

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <unordered_map>
 
-#include "noisy_graph.hpp"
+#include "algorithms/noisy_graph.hpp"
 
 namespace fstgrammar {
 

@@ -4,7 +4,7 @@
 #include <functional>
 #include <optional>
 
-#include "elimination.hpp"
+#include "algorithms/gaussian_elimination.hpp"
 
 namespace fstgrammar {
 

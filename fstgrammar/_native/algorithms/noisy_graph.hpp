@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <tuple>
 
-#include "trim.hpp"
-#include "tropical_distance.hpp"
+#include "core/paths/trim.hpp"
+#include "core/paths/tropical_distance.hpp"
 
 namespace fstgrammar {
 
@@ -147,6 +147,19 @@ inline NoisyGraph side_by_side(const NoisyGraph& first, const NoisyGraph& second
   NoisyGraph both(first.log);
   for (const NoisyGraph* graph : {&first, &second}) append_states(*graph, both, [](Edge&) {});
   return both;
+}
+
+// A projection, or with both flags the inverse.
+inline NoisyGraph with_sides(const NoisyGraph& graph, bool input_from_output,
+                             bool output_from_input) {
+  NoisyGraph result(graph.log);
+  result.start = graph.start;
+  append_states(graph, result, [&](Edge& edge) {
+    const Edge old = edge;
+    if (input_from_output) edge.input = old.output;
+    if (output_from_input) edge.output = old.input;
+  });
+  return result;
 }
 
 }  // namespace fstgrammar

@@ -5,8 +5,8 @@
 // deterministic graph minimal.
 #pragma once
 
-#include "partition.hpp"
-#include "suffix_potentials.hpp"
+#include "algorithms/state_partition.hpp"
+#include "algorithms/suffix_potentials.hpp"
 
 namespace fstgrammar {
 

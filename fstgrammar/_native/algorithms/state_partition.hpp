@@ -3,7 +3,7 @@
 
 #include <numeric>
 
-#include "graph.hpp"
+#include "core/graph.hpp"
 
 namespace fstgrammar {
 

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "noisy_graph.hpp"
+#include "algorithms/noisy_graph.hpp"
 
 namespace fstgrammar {
 

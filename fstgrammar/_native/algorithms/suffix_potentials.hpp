@@ -2,7 +2,7 @@
 // accepted string (Eisner 2003). Pushed by them, states that differ by a constant become alike.
 #pragma once
 
-#include "noisy_graph.hpp"
+#include "algorithms/noisy_graph.hpp"
 
 namespace fstgrammar {
 

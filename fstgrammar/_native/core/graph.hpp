@@ -2,12 +2,13 @@
 #pragma once
 
 #include <cmath>
+#include <cstddef>
 #include <cstdint>
 #include <limits>
 #include <utility>
 #include <vector>
 
-#include "failures.hpp"
+#include "core/failures.hpp"
 
 namespace fstgrammar {
 
@@ -31,6 +32,7 @@ struct Span {
   T* first = nullptr;
   T* last = nullptr;
 
+  T* data() const { return first; }
   T* begin() const { return first; }
   T* end() const { return last; }
   size_t size() const { return last - first; }
@@ -41,6 +43,11 @@ struct Span {
 template <class T>
 Span<const T> span_of(const std::vector<T>& items) {
   return {items.data(), items.data() + items.size()};
+}
+
+template <class T>
+std::vector<T> to_vector(Span<const T> items) {
+  return {items.begin(), items.end()};
 }
 
 // A Graph that Python holds is never changed. Its targets are in range, its labels are not

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <string>
 
-#include "graph.hpp"
+#include "core/graph.hpp"
 
 namespace fstgrammar {
 

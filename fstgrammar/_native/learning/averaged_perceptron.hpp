@@ -1,13 +1,12 @@
 // A second-order averaged perceptron tagger (Collins 2002) with exact decoding.
-#include <nanobind/stl/tuple.h>
+#pragma once
 
 #include <algorithm>
 #include <tuple>
 
-#include "binding.hpp"
+#include "core/graph.hpp"
 
 namespace fstgrammar {
-namespace {
 
 using Ints = std::vector<int32_t>;
 
@@ -25,9 +24,9 @@ struct Corpus {
 };
 
 // Label 0 is the boundary: two of it come before a text, and one after.
-class Tagger {
+class Perceptron {
  public:
-  Tagger(std::vector<Ints> options, size_t num_labels, size_t num_contexts, size_t templates)
+  Perceptron(std::vector<Ints> options, size_t num_labels, size_t num_contexts, size_t templates)
       : options_(std::move(options)),
         size_(num_labels),
         contexts_(num_contexts),
@@ -76,8 +75,8 @@ class Tagger {
   }
 
   // A tagger with the mean of the weights after each step, rounded to multiples of `unit`.
-  Tagger averaged(double unit) const {
-    Tagger mean = *this;
+  Perceptron averaged(double unit) const {
+    Perceptron mean = *this;
     std::fill(mean.best_trigrams_.begin(), mean.best_trigrams_.end(), 0);
     for (size_t row = 0; row < rows_.size(); ++row) {
       for (Weight& weight : mean.rows_[row]) {
@@ -313,20 +312,5 @@ class Tagger {
   std::vector<Cell> cells_;
   Ints slots_, best_;
 };
-
-}  // namespace
-
-NB_MODULE(tagger, m) {
-  register_failures();
-  nb::class_<Corpus>(m, "Corpus")
-      .def(nb::init<Ints, Ints, Ints, Ints>(), "ends"_a, "letters"_a, "contexts"_a, "labels"_a);
-  nb::class_<Tagger>(m, "Tagger")
-      .def(nb::init<std::vector<Ints>, size_t, size_t, size_t>(), "options"_a, "num_labels"_a,
-           "num_contexts"_a, "templates"_a)
-      .def("train", &Tagger::train, "corpus"_a, "order"_a, WithoutGil())
-      .def("tag", &Tagger::tag, "corpus"_a, WithoutGil())
-      .def("averaged", &Tagger::averaged, "unit"_a, WithoutGil())
-      .def("weights", &Tagger::weights);
-}
 
 }  // namespace fstgrammar

@@ -1,9 +1,9 @@
 // Aligns each input character with zero or more output characters, by expectation maximization.
-#include "binding.hpp"
-#include "search_support.hpp"
+#pragma once
+
+#include "core/search_support.hpp"
 
 namespace fstgrammar {
-namespace {
 
 using Text = Span<const uint32_t>;
 
@@ -122,22 +122,25 @@ class Aligner {
   std::vector<double> forward_, backward_, scales_;
 };
 
-std::vector<Text> split(InputArray<uint32_t> letters, InputArray<int64_t> sizes) {
+inline std::vector<Text> split_texts(Span<const uint32_t> letters, Span<const int64_t> sizes) {
   std::vector<Text> texts;
   const uint32_t *first = letters.data(), *end = first + letters.size();
   for (size_t i = 0; i < sizes.size(); ++i) {
-    if (sizes(i) < 0 || sizes(i) > end - first) throw BadInput("the sizes do not fit the letters");
-    texts.push_back({first, first + sizes(i)});
-    first += sizes(i);
+    if (sizes[i] < 0 || sizes[i] > end - first) throw BadInput("the sizes do not fit the letters");
+    texts.push_back({first, first + sizes[i]});
+    first += sizes[i];
   }
   return texts;
 }
 
-OutputArray<int32_t> align(InputArray<uint32_t> input_letters, InputArray<int64_t> input_sizes,
-                           InputArray<uint32_t> output_letters, InputArray<int64_t> output_sizes,
-                           InputArray<double> counts, size_t longest, size_t rounds) {
-  const auto inputs = split(input_letters, input_sizes);
-  const auto outputs = split(output_letters, output_sizes);
+// The texts lie end to end. Returns how many output letters each input letter stands for.
+inline std::vector<int32_t> align(Span<const uint32_t> input_letters,
+                                  Span<const int64_t> input_sizes,
+                                  Span<const uint32_t> output_letters,
+                                  Span<const int64_t> output_sizes, Span<const double> counts,
+                                  size_t longest, size_t rounds) {
+  const auto inputs = split_texts(input_letters, input_sizes);
+  const auto outputs = split_texts(output_letters, output_sizes);
   if (inputs.size() != outputs.size() || inputs.size() != counts.size()) {
     throw BadInput("the inputs, outputs and counts differ in number");
   }
@@ -145,26 +148,15 @@ OutputArray<int32_t> align(InputArray<uint32_t> input_letters, InputArray<int64_
     if (outputs[i].size() > longest * inputs[i].size()) throw BadInput("a pair has no alignment");
   }
   std::vector<int32_t> sizes(input_letters.size());
-  {
-    nb::gil_scoped_release released;
-    Aligner aligner(longest);
-    for (size_t round = 0; round < rounds; ++round) {
-      for (size_t i = 0; i < inputs.size(); ++i) aligner.expect(inputs[i], outputs[i], counts(i));
-      aligner.maximize();
-    }
-    for (size_t i = 0; i < inputs.size(); ++i) {
-      aligner.best(inputs[i], outputs[i], sizes.data() + (inputs[i].first - input_letters.data()));
-    }
+  Aligner aligner(longest);
+  for (size_t round = 0; round < rounds; ++round) {
+    for (size_t i = 0; i < inputs.size(); ++i) aligner.expect(inputs[i], outputs[i], counts[i]);
+    aligner.maximize();
   }
-  return to_array(std::move(sizes));
-}
-
-}  // namespace
-
-NB_MODULE(alignment, m) {
-  register_failures();
-  m.def("align", align, "input_letters"_a, "input_sizes"_a, "output_letters"_a, "output_sizes"_a,
-        "counts"_a, "longest"_a, "rounds"_a);
+  for (size_t i = 0; i < inputs.size(); ++i) {
+    aligner.best(inputs[i], outputs[i], sizes.data() + (inputs[i].first - input_letters.data()));
+  }
+  return sizes;
 }
 
 }  // namespace fstgrammar

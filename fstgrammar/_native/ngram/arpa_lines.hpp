@@ -1,21 +1,18 @@
-// The bodies of n-gram files: lines of ARPA, and states of OpenFst's binary form.
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/tuple.h>
+// Reads and writes the lines of n-grams in an ARPA file.
+#pragma once
 
 #include <charconv>
+#include <optional>
 
-#include "words.hpp"
+#include "ngram/vocabulary.hpp"
 
 namespace fstgrammar {
-namespace {
 
-using Costs = InputArray<float>;
 constexpr double kLogTen = 2.302585092994045684;
 constexpr double kNever = -99;  // ARPA's logarithm of 0.
 
 // Six decimals, which is what 32 bits hold of a cost.
-char* put_logarithm(char* out, double cost) {
+inline char* put_logarithm(char* out, double cost) {
   const double value = std::isfinite(cost) ? std::clamp(-cost / kLogTen, kNever, -kNever) : kNever;
   const auto units = static_cast<uint32_t>(std::abs(value) * 1e6 + 0.5);
   const uint32_t whole = units / 1000000;
@@ -34,7 +31,7 @@ char* put_logarithm(char* out, double cost) {
   return out;
 }
 
-char* put_padded(char* out, std::string_view text) {
+inline char* put_padded(char* out, std::string_view text) {
   for (size_t i = 0; i < text.size(); i += Words::kPadding) {
     std::memcpy(out + i, text.data() + i, Words::kPadding);
   }
@@ -42,42 +39,38 @@ char* put_padded(char* out, std::string_view text) {
 }
 
 // `rows` has the words of some n-grams, one column after another.
-OutputArray<uint8_t> write_lines(const Words& words, std::vector<Ids> rows, Costs costs,
-                                 std::optional<Costs> backoffs) {
+inline Buffer<uint8_t> write_lines(const Words& words, std::vector<Ids> rows, Costs costs,
+                                   std::optional<Costs> backoffs) {
   constexpr size_t kNumbers = 24;
   const size_t size = costs.size();
-  Buffer<uint8_t> text;
-  {
-    nb::gil_scoped_release released;
-    if (backoffs && backoffs->size() != size) throw BadFormat("the columns differ in size");
-    size_t bytes = size * (kNumbers + rows.size()) + Words::kPadding;
-    for (const Ids& column : rows) {
-      if (column.size() != size) throw BadFormat("the columns differ in size");
-      check_below(column, words.size());
-      for (size_t i = 0; i < size; ++i) bytes += words[column.data()[i]].size();
-    }
-    text = Buffer<uint8_t>(bytes);
-    char *first = reinterpret_cast<char*>(text.data()), *out = first;
-    for (size_t i = 0; i < size; ++i) {
-      if (i + 8 < size) prefetch(words[rows.back().data()[i + 8]].data());
-      out = put_logarithm(out, costs.data()[i]);
-      char separator = '\t';
-      for (const Ids& column : rows) {
-        *out++ = std::exchange(separator, ' ');
-        out = put_padded(out, words[column.data()[i]]);
-      }
-      if (backoffs && backoffs->data()[i] != 0) {
-        *out++ = '\t';
-        out = put_logarithm(out, backoffs->data()[i]);
-      }
-      *out++ = '\n';
-    }
-    text.shrink(out - first);
+  if (backoffs && backoffs->size() != size) throw BadFormat("the columns differ in size");
+  size_t bytes = size * (kNumbers + rows.size()) + Words::kPadding;
+  for (const Ids& column : rows) {
+    if (column.size() != size) throw BadFormat("the columns differ in size");
+    check_below(column, words.size());
+    for (size_t i = 0; i < size; ++i) bytes += words[column.data()[i]].size();
   }
-  return text.release();
+  Buffer<uint8_t> text(bytes);
+  char *first = reinterpret_cast<char*>(text.data()), *out = first;
+  for (size_t i = 0; i < size; ++i) {
+    if (i + 8 < size) prefetch(words[rows.back().data()[i + 8]].data());
+    out = put_logarithm(out, costs.data()[i]);
+    char separator = '\t';
+    for (const Ids& column : rows) {
+      *out++ = std::exchange(separator, ' ');
+      out = put_padded(out, words[column.data()[i]]);
+    }
+    if (backoffs && backoffs->data()[i] != 0) {
+      *out++ = '\t';
+      out = put_logarithm(out, backoffs->data()[i]);
+    }
+    *out++ = '\n';
+  }
+  text.shrink(out - first);
+  return text;
 }
 
-bool read_cost(std::string_view field, float& cost) {
+inline bool read_cost(std::string_view field, float& cost) {
   if (field.front() == '+') field.remove_prefix(1);
   double value;
   const auto [end, error] = std::from_chars(field.data(), field.data() + field.size(), value);
@@ -152,66 +145,5 @@ class LineReader {
   size_t order_;
   std::vector<std::string_view> fields_;
 };
-
-auto read_lines(Words& words, nb::bytes block, size_t start, size_t order) {
-  const std::string_view text = std::string_view(block.c_str(), block.size()).substr(start);
-  LineReader reader(words, order, std::count(text.begin(), text.end(), '\n'));
-  {
-    nb::gil_scoped_release released;
-    reader.read(text);
-  }
-  return std::tuple(reader.rows.release(), reader.costs.release(), reader.backoffs.release(),
-                    reader.lines.release(), start + reader.consumed, reader.line, reader.fault);
-}
-
-// State i has the n-grams from `firsts[i]` to `lasts[i]`, and backs off unless its target is -1.
-OutputArray<uint8_t> write_states(Ids firsts, Ids lasts, Costs backoffs, Ids backoff_targets,
-                                  Ids words, Costs costs, Ids targets, Ids labels) {
-  const size_t size = firsts.size();
-  Buffer<uint8_t> bytes;
-  {
-    nb::gil_scoped_release released;
-    if (lasts.size() != size || backoffs.size() != size || backoff_targets.size() != size ||
-        costs.size() != words.size() || targets.size() != words.size()) {
-      throw BadFormat("the columns differ in size");
-    }
-    size_t arcs = size;
-    check_below(lasts, words.size() + 1);
-    check_below(firsts, words.size() + 1);
-    for (size_t i = 0; i < size; ++i) arcs += std::max(lasts(i) - firsts(i), 0);
-    bytes = Buffer<uint8_t>(12 * size + 16 * arcs);
-    uint8_t* out = bytes.data();
-    auto put = [](uint8_t* at, auto value) {
-      return std::memcpy(at, &value, sizeof(value)), at + sizeof(value);
-    };
-    for (size_t i = 0; i < size; ++i) {
-      uint8_t* head = std::exchange(out, out + 12);
-      auto put_arc = [&](int32_t label, float cost, int32_t target) {
-        out = put(put(put(put(out, label), label), cost), target);
-      };
-      float final_cost = std::numeric_limits<float>::infinity();
-      if (backoff_targets(i) != kAbsent) put_arc(kEpsilon, backoffs(i), backoff_targets(i));
-      for (int32_t n = firsts(i); n < lasts(i); ++n) {
-        if (size_t(words(n)) >= labels.size()) throw BadFormat("a word has no label");
-        if (words(n) == kEndWord) final_cost = costs(n);
-        if (words(n) > kEndWord && targets(n) != kAbsent)
-          put_arc(labels(words(n)), costs(n), targets(n));
-      }
-      put(put(head, final_cost), static_cast<int64_t>((out - head - 12) / 16));
-    }
-    bytes.shrink(out - bytes.data());
-  }
-  return bytes.release();
-}
-
-}  // namespace
-
-NB_MODULE(ngram_files, m) {
-  register_failures();
-  nb::module_::import_("fstgrammar._native.words");
-  m.def("write_lines", write_lines, "words"_a, "rows"_a, "costs"_a, "backoffs"_a.none());
-  m.def("read_lines", read_lines, "words"_a, "block"_a, "start"_a, "order"_a);
-  m.def("write_states", write_states);
-}
 
 }  // namespace fstgrammar

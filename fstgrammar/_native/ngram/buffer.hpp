@@ -2,10 +2,10 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <cstdlib>
+#include <memory>
 #include <new>
-
-#include "binding.hpp"
 
 #ifdef __linux__
 #include <sys/mman.h>
@@ -35,12 +35,8 @@ class Buffer {
   T& operator[](size_t i) const { return data()[i]; }
   void shrink(size_t size) { size_ = size; }
 
-  // Needs the GIL.
-  OutputArray<T> release() {
-    T* items = items_.release();
-    return OutputArray<T>(items, {size_},
-                          nb::capsule(items, [](void* p) noexcept { std::free(p); }));
-  }
+  // The caller must free() the items.
+  T* release() { return items_.release(); }
 
  private:
   struct Free {
@@ -54,16 +50,6 @@ inline void prefetch(const void* address) {
 #ifdef __GNUC__
   __builtin_prefetch(address);
 #endif
-}
-
-// The words of an n-gram model are numbered from 2, after the start and the end of a sentence.
-using Ids = InputArray<int32_t>;
-constexpr int32_t kStartWord = 0, kEndWord = 1, kAbsent = -1;
-
-inline void check_below(const Ids& ids, size_t limit) {
-  uint32_t highest = 0;
-  for (size_t i = 0; i < ids.size(); ++i) highest = std::max(highest, uint32_t(ids.data()[i]));
-  if (ids.size() > 0 && highest >= limit) throw BadFormat("an index of an n-gram is out of range");
 }
 
 }  // namespace fstgrammar

@@ -2,21 +2,19 @@
 //
 // An n-gram is found by the slot of its history and its word. A stretch of text is looked up one
 // order at a time, so that no lookup waits for the one before, and many are fetched at once.
-#include <nanobind/stl/tuple.h>
+#pragma once
 
-#include "buffer.hpp"
+#include <tuple>
+
+#include "ngram/ids.hpp"
 
 namespace fstgrammar {
-namespace {
-
-using Costs = InputArray<float>;
 
 class Scorer {
  public:
   Scorer(const Scorer&) = delete;
   Scorer(std::vector<Ids> histories, std::vector<Ids> words, std::vector<Costs> costs,
          std::vector<Costs> backoffs) {
-    nb::gil_scoped_release released;
     const size_t order = costs.size();
     if (order == 0 || histories.size() != order || words.size() != order ||
         backoffs.size() != order) {
@@ -34,14 +32,14 @@ class Scorer {
       Buffer<int32_t> placed(size);
       for (size_t i = 0; i < size; ++i) {
         size_t at = i;
-        const int32_t history = n == 0 ? 0 : below[histories[n](i)], word = words[n](i);
+        const int32_t history = n == 0 ? 0 : below[histories[n][i]], word = words[n][i];
         if (n > 0) {
           if (const size_t later = i + kAhead; later < size) {
-            prefetch(&table[home(table, below[histories[n](later)], words[n](later))]);
+            prefetch(&table[home(table, below[histories[n][later]], words[n][later])]);
           }
           at = probe(table, home(table, history, word), history, word);
         }
-        table[at] = {history, word, costs[n](i), backoffs[n](i)};
+        table[at] = {history, word, costs[n][i], backoffs[n][i]};
         placed[i] = static_cast<int32_t>(at);
       }
       below = std::move(placed);
@@ -49,25 +47,22 @@ class Scorer {
   }
 
   // A token sees those before it as far back as a start of a sentence, which itself costs 0.
-  std::tuple<OutputArray<double>, OutputArray<uint8_t>> score(Ids tokens) const {
+  std::tuple<Buffer<double>, Buffer<uint8_t>> score(Ids tokens) const {
     Buffer<double> costs(tokens.size());
     Buffer<uint8_t> orders(tokens.size());
-    {
-      nb::gil_scoped_release released;
-      check_below(tokens, tables_[0].size());
-      Stretch stretch;
-      for (size_t first = 0; first < tokens.size(); first += kStretch) {
-        const size_t lead = std::min(first, tables_.size() - 1);
-        const size_t size = std::min(kStretch, tokens.size() - first);
-        score_stretch(tokens.data() + first - lead, lead + size, stretch);
-        for (size_t i = 0; i < size; ++i) {
-          const Place& place = stretch.places[lead + i];
-          costs[first + i] = tokens(first + i) == kStartWord ? 0 : place.cost;
-          orders[first + i] = static_cast<uint8_t>(place.order);
-        }
+    check_below(tokens, tables_[0].size());
+    Stretch stretch;
+    for (size_t first = 0; first < tokens.size(); first += kStretch) {
+      const size_t lead = std::min(first, tables_.size() - 1);
+      const size_t size = std::min(kStretch, tokens.size() - first);
+      score_stretch(tokens.data() + first - lead, lead + size, stretch);
+      for (size_t i = 0; i < size; ++i) {
+        const Place& place = stretch.places[lead + i];
+        costs[first + i] = tokens[first + i] == kStartWord ? 0 : place.cost;
+        orders[first + i] = static_cast<uint8_t>(place.order);
       }
     }
-    return {costs.release(), orders.release()};
+    return {std::move(costs), std::move(orders)};
   }
 
  private:
@@ -142,15 +137,5 @@ class Scorer {
 
   std::vector<Buffer<Slot>> tables_;
 };
-
-}  // namespace
-
-NB_MODULE(scorer, m) {
-  register_failures();
-  nb::class_<Scorer>(m, "Scorer")
-      .def(nb::init<std::vector<Ids>, std::vector<Ids>, std::vector<Costs>, std::vector<Costs>>(),
-           "histories"_a, "words"_a, "costs"_a, "backoffs"_a)
-      .def("score", &Scorer::score, "tokens"_a);
-}
 
 }  // namespace fstgrammar

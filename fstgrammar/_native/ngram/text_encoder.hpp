@@ -1,14 +1,12 @@
 // Cuts lines of text into the numbers of their words or characters.
-#include "words.hpp"
+#pragma once
 
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/string_view.h>
+#include "ngram/vocabulary.hpp"
 
 namespace fstgrammar {
-namespace {
 
 // The bytes of the space that begins here, or 0. The text is valid UTF-8.
-size_t space_at(const unsigned char* p, bool wide) {
+inline size_t space_at(const unsigned char* p, bool wide) {
   if (*p < 0x80) return *p == ' ' || (*p >= '\t' && *p <= '\r' && *p != '\n');
   if (!wide || *p > 0xE3) return 0;
   if (*p == 0xC2) return p[1] == 0x85 || p[1] == 0xA0 ? 2 : 0;
@@ -101,33 +99,14 @@ class Encoder {
   int64_t line_ = 0, refused_ = -1;
 };
 
-std::pair<OutputArray<int32_t>, int64_t> encode(Words& words, nb::bytes lines, bool chars,
-                                                bool wide, int32_t unknown, bool grows,
-                                                bool training) {
-  std::string_view text(lines.c_str(), lines.size());
+// The tokens of the whole lines, and the first line with a reserved one, or -1.
+inline std::pair<Column, int64_t> encode(Words& words, std::string_view text, bool chars, bool wide,
+                                         int32_t unknown, bool grows, bool training) {
   text = text.substr(0, text.rfind('\n') + 1);
   const size_t num_lines = std::count(text.begin(), text.end(), '\n');
   Encoder encoder(words, text.size() / (chars ? 1 : 2) + 2 * num_lines, unknown, grows, training);
-  {
-    nb::gil_scoped_release released;
-    encoder.read(text, chars, wide);
-  }
-  return {encoder.tokens().release(), encoder.refused()};
-}
-
-}  // namespace
-
-NB_MODULE(words, m) {
-  register_failures();
-  nb::class_<Words>(m, "Words")
-      .def("__init__",
-           [](Words* self, nb::bytes lines) { new (self) Words({lines.c_str(), lines.size()}); })
-      .def("__len__", &Words::size)
-      .def("lines",
-           [](const Words& self) { return nb::bytes(self.lines().data(), self.lines().size()); })
-      .def("find", [](const Words& self, std::string_view word) { return self.find(word); })
-      .def("encode", encode, "lines"_a, "chars"_a, "wide_spaces"_a, "unknown"_a, "grows"_a,
-           "training"_a);
+  encoder.read(text, chars, wide);
+  return {std::move(encoder.tokens()), encoder.refused()};
 }
 
 }  // namespace fstgrammar

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "buffer.hpp"
+#include "ngram/ids.hpp"
 
 namespace fstgrammar {
 

@@ -1,65 +1,40 @@
-// Forests, and their values in the numeric semirings.
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/tuple.h>
-
+// Forests, their values in the numeric semirings, and the parsers that make them.
 #include "binding.hpp"
-#include "forest_best.hpp"
-#include "forest_count.hpp"
+#include "parsing/cky_forest.hpp"
+#include "parsing/common_subsequence.hpp"
+#include "parsing/forest/best_derivations.hpp"
+#include "parsing/forest/derivation_count.hpp"
+#include "parsing/forest/validation.hpp"
+#include "parsing/lcfrs_chart.hpp"
+#include "parsing/lcfrs_supertags.hpp"
+#include "parsing/litg_skeleton.hpp"
 
 namespace fstgrammar {
 namespace {
 
 using Counts = nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-
-template <class T>
-std::vector<T> to_vector(InputArray<T> array) {
-  return {array.data(), array.data() + array.size()};
-}
+using Table = nb::ndarray<const int32_t, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+using Tables = nb::ndarray<const int32_t, nb::ndim<3>, nb::c_contig, nb::device::cpu>;
 
 template <class T>
 auto view(const std::vector<T>& values) {
   return nb::ndarray<nb::numpy, const T, nb::ndim<1>>(values.data(), {values.size()});
 }
 
-void make_hypergraph(Hypergraph* place, InputArray<int32_t> heads, InputArray<uint32_t> offsets,
-                     InputArray<int32_t> tails, int32_t goal, int32_t rules,
-                     InputArray<double> constants) {
+void make_hypergraph(Hypergraph* place, Span<const int32_t> heads, Span<const uint32_t> offsets,
+                     Span<const int32_t> tails, int32_t goal, int32_t rules,
+                     Span<const double> constants) {
   nb::gil_scoped_release unlocked;
-  const EdgeList edges{to_vector(heads), to_vector(offsets), to_vector(tails)};
-  if (offsets.size() != heads.size() + 1 || edges.offsets[0] != 0 ||
-      edges.offsets.back() != tails.size() ||
-      !std::is_sorted(edges.offsets.begin(), edges.offsets.end())) {
-    throw BadInput("a forest's offsets must rise from 0 to the number of tails, one for each edge");
-  }
-  int32_t last = std::max(goal, 0);
-  for (int32_t head : edges.heads) {
-    if (head < 0) throw BadInput("the head of an edge must be an item");
-    last = std::max(last, head);
-  }
-  for (Tail tail : edges.tails) {
-    if (~tail >= rules + static_cast<int64_t>(constants.size())) {
-      throw BadInput("axiom " + std::to_string(~tail) + " has no weight");
-    }
-    last = std::max(last, tail);
-  }
-  if (last > 1 << 30 || rules < 0) throw BadInput("a forest's numbers must be from 0 to 2^30");
-  new (place) Hypergraph(edges, last + 1, goal, rules, to_vector(constants));
+  new (place) Hypergraph(checked_hypergraph(heads, offsets, tails, goal, rules, constants));
 }
 
-const Weights& checked(const Hypergraph& graph, const Weights& rules) {
-  if (rules.costs.size() == static_cast<size_t>(graph.rule_count)) return rules;
-  throw BadInput("the forest has " + std::to_string(graph.rule_count) + " rules, but there are " +
-                 std::to_string(rules.costs.size()) + " weights");
-}
-
-void bind_hypergraph(nb::module_& module) {
+void bind_hypergraph(nb::module_& m) {
   constexpr auto kView = nb::rv_policy::reference_internal;
-  nb::class_<Weights>(module, "Weights", "The costs of rules, prepared once for many forests.")
+  nb::class_<Weights>(m, "Weights", "The costs of rules, prepared once for many forests.")
       .def("__init__",
-           [](Weights* place, InputArray<double> costs) { new (place) Weights(to_vector(costs)); })
+           [](Weights* place, Span<const double> costs) { new (place) Weights(to_vector(costs)); })
       .def_prop_ro("costs", [](const Weights& weights) { return view(weights.costs); }, kView);
-  nb::class_<Hypergraph>(module, "Hypergraph")
+  nb::class_<Hypergraph>(m, "Hypergraph")
       .def("__init__", make_hypergraph)
       .def_prop_ro("size", &Hypergraph::size)
       .def_ro("rule_count", &Hypergraph::rule_count)
@@ -85,8 +60,8 @@ void bind_hypergraph(nb::module_& module) {
       });
 }
 
-void bind_sums(nb::module_& module) {
-  nb::class_<ForestSums>(module, "Sums")
+void bind_sums(nb::module_& m) {
+  nb::class_<ForestSums>(m, "Sums")
       .def(
           "__init__",
           [](ForestSums* place, const Hypergraph& graph, const Weights& rules) {
@@ -130,8 +105,8 @@ void bind_sums(nb::module_& module) {
           WithoutGil());
 }
 
-void bind_best(nb::module_& module) {
-  nb::class_<ForestBest>(module, "Best")
+void bind_best(nb::module_& m) {
+  nb::class_<ForestBest>(m, "Best")
       .def(
           "__init__",
           [](ForestBest* place, const Hypergraph& graph, const Weights& rules) {
@@ -147,13 +122,75 @@ void bind_best(nb::module_& module) {
       });
 }
 
+void bind_cky(nb::module_& m) {
+  nb::class_<RuleTrie>(m, "RuleTrie")
+      .def(nb::init<int32_t, int32_t, const std::vector<std::vector<int32_t>>&,
+                    std::vector<double>>())
+      .def_ro("parts", &RuleTrie::parts);
+  nb::class_<Parse>(m, "Chart")
+      .def(
+          "__init__",
+          [](Parse* place, const RuleTrie& trie, const LatticeArcs& arcs,
+             const std::vector<double>& finals, const std::vector<int32_t>& order,
+             size_t max_work) {
+            nb::gil_scoped_release unlocked;
+            new (place) Parse(trie, lattice_input(arcs, finals, order), max_work);
+          },
+          nb::keep_alive<1, 2>())
+      .def("forest", [](Parse& parse, double margin) {
+        auto [graph, items, is_whole] = without_gil([&] { return parse.forest(margin); });
+        return std::tuple(std::move(graph), to_array(std::move(items)), is_whole);
+      });
+}
+
+NumberRows rows_of(const Table& table) { return {table.data(), table.shape(0), table.shape(1)}; }
+
+void bind_lcfrs(nb::module_& m) {
+  m.attr("MAX_FAN_OUT") = kMaxFanOut;
+  nb::class_<LcfrsRules>(m, "LcfrsRules")
+      .def(nb::init<const std::vector<LcfrsRules::Given>&, std::vector<double>, std::vector<double>,
+                    int>())
+      .def("parse", parse_lcfrs, WithoutGil());
+  m.def("fit_supertags",
+        [](Table words, Numbers cues, Numbers first_weights, Numbers weight_traits,
+           Table supertag_traits, Span<const double> priors, size_t traits, int epochs) {
+          return to_array(without_gil([&] {
+            return fit_supertags(rows_of(words), cues, first_weights, weight_traits,
+                                 rows_of(supertag_traits), priors, traits, epochs);
+          }));
+        });
+}
+
+void bind_litg(nb::module_& m) {
+  nb::class_<Skeleton>(m, "Skeleton")
+      .def(nb::init<uint32_t, const Numbered&,
+                    const std::vector<std::tuple<int32_t, int32_t, int32_t, int32_t, bool, bool>>&,
+                    const Numbered&>())
+      .def("parse", [](const Skeleton& skeleton, Tables given, Span<const double> constants,
+                       const Weights& weights, size_t beam, size_t limit) {
+        const RuleTables tables{{given.data(), given.data() + given.size()},
+                                given.shape(0),
+                                given.shape(1),
+                                given.shape(2)};
+        auto [graph, items] =
+            without_gil([&] { return skeleton.parse(tables, constants, weights, beam, limit); });
+        return std::pair(std::move(graph), to_array(std::move(items)));
+      });
+  m.def("common_lengths", [](const Spellings& sources, const Spellings& targets) {
+    return to_array(without_gil([&] { return common_lengths(sources, targets); }));
+  });
+}
+
 }  // namespace
 
-NB_MODULE(forest, module) {
+NB_MODULE(parsing, m) {
   register_failures();
-  bind_hypergraph(module);
-  bind_sums(module);
-  bind_best(module);
+  bind_hypergraph(m);
+  bind_sums(m);
+  bind_best(m);
+  bind_cky(m);
+  bind_lcfrs(m);
+  bind_litg(m);
 }
 
 }  // namespace fstgrammar

@@ -7,7 +7,7 @@
 #include <optional>
 #include <string>
 
-#include "hypergraph.hpp"
+#include "parsing/forest/hypergraph.hpp"
 
 namespace fstgrammar {
 

@@ -2,16 +2,13 @@
 //
 // One pass finds the best cost of every item and stores no edges. A second goes down from the goal
 // and makes the forest, or only that part of it which is within a margin of the best derivation.
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/tuple.h>
+#pragma once
 
 #include <queue>
 
-#include "binding.hpp"
-#include "cky_chart.hpp"
+#include "parsing/cky_chart.hpp"
 
 namespace fstgrammar {
-namespace {
 
 class Extractor {
  public:
@@ -124,22 +121,21 @@ struct Parse {
 
   Parse(const Parse&) = delete;
 
-  std::tuple<Hypergraph, OutputArray<int32_t>, bool> forest(double margin) {
-    std::optional<nb::gil_scoped_release> unlocked(std::in_place);
+  // Also the state, start and end of each item, and whether the margin left nothing out.
+  std::tuple<Hypergraph, std::vector<int32_t>, bool> forest(double margin) {
     Extractor found(trie, input, chart, margin, std::min<size_t>(limit, 1 << 30));
     Hypergraph graph(found.edges, static_cast<int32_t>(found.items.size() / 3), 0,
                      static_cast<int32_t>(trie.costs.size()), input.constants, true);
-    unlocked.reset();
-    return {std::move(graph), to_array(std::move(found.items)), found.is_whole};
+    return {std::move(graph), std::move(found.items), found.is_whole};
   }
 };
 
+// The source, symbol, target and cost of each.
+using LatticeArcs = std::vector<std::tuple<int32_t, int32_t, int32_t, double>>;
+
 // `order` has the states that the start reaches, such that no arc leads back.
-void make_parse(Parse* place, const RuleTrie& trie,
-                const std::vector<std::tuple<int32_t, int32_t, int32_t, double>>& arcs,
-                const std::vector<double>& finals, const std::vector<int32_t>& order,
-                size_t max_work) {
-  nb::gil_scoped_release unlocked;
+inline Input lattice_input(const LatticeArcs& arcs, const std::vector<double>& finals,
+                           const std::vector<int32_t>& order) {
   Input input;
   std::vector<int32_t> places(finals.size(), -1);
   for (int32_t state : order) {
@@ -156,21 +152,7 @@ void make_parse(Parse* place, const RuleTrie& trie,
   }
   input.constants.insert(input.constants.end(), finals.begin(), finals.end());
   Weights checked(input.constants);
-  new (place) Parse(trie, std::move(input), max_work);
-}
-
-}  // namespace
-
-NB_MODULE(cky, module) {
-  register_failures();
-  nb::module_::import_("fstgrammar._native.forest");
-  nb::class_<RuleTrie>(module, "RuleTrie")
-      .def(nb::init<int32_t, int32_t, const std::vector<std::vector<int32_t>>&,
-                    std::vector<double>>())
-      .def_ro("parts", &RuleTrie::parts);
-  nb::class_<Parse>(module, "Chart")
-      .def("__init__", make_parse, nb::keep_alive<1, 2>())
-      .def("forest", &Parse::forest);
+  return input;
 }
 
 }  // namespace fstgrammar

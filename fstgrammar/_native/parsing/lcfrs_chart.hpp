@@ -2,17 +2,16 @@
 //
 // A cell is a tuple of spans, and cells are filled in the order of the words that they cover. With
 // a fan-out of 1 this is CKY.
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/tuple.h>
+#pragma once
 
 #include <algorithm>
 #include <array>
+#include <tuple>
 #include <unordered_map>
 
-#include "binding.hpp"
+#include "core/graph.hpp"
 
 namespace fstgrammar {
-namespace {
 
 constexpr int kMaxFanOut = 4;
 
@@ -25,7 +24,7 @@ struct Spans {
 
 // Interleaves two cells. The shape is 1 and then a digit in base 4 for each of their spans: 1 if it
 // is the second's, plus 2 if a gap comes before it. It is 0 if they overlap or leave too many gaps.
-uint32_t interleave(const Spans& first, const Spans& second, int fan_out, Spans& whole) {
+inline uint32_t interleave(const Spans& first, const Spans& second, int fan_out, Spans& whole) {
   uint32_t shape = 1;
   for (int i = 0, j = 0; i < first.size || j < second.size;) {
     const bool is_second = i == first.size || (j < second.size && second.ends[j] < first.ends[i]);
@@ -40,7 +39,7 @@ uint32_t interleave(const Spans& first, const Spans& second, int fan_out, Spans&
   return shape;
 }
 
-struct Rules {
+struct LcfrsRules {
   struct Rule {
     int32_t second, left, number;
     double cost;
@@ -52,8 +51,8 @@ struct Rules {
   std::vector<double> priors, finals;
   int fan_out;
 
-  Rules(const std::vector<Given>& rules, std::vector<double> prior_costs,
-        std::vector<double> final_costs, int most_spans)
+  LcfrsRules(const std::vector<Given>& rules, std::vector<double> prior_costs,
+             std::vector<double> final_costs, int most_spans)
       : priors(std::move(prior_costs)), finals(std::move(final_costs)), fan_out(most_spans) {
     if (fan_out < 1 || fan_out > kMaxFanOut || priors.size() != finals.size())
       throw BadInput("the parser takes a fan-out of 1 to 4, and two costs for each nonterminal");
@@ -70,9 +69,9 @@ struct Rules {
   }
 };
 
-class Chart {
+class LcfrsChart {
  public:
-  Chart(const Rules& rules, int length, double beam, size_t gapped_cells, size_t max_work)
+  LcfrsChart(const LcfrsRules& rules, int length, double beam, size_t gapped_cells, size_t max_work)
       : rules_(rules),
         length_(length),
         beam_(beam),
@@ -139,7 +138,7 @@ class Chart {
   };
   struct Pair {
     const Cell *first, *second;
-    const Rules::ByFirst* rules;
+    const LcfrsRules::ByFirst* rules;
     Spans whole;
   };
   // What is stored counts for more than a step, so that the budget bounds memory too.
@@ -179,11 +178,11 @@ class Chart {
 
   // Most pairs of cells with a gap are unrelated. With a beam, the first must have an item near its
   // best that some rule joins to such an item of the second.
-  bool is_hopeless(const Cell& first, const Cell& second, const Rules::ByFirst& rules) {
+  bool is_hopeless(const Cell& first, const Cell& second, const LcfrsRules::ByFirst& rules) {
     if (beam_ == kInfinity) return false;
     spend(kLeaders * kLeaders);
     for (int32_t left : first.leaders) {
-      for (const Rules::Rule& rule : rules[left]) {
+      for (const LcfrsRules::Rule& rule : rules[left]) {
         if (std::count(second.leaders.begin(), second.leaders.end(), rule.second)) return false;
       }
     }
@@ -195,7 +194,7 @@ class Chart {
     for (const Item& first : pair.first->items) {
       const auto& rules = (*pair.rules)[first.nonterminal];
       spend(1 + rules.size());
-      for (const Rules::Rule& rule : rules) {
+      for (const LcfrsRules::Rule& rule : rules) {
         if (const Item* second = seconds_[rule.second])
           offer({first.cost + second->cost + rule.cost, rule.left, rule.number, &first, second});
       }
@@ -243,7 +242,7 @@ class Chart {
     std::sort(cells.begin(), cells.end(), [](auto& a, auto& b) { return a.spans < b.spans; });
   }
 
-  const Rules& rules_;
+  const LcfrsRules& rules_;
   int length_;
   double beam_;
   size_t gapped_cells_, work_left_;
@@ -253,36 +252,25 @@ class Chart {
   std::vector<const Item*> seconds_;
 };
 
-auto parse(const Rules& rules, InputArray<int32_t> offsets, InputArray<int32_t> nonterminals,
-           InputArray<int32_t> numbers, InputArray<double> costs, double beam, size_t gapped_cells,
-           size_t max_work) {
-  nb::gil_scoped_release unlocked;
+inline auto parse_lcfrs(const LcfrsRules& rules, Span<const int32_t> offsets,
+                        Span<const int32_t> nonterminals, Span<const int32_t> numbers,
+                        Span<const double> costs, double beam, size_t gapped_cells,
+                        size_t max_work) {
   if (offsets.size() == 0 || offsets.size() > INT16_MAX)
     throw LimitExceeded("the parser takes at most 32,766 words");
   const int length = static_cast<int>(offsets.size()) - 1;
   const size_t count = std::min({nonterminals.size(), numbers.size(), costs.size()});
-  Chart chart(rules, length, beam, gapped_cells, max_work);
+  LcfrsChart chart(rules, length, beam, gapped_cells, max_work);
   for (int16_t position = 0; position < length; ++position) {
-    for (int32_t k = offsets(position); k < offsets(position + 1); ++k) {
+    for (int32_t k = offsets[position]; k < offsets[position + 1]; ++k) {
       if (static_cast<size_t>(k) >= count) throw BadInput("an offset is past the last word");
-      rules.check(nonterminals(k));
-      chart.offer_word(nonterminals(k), numbers(k), costs(k));
+      rules.check(nonterminals[k]);
+      chart.offer_word(nonterminals[k], numbers[k], costs[k]);
     }
     chart.close_word(position);
   }
   chart.fill();
   return chart.best();
-}
-
-}  // namespace
-
-NB_MODULE(lcfrs, module) {
-  register_failures();
-  module.attr("MAX_FAN_OUT") = kMaxFanOut;
-  nb::class_<Rules>(module, "Rules")
-      .def(nb::init<const std::vector<Rules::Given>&, std::vector<double>, std::vector<double>,
-                    int>())
-      .def("parse", parse);
 }
 
 }  // namespace fstgrammar

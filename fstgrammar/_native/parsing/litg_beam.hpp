@@ -8,7 +8,7 @@
 #include <array>
 #include <string>
 
-#include "hypergraph.hpp"
+#include "parsing/forest/hypergraph.hpp"
 
 namespace fstgrammar {
 
@@ -16,13 +16,13 @@ constexpr int32_t kNoRule = -1;
 
 // Rewrites a nonterminal as the next one and a biterminal. The biterminal's rule is in a table; in
 // a preterminalized grammar the move has a rule of its own too.
-struct Move {
+struct LinearMove {
   int32_t next, table, rule;
   bool at_source_end, at_target_end;
 };
 
 struct LinearRules {
-  std::vector<std::vector<Move>> moves;             // Of each nonterminal.
+  std::vector<std::vector<LinearMove>> moves;       // Of each nonterminal.
   std::vector<std::vector<int32_t>> stops;          // Its rules for the empty pair.
   std::vector<std::pair<int32_t, int32_t>> starts;  // A nonterminal, and the rule that gives it.
 };
@@ -138,7 +138,7 @@ class BeamParser {
     }
     for (const auto& some : rules_.moves) {
       move_shares_.emplace_back();
-      for (const Move& move : some) move_shares_.back().push_back(weight(move.rule));
+      for (const LinearMove& move : some) move_shares_.back().push_back(weight(move.rule));
     }
   }
 
@@ -179,9 +179,9 @@ class BeamParser {
       }
       return;
     }
-    const std::vector<Move>& moves = rules_.moves[item.symbol];
+    const std::vector<LinearMove>& moves = rules_.moves[item.symbol];
     for (size_t k = 0; k < moves.size(); ++k) {
-      const Move& move = moves[k];
+      const LinearMove& move = moves[k];
       const double own = move_shares_[item.symbol][k];
       auto take = [&](int32_t a, int32_t x) {
         const int32_t i = !a ? cells_.n : move.at_source_end ? item.t - 1 : item.s;

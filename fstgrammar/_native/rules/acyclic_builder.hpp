@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "graph.hpp"
+#include "core/graph.hpp"
 
 namespace fstgrammar {
 

@@ -2,14 +2,14 @@
 //
 // It is the difference with "anything, then a pattern, then anything", but the patterns are
 // determinized only along the strings that the machine has, and within a budget.
+#pragma once
+
 #include <map>
 
-#include "binding.hpp"
-#include "search_support.hpp"
-#include "trim.hpp"
+#include "core/paths/trim.hpp"
+#include "core/search_support.hpp"
 
 namespace fstgrammar {
-namespace {
 
 // Tracks the patterns that are under way. State 0 has none, and kNoState has found one.
 class Watcher {
@@ -63,7 +63,7 @@ class Watcher {
   std::vector<State> moves_;
 };
 
-Graph avoid(const Graph& graph, const Graph& patterns, size_t max_work) {
+inline Graph avoid(const Graph& graph, const Graph& patterns, size_t max_work) {
   SearchBudget budget(max_work);
   Watcher watcher(patterns, budget);
   IndexMap known;
@@ -86,13 +86,6 @@ Graph avoid(const Graph& graph, const Graph& patterns, size_t max_work) {
     result.close_state(graph.finals[state]);
   }
   return trim(result);
-}
-
-}  // namespace
-
-NB_MODULE(factors, m) {
-  register_failures();
-  m.def("avoid", avoid, "graph"_a, "patterns"_a, "max_work"_a, WithoutGil());
 }
 
 }  // namespace fstgrammar

@@ -1,20 +1,18 @@
 // Builds one acyclic machine for all the plain entries of a lexc file.
-#include <nanobind/stl/string_view.h>
+#pragma once
 
-#include "acyclic.hpp"
-#include "binding.hpp"
-#include "text_codec.hpp"
+#include <string_view>
+
+#include "core/text/utf8.hpp"
+#include "rules/acyclic_builder.hpp"
 
 namespace fstgrammar {
-namespace {
-
-using Builder = AcyclicBuilder<uint64_t>;
 
 // Cuts one side of an entry into the longest declared symbols, and single characters.
-class Tokenizer {
+class LexcTokenizer {
  public:
-  Tokenizer(const std::vector<std::string_view>& symbols, const std::vector<Label>& labels,
-            Label first_character)
+  LexcTokenizer(const std::vector<std::string_view>& symbols, const std::vector<Label>& labels,
+                Label first_character)
       : first_character_(first_character) {
     for (size_t i = 0; i < symbols.size(); ++i) {
       size_t node = 0;
@@ -73,11 +71,13 @@ class Tokenizer {
   std::vector<Node> nodes_{1};
 };
 
-Graph build(const std::vector<std::string_view>& forms, const std::vector<Label>& firsts,
-            const std::vector<Label>& lasts, const std::vector<double>& weights,
-            const std::vector<std::string_view>& symbols, const std::vector<Label>& labels,
-            Label first_character) {
-  const Tokenizer tokenizer(symbols, labels, first_character);
+inline Graph build_lexc_entries(const std::vector<std::string_view>& forms,
+                                const std::vector<Label>& firsts, const std::vector<Label>& lasts,
+                                const std::vector<double>& weights,
+                                const std::vector<std::string_view>& symbols,
+                                const std::vector<Label>& labels, Label first_character) {
+  using Builder = AcyclicBuilder<uint64_t>;
+  const LexcTokenizer tokenizer(symbols, labels, first_character);
   std::vector<uint64_t> pairs;
   std::vector<size_t> bounds{0};
   std::vector<Label> upper, lower;
@@ -99,14 +99,6 @@ Graph build(const std::vector<std::string_view>& forms, const std::vector<Label>
     entries.push_back({{pairs.data() + bounds[i], pairs.data() + bounds[i + 1]}, weights.at(i)});
   }
   return Builder::build(std::move(entries));
-}
-
-}  // namespace
-
-NB_MODULE(lexc, m) {
-  register_failures();
-  m.def("build", build, "forms"_a, "firsts"_a, "lasts"_a, "weights"_a, "symbols"_a, "labels"_a,
-        "first_character"_a, WithoutGil());
 }
 
 }  // namespace fstgrammar

@@ -1,22 +1,19 @@
 // Builds a machine over UTF-8 bytes for pairs of strings.
-#include <nanobind/stl/string_view.h>
+#pragma once
 
 #include <string_view>
 
-#include "acyclic.hpp"
-#include "binding.hpp"
+#include "rules/acyclic_builder.hpp"
 
 namespace fstgrammar {
-namespace {
 
 // An input byte and an output byte, either of which may be 0 for epsilon.
 using BytePair = uint16_t;
 
-using Builder = AcyclicBuilder<BytePair>;
-
 // Pairs the characters from the left, and pads the shorter of each two, so that both sides of a
 // path are at the end of a character in the same states.
-void align(std::string_view input, std::string_view output, std::vector<BytePair>& pairs) {
+inline void pair_characters(std::string_view input, std::string_view output,
+                            std::vector<BytePair>& pairs) {
   auto continues = [](std::string_view s, size_t i) {
     return i < s.size() && (s[i] & 0xC0) == 0x80;
   };
@@ -34,7 +31,9 @@ void align(std::string_view input, std::string_view output, std::vector<BytePair
 
 using Strings = std::vector<std::string_view>;
 
-Graph build(const Strings& inputs, const Strings& outputs, const std::vector<double>& weights) {
+inline Graph build_lexicon(const Strings& inputs, const Strings& outputs,
+                           const std::vector<double>& weights) {
+  using Builder = AcyclicBuilder<BytePair>;
   if (outputs.size() != inputs.size() || weights.size() != inputs.size()) {
     throw BadInput("the inputs, outputs and weights differ in number");
   }
@@ -47,17 +46,10 @@ Graph build(const Strings& inputs, const Strings& outputs, const std::vector<dou
   for (size_t i = 0; i < inputs.size(); ++i) {
     if (!std::isfinite(weights[i])) throw BadInput("a weight is not a finite number");
     const BytePair* first = pairs.data() + pairs.size();
-    align(inputs[i], outputs[i], pairs);
+    pair_characters(inputs[i], outputs[i], pairs);
     entries.push_back({{first, pairs.data() + pairs.size()}, weights[i] + 0.0});
   }
   return Builder::build(std::move(entries));
-}
-
-}  // namespace
-
-NB_MODULE(lexicon, m) {
-  register_failures();
-  m.def("build", build, "inputs"_a, "outputs"_a, "weights"_a, WithoutGil());
 }
 
 }  // namespace fstgrammar

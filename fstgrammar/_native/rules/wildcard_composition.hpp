@@ -1,17 +1,17 @@
 // Composition within a budget, over an alphabet with a class for all the characters not named.
-#include "binding.hpp"
-#include "search_support.hpp"
-#include "trim.hpp"
+#pragma once
+
+#include "core/paths/trim.hpp"
+#include "core/search_support.hpp"
 
 namespace fstgrammar {
-namespace {
 
 // An unnamed character that is copied, on both sides of an arc; and one that is not, on either.
 constexpr Label kIdentity = 1, kUnknown = 2;
 
-Label matched_as(Label label) { return label == kUnknown ? kIdentity : label; }
+inline Label matched_as(Label label) { return label == kUnknown ? kIdentity : label; }
 
-Graph compose(const Graph& left, Graph right, size_t max_arcs) {
+inline Graph compose(const Graph& left, Graph right, size_t max_arcs) {
   auto by_input = [](const Arc& a, const Arc& b) {
     return matched_as(a.input) < matched_as(b.input);
   };
@@ -75,15 +75,6 @@ Graph compose(const Graph& left, Graph right, size_t max_arcs) {
     result.close_state(left.finals[pair.left] + right.finals[pair.right]);
   }
   return trim(result);
-}
-
-}  // namespace
-
-NB_MODULE(product, m) {
-  register_failures();
-  m.attr("IDENTITY") = kIdentity;
-  m.attr("UNKNOWN") = kUnknown;
-  m.def("compose", compose, "left"_a, "right"_a, "max_arcs"_a, WithoutGil());
 }
 
 }  // namespace fstgrammar

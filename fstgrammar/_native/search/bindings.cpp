@@ -1,74 +1,23 @@
 // The runtime's face to Python: single texts, batches of them, and blocks of lines.
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/string_view.h>
-#include <nanobind/stl/tuple.h>
-
-#include <charconv>
-
 #include "binding.hpp"
-#include "engine.hpp"
-#include "parallel.hpp"
+#include "search/pushdown/parser.hpp"
+#include "search/result_lines.hpp"
 
 namespace fstgrammar {
 namespace {
 
-using Texts = std::vector<std::string_view>;
-
-// What one job made of a run of texts.
-struct Harvest {
-  std::string text;
-  std::vector<std::pair<size_t, double>> outputs;  // Each one's end in `text`, and its cost.
-  std::vector<uint32_t> counts;                    // Of outputs, for each input.
-  std::vector<std::pair<size_t, std::exception_ptr>> failures;
-};
-
-// Jobs are long enough to be worth handing out, and short enough to balance and to stay in cache.
-std::vector<size_t> job_bounds(const Texts& texts, size_t threads) {
-  size_t total = 0, size = 0;
-  for (std::string_view text : texts) total += text.size() + 1;
-  const size_t job_size = std::clamp<size_t>(total / 32 / threads, 256, 16384);
-  std::vector<size_t> bounds{0};
-  for (size_t i = 0; i < texts.size(); ++i) {
-    size += texts[i].size() + 1;
-    if (size < job_size && i + 1 < texts.size()) continue;
-    bounds.push_back(i + 1);
-    size = 0;
-  }
-  return bounds;
-}
-
 // Calls write(text, outputs, harvest) without the GIL, and then gather(harvest) in order with it.
-// A text whose search fails is written as if it were rejected, and returned with its error.
+// Returns the index and the error of each text whose search failed.
 template <class Write, class Gather>
 nb::list apply_to_all(Engine& engine, const Texts& texts, Wanted wanted, size_t threads,
                       Write write, Gather gather) {
   nb::list failures;
   nb::gil_scoped_release released;
-  const std::vector<size_t> bounds = job_bounds(texts, threads);
-  std::vector<Harvest> harvests(bounds.size() - 1);
-  auto work = [&](size_t job) {
-    Engine::Lease workspace(engine);
-    Harvest harvest;  // Not in place, where it would share cache lines with another thread's.
-    for (size_t i = bounds[job]; i < bounds[job + 1]; ++i) {
-      const size_t text_size = harvest.text.size(), num_outputs = harvest.outputs.size();
-      try {
-        write(texts[i], engine.search(texts[i], wanted, *workspace), harvest);
-      } catch (const std::exception&) {
-        harvest.failures.emplace_back(i, std::current_exception());
-        harvest.text.resize(text_size);
-        harvest.outputs.resize(num_outputs);
-        write(texts[i], Outputs(), harvest);
-      }
-    }
-    harvests[job] = std::move(harvest);
-  };
-  run_jobs(harvests.size(), threads, work, [&](size_t first, size_t last) {
+  search_all(engine, texts, wanted, threads, write, [&](Span<Harvest> finished) {
     nb::gil_scoped_acquire held;
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
-    for (size_t job = first; job < last; ++job) {
-      const Harvest harvest = std::move(harvests[job]);
+    for (Harvest& next : finished) {
+      const Harvest harvest = std::move(next);
       for (const auto& [index, failure] : harvest.failures) {
         failures.append(nb::make_tuple(index, to_python_error(failure)));
       }
@@ -76,14 +25,6 @@ nb::list apply_to_all(Engine& engine, const Texts& texts, Wanted wanted, size_t 
     }
   });
   return failures;
-}
-
-void write_outputs(const Engine& engine, const Outputs& outputs, Harvest& harvest) {
-  for (const Outputs::Entry& entry : outputs.entries()) {
-    engine.output_codec().decode(outputs.labels(entry), harvest.text);
-    harvest.outputs.emplace_back(harvest.text.size(), entry.cost);
-  }
-  harvest.counts.push_back(static_cast<uint32_t>(outputs.entries().size()));
 }
 
 nb::str output_text(const Harvest& harvest, size_t i) {
@@ -105,14 +46,14 @@ nb::list results(const Harvest& harvest, size_t first, size_t count, nb::handle 
   return list;
 }
 
-std::string_view view_of(nb::handle text) {
+std::string_view text_of(nb::handle text) {
   std::string_view view;
   if (!nb::try_cast(text, view)) throw BadInput("the input is not valid text");
   return view;
 }
 
 nb::list search(Engine& engine, nb::handle text, size_t n, nb::type_object type, bool ties_only) {
-  const std::string_view view = view_of(text);
+  const std::string_view view = text_of(text);
   Harvest harvest;
   {
     nb::gil_scoped_release released;
@@ -146,47 +87,13 @@ nb::tuple search_batch(Engine& engine, const nb::tuple& inputs, size_t n, size_t
   return nb::make_tuple(all, failures);
 }
 
-// A result must stay on one line.
-void append_on_one_line(const Engine& engine, Span<const Label> labels, std::string& out) {
-  const size_t begin = out.size();
-  engine.output_codec().decode(labels, out);
-  if (out.find('\n', begin) == std::string::npos) return;
-  const std::string raw = out.substr(begin);
-  out.resize(begin);
-  for (const char& c : raw) out += c == '\n' ? std::string_view("\\n") : std::string_view(&c, 1);
-}
-
-// Seven digits are all that a 32-bit weight has, and so 0.1 prints as 0.1.
-void append_cost(double cost, std::string& out) {
-  if (cost == 0) return out.push_back('0');
-  char digits[32];
-  out.append(digits, std::to_chars(digits, digits + 32, cost, std::chars_format::general, 7).ptr);
-}
-
 nb::tuple search_lines(Engine& engine, const nb::bytes& block, size_t n, size_t rows,
                        size_t threads, const nb::callable& emit) {
-  Texts texts;
-  for (std::string_view rest(block.c_str(), block.size()); !rest.empty();) {
-    texts.push_back(rest.substr(0, rest.find('\n')));
-    rest.remove_prefix(std::min(rest.size(), texts.back().size() + 1));
-  }
+  const Texts texts = split_lines(view_of(block));
   std::vector<size_t> rejected, cut_short;
   size_t index = 0;
   auto write = [&](std::string_view text, const Outputs& outputs, Harvest& harvest) {
-    const auto& entries = outputs.entries();
-    std::string& out = harvest.text;
-    for (size_t i = 0; i < std::min(rows, entries.size()); ++i) {
-      out.append(text).push_back('\t');
-      append_on_one_line(engine, outputs.labels(entries[i]), out);
-      out.push_back('\t');
-      append_cost(entries[i].cost, out);
-      out.push_back('\n');
-    }
-    if (rows == 0) {
-      if (!entries.empty()) append_on_one_line(engine, outputs.labels(entries[0]), out);
-      out.push_back('\n');
-    }
-    harvest.counts.push_back(static_cast<uint32_t>(entries.size()));
+    write_rows(engine, text, outputs, rows, harvest);
   };
   const nb::list failures =
       apply_to_all(engine, texts, {n}, threads, write, [&](const Harvest& harvest) {
@@ -206,7 +113,7 @@ size_t furthest(Engine& engine, std::string_view text) {
 }
 
 nb::object align(Engine& engine, nb::handle text) {
-  const std::string_view view = view_of(text);
+  const std::string_view view = text_of(text);
   std::optional<Alignment> alignment;
   {
     nb::gil_scoped_release released;
@@ -229,7 +136,7 @@ TextCodec symbol_codec(const nb::dict& symbols, const std::string& separator) {
 
 }  // namespace
 
-NB_MODULE(lookup, m) {
+NB_MODULE(search, m) {
   register_failures();
   nb::class_<TextCodec>(m, "TextCodec")
       .def_static("of_bytes", [] { return TextCodec(LabelKind::kByte); })
@@ -253,6 +160,13 @@ NB_MODULE(lookup, m) {
       .def("search_lines", search_lines, "block"_a, "n"_a, "rows"_a, "threads"_a, "emit"_a)
       .def("furthest", furthest, "text"_a, WithoutGil())
       .def("align", align, "text"_a.none());
+  nb::class_<PushdownParser>(m, "PushdownParser")
+      .def(nb::init<const Graph&, const std::vector<std::pair<Label, Label>>&, bool,
+                    const TextCodec&, const TextCodec&, double, size_t>(),
+           "graph"_a, "parentheses"_a, "invert"_a, "input"_a, "output"_a, "precision"_a,
+           "max_work"_a)
+      .def("search", &PushdownParser::search, "text"_a, "n"_a, WithoutGil())
+      .def("furthest", &PushdownParser::furthest, "text"_a, WithoutGil());
 }
 
 }  // namespace fstgrammar

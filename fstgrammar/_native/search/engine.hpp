@@ -4,10 +4,10 @@
 #include <optional>
 #include <tuple>
 
-#include "best_first.hpp"
-#include "depth_first.hpp"
-#include "string_sums.hpp"
-#include "text_codec.hpp"
+#include "core/paths/string_sums.hpp"
+#include "search/guided/best_first.hpp"
+#include "search/guided/depth_first.hpp"
+#include "search/text_codec.hpp"
 
 namespace fstgrammar {
 

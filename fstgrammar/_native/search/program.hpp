@@ -2,7 +2,7 @@
 // moves, and for each state the labels that it can read next.
 #pragma once
 
-#include "components.hpp"
+#include "core/paths/components.hpp"
 
 namespace fstgrammar {
 

@@ -4,7 +4,7 @@
 // the proof, never make a false one.
 #pragma once
 
-#include "witnesses.hpp"
+#include "algorithms/equivalence/witnesses.hpp"
 
 namespace fstgrammar {
 
@@ -154,5 +154,13 @@ class DominanceSearch {
   std::vector<Position> positions_;
   std::vector<std::vector<size_t>> seen_;  // The positions at each state of the leader.
 };
+
+inline std::optional<StringPair> unmatched_path(const NoisyGraph& leader,
+                                                const NoisyGraph& follower, double most_lag,
+                                                size_t most_delay, double tolerance,
+                                                Budget budget) {
+  return DominanceSearch(leader, follower, most_lag, most_delay, tolerance, budget)
+      .unmatched_path();
+}
 
 }  // namespace fstgrammar

@@ -1,7 +1,7 @@
 // Two ways to compare transducers that align the same strings differently.
 #pragma once
 
-#include "witnesses.hpp"
+#include "algorithms/equivalence/witnesses.hpp"
 
 namespace fstgrammar {
 

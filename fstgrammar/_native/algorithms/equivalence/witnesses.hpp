@@ -5,8 +5,8 @@
 #include <optional>
 #include <random>
 
-#include "determinization.hpp"
-#include "suffix_potentials.hpp"
+#include "algorithms/determinization.hpp"
+#include "algorithms/suffix_potentials.hpp"
 
 namespace fstgrammar {
 
@@ -181,6 +181,19 @@ inline std::optional<StringPair> sampled_difference(const NoisyGraph& graph,
   } catch (const LimitExceeded&) {
   }
   return std::nullopt;
+}
+
+inline std::optional<std::pair<double, double>> differing_costs(const NoisyGraph& first,
+                                                                const NoisyGraph& second,
+                                                                const StringPair& pair,
+                                                                double tolerance, Budget budget) {
+  const Cost a = cost_of(first, pair, budget), b = cost_of(second, pair, budget);
+  if (agree(a, b, tolerance)) return std::nullopt;
+  return std::pair(a.value, b.value);
+}
+
+inline StringPair shortest_pair(const NoisyGraph& graph) {
+  return strings_of(Routes(graph).through(graph.start));
 }
 
 }  // namespace fstgrammar

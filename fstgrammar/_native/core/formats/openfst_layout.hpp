@@ -6,7 +6,7 @@
 #include <cstring>
 #include <string>
 
-#include "graph.hpp"
+#include "core/graph.hpp"
 
 namespace fstgrammar {
 
@@ -153,6 +153,21 @@ void write_vector_states(const Graph& graph, char* out) {
       put(arc.target);
     }
   }
+}
+
+// The body of a file, with the counts that its header gave. Wide weights have 64 bits.
+inline Graph read_states(ByteReader& reader, bool is_const, bool wide, bool aligned, int64_t start,
+                         int64_t num_states, int64_t num_arcs) {
+  Graph graph;
+  if (is_const) {
+    (wide ? read_const_states<double> : read_const_states<float>)(reader, num_states, num_arcs,
+                                                                  aligned, graph);
+  } else {
+    (wide ? read_vector_states<double> : read_vector_states<float>)(reader, num_states, graph);
+  }
+  validate<BadFormat>(graph, start);
+  graph.start = static_cast<State>(start);
+  return graph;
 }
 
 }  // namespace fstgrammar

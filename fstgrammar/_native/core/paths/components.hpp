@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "graph.hpp"
+#include "core/graph.hpp"
 
 namespace fstgrammar {
 

@@ -6,8 +6,8 @@
 
 #include <queue>
 
-#include "search_support.hpp"
-#include "tropical_distance.hpp"
+#include "core/paths/tropical_distance.hpp"
+#include "core/search_support.hpp"
 
 namespace fstgrammar {
 

@@ -6,7 +6,7 @@
 
 #include <map>
 
-#include "ranking.hpp"
+#include "core/paths/ranking.hpp"
 
 namespace fstgrammar {
 

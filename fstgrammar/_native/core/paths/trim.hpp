@@ -1,7 +1,7 @@
 // Removes what no accepting path uses.
 #pragma once
 
-#include "components.hpp"
+#include "core/paths/components.hpp"
 
 namespace fstgrammar {
 

@@ -3,7 +3,7 @@
 
 #include <deque>
 
-#include "components.hpp"
+#include "core/paths/components.hpp"
 
 namespace fstgrammar {
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <unordered_map>
 
-#include "forest_sums.hpp"
+#include "parsing/forest/derivation_sums.hpp"
 
 namespace fstgrammar {
 

@@ -1,7 +1,7 @@
 // The exact number of a forest's derivations.
 #pragma once
 
-#include "hypergraph.hpp"
+#include "parsing/forest/hypergraph.hpp"
 
 namespace fstgrammar {
 

@@ -4,7 +4,7 @@
 #include <random>
 #include <string>
 
-#include "hypergraph.hpp"
+#include "parsing/forest/hypergraph.hpp"
 
 namespace fstgrammar {
 

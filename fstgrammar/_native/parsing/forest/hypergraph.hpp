@@ -6,8 +6,8 @@
 #include <initializer_list>
 #include <numeric>
 
-#include "graph.hpp"
-#include "wide.hpp"
+#include "core/graph.hpp"
+#include "parsing/forest/wide_probability.hpp"
 
 namespace fstgrammar {
 

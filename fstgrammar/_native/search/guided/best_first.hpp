@@ -5,8 +5,8 @@
 // until no better output can come.
 #pragma once
 
-#include "backtrace.hpp"
-#include "ranked_machine.hpp"
+#include "search/guided/ranked_machine.hpp"
+#include "search/stepping/backtrace.hpp"
 
 namespace fstgrammar {
 

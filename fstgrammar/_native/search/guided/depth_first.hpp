@@ -5,7 +5,7 @@
 // end where and how the text does.
 #pragma once
 
-#include "backtrace.hpp"
+#include "search/stepping/backtrace.hpp"
 
 namespace fstgrammar {
 

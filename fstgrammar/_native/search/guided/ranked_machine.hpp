@@ -2,8 +2,8 @@
 // then of the least cost at which a path over them can end.
 #pragma once
 
-#include "program.hpp"
-#include "tropical_distance.hpp"
+#include "core/paths/tropical_distance.hpp"
+#include "search/program.hpp"
 
 namespace fstgrammar {
 

@@ -8,8 +8,8 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "chart.hpp"
-#include "ropes.hpp"
+#include "search/pushdown/earley.hpp"
+#include "search/pushdown/ropes.hpp"
 
 namespace fstgrammar {
 

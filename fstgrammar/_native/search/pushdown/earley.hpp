@@ -4,8 +4,8 @@
 #include <bitset>
 #include <unordered_map>
 
-#include "program.hpp"
-#include "search_support.hpp"
+#include "core/search_support.hpp"
+#include "search/program.hpp"
 
 namespace fstgrammar {
 

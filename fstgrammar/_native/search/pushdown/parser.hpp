@@ -1,19 +1,16 @@
 // Applies a pushdown transducer to text.
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/string_view.h>
+#pragma once
 
-#include "binding.hpp"
-#include "forest_ranking.hpp"
-#include "text_codec.hpp"
+#include "search/pushdown/best_outputs.hpp"
+#include "search/text_codec.hpp"
 
 namespace fstgrammar {
-namespace {
 
-class Parser {
+class PushdownParser {
  public:
-  Parser(const Graph& graph, const std::vector<std::pair<Label, Label>>& parentheses, bool invert,
-         const TextCodec& input, const TextCodec& output, double precision, size_t max_work)
+  PushdownParser(const Graph& graph, const std::vector<std::pair<Label, Label>>& parentheses,
+                 bool invert, const TextCodec& input, const TextCodec& output, double precision,
+                 size_t max_work)
       : program_(graph, parentheses, invert),
         input_(input),
         output_(output),
@@ -48,18 +45,5 @@ class Parser {
   double precision_;
   size_t max_work_;
 };
-
-}  // namespace
-
-NB_MODULE(pushdown, m) {
-  register_failures();
-  nb::class_<Parser>(m, "Parser")
-      .def(nb::init<const Graph&, const std::vector<std::pair<Label, Label>>&, bool,
-                    const TextCodec&, const TextCodec&, double, size_t>(),
-           "graph"_a, "parentheses"_a, "invert"_a, "input"_a, "output"_a, "precision"_a,
-           "max_work"_a)
-      .def("search", &Parser::search, "text"_a, "n"_a, WithoutGil())
-      .def("furthest", &Parser::furthest, "text"_a, WithoutGil());
-}
 
 }  // namespace fstgrammar

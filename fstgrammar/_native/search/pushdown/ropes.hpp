@@ -1,7 +1,7 @@
 // Strings of labels that are joined in constant time. Nothing here recurses.
 #pragma once
 
-#include "search_support.hpp"
+#include "core/search_support.hpp"
 
 namespace fstgrammar {
 

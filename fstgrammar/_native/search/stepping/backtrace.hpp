@@ -1,8 +1,8 @@
 // Reads outputs straight off a trellis, for the usual case of few paths.
 #pragma once
 
-#include "lattice.hpp"
-#include "ranking.hpp"
+#include "core/paths/ranking.hpp"
+#include "search/stepping/lattice.hpp"
 
 namespace fstgrammar {
 

@@ -1,8 +1,8 @@
 // The paths that a machine or a cascade has for one input, as a graph over their outputs.
 #pragma once
 
-#include "stepper.hpp"
-#include "trim.hpp"
+#include "core/paths/trim.hpp"
+#include "search/stepping/stepper.hpp"
 
 namespace fstgrammar {
 

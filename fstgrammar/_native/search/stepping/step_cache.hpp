@@ -10,7 +10,7 @@
 #include <memory>
 #include <mutex>
 
-#include "program.hpp"
+#include "search/program.hpp"
 
 namespace fstgrammar {
 

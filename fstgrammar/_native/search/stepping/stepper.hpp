@@ -1,8 +1,8 @@
 // The forward pass over a text: finds each step in the cache, or computes and stores it.
 #pragma once
 
-#include "search_support.hpp"
-#include "step_cache.hpp"
+#include "core/search_support.hpp"
+#include "search/stepping/step_cache.hpp"
 
 namespace fstgrammar {
 

@@ -1,0 +1,59 @@
+// What one pass tells about a graph: its labels, whether they are UTF-8, and whether it has cycles.
+#pragma once
+
+#include <algorithm>
+
+#include "core/paths/components.hpp"
+
+namespace fstgrammar {
+
+inline std::vector<Label> distinct_labels(const Graph& graph, bool output) {
+  std::vector<bool> is_listed(1 << 16);
+  std::vector<Label> labels;
+  for (const Arc& arc : graph.arcs) {
+    const Label label = output ? arc.output : arc.input;
+    if (label == kEpsilon || (label < 1 << 16 && is_listed[label])) continue;
+    if (label < 1 << 16) is_listed[label] = true;
+    labels.push_back(label);
+  }
+  std::sort(labels.begin(), labels.end());
+  labels.erase(std::unique(labels.begin(), labels.end()), labels.end());
+  return labels;
+}
+
+inline bool has_utf8_sequence(const Graph& graph, bool output) {
+  auto label_of = [&](const Arc& arc) { return output ? arc.output : arc.input; };
+  std::vector<uint8_t> seen(graph.size());  // A bit for each number of bytes still missing.
+  std::vector<std::pair<State, int>> pending;
+  auto visit = [&](State state, int missing) {
+    if (!(seen[state] >> missing & 1)) pending.emplace_back(state, missing);
+    seen[state] |= 1 << missing;
+  };
+  for (const Arc& arc : graph.arcs) {
+    const Label lead = label_of(arc);
+    if (lead >= 0xC2 && lead <= 0xF4) visit(arc.target, 1 + (lead >= 0xE0) + (lead >= 0xF0));
+  }
+  while (!pending.empty()) {
+    const auto [state, missing] = pending.back();
+    pending.pop_back();
+    if (missing == 0) return true;
+    for (const Arc& arc : graph.arcs_of(state)) {
+      if (label_of(arc) >= 0x80 && label_of(arc) <= 0xBF) visit(arc.target, missing - 1);
+      if (label_of(arc) == kEpsilon) visit(arc.target, missing);
+    }
+  }
+  return false;
+}
+
+inline bool is_cyclic(const Graph& graph) {
+  const Components components =
+      find_components(graph, Roots::kAllStates, [](const Arc&) { return true; });
+  for (State state = 0; state < graph.size(); ++state) {
+    for (const Arc& arc : graph.arcs_of(state)) {
+      if (arc.weight < kInfinity && components.of[arc.target] == components.of[state]) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace fstgrammar

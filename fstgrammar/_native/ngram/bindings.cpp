@@ -1,0 +1,79 @@
+// The loops of n-gram models: their words, tables, files and scores.
+#include "binding.hpp"
+#include "ngram/arpa_lines.hpp"
+#include "ngram/counting.hpp"
+#include "ngram/scorer.hpp"
+#include "ngram/selection.hpp"
+#include "ngram/tables.hpp"
+#include "ngram/text_encoder.hpp"
+#include "ngram/wfst_states.hpp"
+
+// NumPy takes over a buffer that a kernel returns.
+template <class T>
+struct nanobind::detail::type_caster<fstgrammar::Buffer<T>> {
+  using Array = fstgrammar::OutputArray<T>;
+  NB_TYPE_CASTER(fstgrammar::Buffer<T>, make_caster<Array>::Name)
+
+  static handle from_cpp(Value&& buffer, rv_policy policy, cleanup_list* cleanup) noexcept {
+    T* items = buffer.release();
+    const capsule owner(items, [](void* p) noexcept { std::free(p); });
+    return make_caster<Array>::from_cpp(Array(items, {buffer.size()}, owner), policy, cleanup);
+  }
+};
+
+namespace fstgrammar {
+namespace {
+
+using Bytes = nb::ndarray<uint8_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+void gather_into(Span<const uint8_t> values, size_t width, Ids indices, const Bytes& out) {
+  gather(values, width, indices, {out.data(), out.data() + out.size()});
+}
+
+auto encode_lines(Words& words, const nb::bytes& lines, bool chars, bool wide, int32_t unknown,
+                  bool grows, bool training) {
+  const std::string_view text = view_of(lines);
+  return without_gil([&] { return encode(words, text, chars, wide, unknown, grows, training); });
+}
+
+auto read_lines(Words& words, const nb::bytes& block, size_t start, size_t order) {
+  const std::string_view text = view_of(block).substr(start);
+  LineReader reader(words, order, std::count(text.begin(), text.end(), '\n'));
+  {
+    nb::gil_scoped_release released;
+    reader.read(text);
+  }
+  return std::tuple(std::move(reader.rows), std::move(reader.costs), std::move(reader.backoffs),
+                    std::move(reader.lines), start + reader.consumed, reader.line, reader.fault);
+}
+
+}  // namespace
+
+NB_MODULE(ngram, m) {
+  register_failures();
+  nb::class_<Words>(m, "Words")
+      .def("__init__", [](Words* self, nb::bytes lines) { new (self) Words(view_of(lines)); })
+      .def("__len__", &Words::size)
+      .def("lines",
+           [](const Words& self) { return nb::bytes(self.lines().data(), self.lines().size()); })
+      .def("find", [](const Words& self, std::string_view word) { return self.find(word); })
+      .def("encode", encode_lines, "lines"_a, "chars"_a, "wide_spaces"_a, "unknown"_a, "grows"_a,
+           "training"_a);
+  m.def("count", count_ngrams, "tokens"_a, "num_words"_a, "order"_a, "threads"_a, WithoutGil());
+  m.def("join", join, "history"_a, "word"_a, "num_histories"_a, WithoutGil());
+  m.def("starts_of", starts_of, "history"_a, "num_histories"_a, WithoutGil());
+  m.def("find", find, "starts"_a, "words"_a, "history"_a, "word"_a, WithoutGil());
+  m.def("gather", gather_into, "values"_a, "width"_a, "indices"_a, "out"_a.noconvert(),
+        WithoutGil());
+  m.def("closure", closure, "links"_a, "seeds"_a, WithoutGil());
+  m.def("write_lines", write_lines, "words"_a, "rows"_a, "costs"_a, "backoffs"_a.none(),
+        WithoutGil());
+  m.def("read_lines", read_lines, "words"_a, "block"_a, "start"_a, "order"_a);
+  m.def("write_states", write_states, WithoutGil());
+  nb::class_<Scorer>(m, "Scorer")
+      .def(nb::init<std::vector<Ids>, std::vector<Ids>, std::vector<Costs>, std::vector<Costs>>(),
+           "histories"_a, "words"_a, "costs"_a, "backoffs"_a, WithoutGil())
+      .def("score", &Scorer::score, "tokens"_a, WithoutGil());
+}
+
+}  // namespace fstgrammar
