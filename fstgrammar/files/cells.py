@@ -11,7 +11,7 @@ from collections.abc import Callable
 from itertools import accumulate, islice, pairwise
 from typing import NamedTuple
 
-from fstgrammar._native.cells import split_tabs
+from fstgrammar._native.core import split_tabs
 from fstgrammar.errors import FstGrammarWarning, InputError
 
 DELIMITERS = {"tab": "\t", "comma": ",", "semicolon": ";"}

@@ -1,6 +1,6 @@
 """Forests of derivations, their values in any semiring, deductive systems, and EM."""
 
-from fstgrammar._native.forest import Weights
+from fstgrammar._native.parsing import Weights
 from fstgrammar.forest.deduction import GOAL, DeductiveSystem, Proof, Step
 from fstgrammar.forest.em import Corpus, Iteration, Trained, normalized, train
 from fstgrammar.forest.forest import Axiom, Derivation, Forest, as_weights, costs_of

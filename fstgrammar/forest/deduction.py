@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from fstgrammar._native.forest import Weights
+from fstgrammar._native.parsing import Weights
 from fstgrammar.errors import LimitError
 from fstgrammar.forest.forest import Axiom, Forest
 

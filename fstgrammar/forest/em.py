@@ -11,7 +11,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fstgrammar._native.forest import Weights
+from fstgrammar._native.parsing import Weights
 from fstgrammar.errors import FstGrammarError, InputError, check_count
 from fstgrammar.forest.forest import Floats, Forest, as_weights, costs_of
 from fstgrammar.threads import thread_count

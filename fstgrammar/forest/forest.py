@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fstgrammar._native.forest import Best, Hypergraph, Sums, Weights
+from fstgrammar._native.parsing import Best, Hypergraph, Sums, Weights
 from fstgrammar.errors import DivergenceError, NegativeCycleError, check_count
 
 T = TypeVar("T")

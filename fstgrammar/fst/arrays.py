@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 
 
 def relabeled(graph: Graph, inputs: ArrayLike, outputs: ArrayLike) -> Graph:

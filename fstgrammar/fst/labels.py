@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import InputError, NegativeCycleError
 from fstgrammar.fst.machine import Machine, SymbolTable
 from fstgrammar.fst.metadata import TABLE_PREFIX, is_model_table

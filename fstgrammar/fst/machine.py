@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 
 Semiring = Literal["tropical", "log", "log64"]
 

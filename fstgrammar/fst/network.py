@@ -8,7 +8,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import LimitError
 from fstgrammar.fst.utf8 import NEXT_STATE
 

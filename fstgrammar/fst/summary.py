@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fstgrammar._native.graph import costs_to_final
+from fstgrammar._native.core import costs_to_final
 from fstgrammar.errors import NegativeCycleError
 from fstgrammar.fst.formats.binary import OpenFstObject, as_machine
 from fstgrammar.fst.labels import LabelKind, alphabets, cycles_spelled

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fstgrammar._native import alignment
+from fstgrammar._native import learning as kernels
 from fstgrammar.text.words import LONGEST_WORD
 
 LONGEST_RUN = 3
@@ -46,7 +46,7 @@ def align(pairs: Iterable[tuple[str, str]], rounds: int = ROUNDS) -> list[Aligne
     copied = Counter("".join(wrong for wrong, right in usable if wrong == right))
     counts = wrong_pairs + Counter({(letter, letter): n for letter, n in copied.items()})
     sizes = iter(
-        alignment.align(
+        kernels.align(
             *_code_points([wrong for wrong, _ in counts]),
             *_code_points([right for _, right in counts]),
             np.fromiter(counts.values(), np.float64),

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import accumulate, chain, islice
 
-from fstgrammar._native import tagger
+from fstgrammar._native import learning as kernels
 from fstgrammar.errors import LimitError
 from fstgrammar.learning.alignment import Aligned
 from fstgrammar.text.words import EDGE
@@ -67,7 +67,7 @@ class Perceptron:
         labels = [self._labels[piece] for pair in aligned for piece in pair.pieces]
         self._corpus = self._corpus_of([pair.input for pair in aligned], labels)
         options = [[self._labels[piece] for piece in some] for some in self._options.values()]
-        self._tagger = tagger.Tagger(
+        self._tagger = kernels.Perceptron(
             options, len(self._labels), len(self._contexts) + 1, len(WINDOWS)
         )
         self._order, self._random = list(range(len(aligned))), random.Random(0)
@@ -99,12 +99,12 @@ class Perceptron:
             scores[pieces[label]] = weight
         return Features(self._options, windows, dict(histories))
 
-    def _corpus_of(self, words: Sequence[str], labels: Sequence[int]) -> tagger.Corpus:
+    def _corpus_of(self, words: Sequence[str], labels: Sequence[int]) -> kernels.Corpus:
         @cache
         def numbers(word: str) -> list[int]:
             return [self._contexts.get(context, len(self._contexts)) for context in _contexts(word)]
 
-        return tagger.Corpus(
+        return kernels.Corpus(
             list(accumulate(map(len, words))),
             [self._letters[letter] for word in words for letter in word],
             list(chain.from_iterable(map(numbers, words))),

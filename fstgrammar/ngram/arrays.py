@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fstgrammar._native.ngrams import gather
+from fstgrammar._native.ngram import gather
 
 Ids = NDArray[np.int32]
 Mask = NDArray[np.bool_]

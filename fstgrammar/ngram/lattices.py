@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import FstGrammarWarning, LimitError
 from fstgrammar.fst.labels import Alphabet, alphabets
 from fstgrammar.fst.machine import Machine

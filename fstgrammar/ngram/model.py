@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from fstgrammar._native.scorer import Scorer
+from fstgrammar._native.ngram import Scorer
 from fstgrammar.files.streams import StrPath
 from fstgrammar.ngram.arrays import Column, Ids, where
 from fstgrammar.ngram.estimation import pruning

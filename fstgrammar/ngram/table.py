@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fstgrammar._native import ngrams
+from fstgrammar._native import ngram as kernels
 from fstgrammar.ngram.arrays import Column, Ids, Mask, take, where
 
 _CHUNK = 1 << 16
@@ -39,11 +39,11 @@ class Level:
     @cached_property
     def starts(self) -> Ids:
         """Where each history's n-grams begin, and then their end."""
-        return ngrams.starts_of(self.history, self.num_histories)
+        return kernels.starts_of(self.history, self.num_histories)
 
     def find(self, history: Ids, word: Ids) -> Ids:
         """Return the index of each n-gram, or -1."""
-        return ngrams.find(self.starts, self.word, history, word)
+        return kernels.find(self.starts, self.word, history, word)
 
     def chunks(self) -> Iterator[slice]:
         """Yield runs of whole histories that fit in a processor's cache."""
@@ -116,7 +116,7 @@ class Table:
 
     def selected(self, seeds: Sequence[Ids]) -> Table:
         """Return all words, some longer n-grams by level from the second on, and their parts."""
-        parts = ngrams.closure([[n.history, n.suffix] for n in self.levels[1:]], seeds)
+        parts = kernels.closure([[n.history, n.suffix] for n in self.levels[1:]], seeds)
         levels, kept = [self.levels[0]], [members for members, _, _ in parts]
         for (members, history, suffix), old in zip(parts, self.levels[1:], strict=True):
             levels.append(Level(history, take(old.word, members), suffix, len(levels[-1])))
@@ -150,7 +150,7 @@ class Table:
 def count(tokens: Ids, num_words: int, order: int, threads: int = 1) -> Table:
     """Return the counts of the n-grams in some sentences."""
     columns, levels = (
-        ngrams.count(tokens, num_words, order, threads),
+        kernels.count(tokens, num_words, order, threads),
         [Level.of_unigrams(num_words)],
     )
     for history, word, suffix, _ in columns[1:]:
@@ -175,7 +175,7 @@ def union(
             columns = zip((getattr(part, name) for part in parts), maps, strict=True)
             return np.concatenate([c if map_ is None else take(map_, c) for c, map_ in columns])
 
-        history, word, indices = ngrams.join(
+        history, word, indices = kernels.join(
             mapped("history", places), mapped("word", numbers), len(level)
         )
         suffix = np.empty(len(word), np.int32)

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fstgrammar._native.words import Words
+from fstgrammar._native.ngram import Words
 from fstgrammar.errors import FormatError, InputError
 from fstgrammar.fst.labels import check_text
 from fstgrammar.ngram.arguments import check_many

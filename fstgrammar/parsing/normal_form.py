@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Literal, NamedTuple
 
-from fstgrammar._native.forest import Best
+from fstgrammar._native.parsing import Best
 from fstgrammar.errors import InputError, LimitError
 from fstgrammar.forest import GOAL, LOG, TROPICAL, Axiom, Forest
 from fstgrammar.parsing.grammar import HIDDEN, NOTE, Grammar, Rule, Symbol, Word

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from fstgrammar._native.cky import Chart, RuleTrie
+from fstgrammar._native.parsing import Chart, RuleTrie
 from fstgrammar.errors import InputError, LimitError, check_count, suggestion
 from fstgrammar.forest import BOOLEAN, GOAL, TROPICAL, VITERBI, Derivation, Forest, Proof, Semiring
 from fstgrammar.forest.projection import likeliest_projections

@@ -10,8 +10,8 @@ from functools import lru_cache
 import numpy as np
 import pynini
 
-from fstgrammar._native import factors
-from fstgrammar._native.graph import Graph
+from fstgrammar._native import rules as kernels
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import LimitError
 from fstgrammar.fst.algorithms import optimize
 from fstgrammar.fst.bridge import to_machine, to_pynini
@@ -89,7 +89,7 @@ def avoiding(fst: pynini.Fst, patterns: Iterable[pynini.Fst]) -> pynini.Fst:
 
 def _avoid(machine: Machine, pattern: pynini.Fst, max_arcs: int) -> Machine:
     forbidden = to_machine(language(pattern).arcsort("ilabel")).graph
-    return dataclasses.replace(machine, graph=factors.avoid(machine.graph, forbidden, max_arcs))
+    return dataclasses.replace(machine, graph=kernels.avoid(machine.graph, forbidden, max_arcs))
 
 
 @lru_cache(maxsize=256)

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 import pynini
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.fst.bridge import to_machine, to_pynini
 
 _BYTES = 256

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from fstgrammar._native.lexicon import build
+from fstgrammar._native.rules import build_lexicon
 from fstgrammar.errors import FstGrammarWarning, GrammarError, InputError
 from fstgrammar.files.accents import warn_of_decomposed
 from fstgrammar.files.streams import StrPath
@@ -56,7 +56,9 @@ def lexicon(
         return to_pynini(compile_table(entries, options))
     items = entries.items() if isinstance(entries, Mapping) else entries
     rows = [_parse_entry(entry, number) for number, entry in enumerate(items, start=1)]
-    return to_pynini(Machine(build(*zip(*rows, strict=True)) if rows else build([], [], [])))
+    return to_pynini(
+        Machine(build_lexicon(*zip(*rows, strict=True)) if rows else build_lexicon([], [], []))
+    )
 
 
 def compile_table(path: StrPath, options: TableOptions | None = None) -> Machine:
@@ -67,7 +69,7 @@ def compile_table(path: StrPath, options: TableOptions | None = None) -> Machine
     inputs = table.columns["input"]
     warn_of_decomposed("\n".join(inputs), table.path)
     weights = table.numbers("weight", 0.0) if "weight" in table.columns else [0.0] * len(inputs)
-    return Machine(build(inputs, table.columns.get("output", inputs), weights))
+    return Machine(build_lexicon(inputs, table.columns.get("output", inputs), weights))
 
 
 def _parse_entry(entry: Entry, number: int) -> tuple[str, str, float]:

@@ -11,7 +11,7 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 import pynini
 
-from fstgrammar._native.graph import Graph, costs_to_final
+from fstgrammar._native.core import Graph, costs_to_final
 from fstgrammar.errors import (
     FstGrammarError,
     FstGrammarWarning,

@@ -6,8 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NoReturn
 
-from fstgrammar._native.lookup import TextCodec
-from fstgrammar._native.pushdown import Parser
+from fstgrammar._native.search import PushdownParser, TextCodec
 from fstgrammar.errors import FormatError, FstGrammarError, InputError, NegativeCycleError
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import PRECISION, Machine
@@ -20,14 +19,16 @@ _TEXTS_IN_A_JOB = 64
 
 
 class PushdownEngine:
-    """Has the methods of `_native.lookup.Engine`."""
+    """Has the methods of `_native.search.Engine`."""
 
     def __init__(self, machine: Machine, invert: bool, codec: TextCodec, max_work: int) -> None:
         pairs = parentheses(machine)
         if machine.semiring != "tropical":
             raise FormatError("a pushdown transducer must be in the tropical semiring")
         precision = PRECISION[machine.semiring]
-        self._parser = Parser(machine.graph, pairs, invert, codec, codec, precision, max_work)
+        self._parser = PushdownParser(
+            machine.graph, pairs, invert, codec, codec, precision, max_work
+        )
 
     def search(
         self, text: str, n: int, result_type: type[Result], ties_only: bool = False

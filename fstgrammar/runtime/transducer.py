@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple, overload
 
-from fstgrammar._native.lookup import Engine, TextCodec
+from fstgrammar._native.search import Engine, TextCodec
 from fstgrammar.errors import (
     DivergenceError,
     FstGrammarError,

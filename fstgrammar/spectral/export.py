@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import InputError
 from fstgrammar.fst.machine import Machine, SymbolTable
 from fstgrammar.spectral.grammar import MatrixGrammar

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pynini
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import FstGrammarWarning, InputError
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.text import read_utf8

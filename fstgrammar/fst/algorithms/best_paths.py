@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pynini
 
-from fstgrammar._native import paths
+from fstgrammar._native import algorithms as kernels
 from fstgrammar.errors import DivergenceError, InputError, LimitError
 from fstgrammar.fst.algorithms.operands import is_acceptor
 from fstgrammar.fst.arrays import linear
@@ -54,10 +54,10 @@ def shortest_paths(
     precision = PRECISION[machine.semiring]
     if not strings or machine.semiring == "tropical":
         with cycles_spelled(machine):
-            found = paths.best_paths(machine.graph, n, strings, precision, max_work)
+            found = kernels.best_paths(machine.graph, n, strings, precision, max_work)
     elif is_acceptor(machine.graph):
         found = [
-            (s, s, cost) for _, s, cost in paths.best_sums(machine.graph, n, precision, max_work)
+            (s, s, cost) for _, s, cost in kernels.best_sums(machine.graph, n, precision, max_work)
         ]
     else:
         try:
@@ -78,14 +78,14 @@ def _best_pairs(machine: Machine, n: int, max_work: int) -> list[_Found]:
     tried = 0
     while tried <= n + max_work // _WORK_PER_STRING:
         wanted = max(n + 1, 2 * tried)
-        totals = paths.best_sums(by_input, wanted, precision, max_work)
+        totals = kernels.best_sums(by_input, wanted, precision, max_work)
         for _, read, total in totals[tried:]:
             if len(best) == n and total >= best[-1][2] - 1e-9:
                 return best
             text = to_pynini(Machine(linear(read), machine.semiring))
             lattice = to_machine(pynini.compose(text, fst)).graph
             best += [
-                (read, s, cost) for _, s, cost in paths.best_sums(lattice, n, precision, max_work)
+                (read, s, cost) for _, s, cost in kernels.best_sums(lattice, n, precision, max_work)
             ]
             best = sorted(best, key=lambda found: found[2])[:n]
         if len(totals) < wanted:

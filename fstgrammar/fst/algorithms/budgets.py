@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from numbers import Integral
 
-from fstgrammar._native.graph import Graph
-from fstgrammar._native.weighted import Budget
+from fstgrammar._native.algorithms import Budget
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import InputError
 
 _MOST_STATES = 2**31 - 2

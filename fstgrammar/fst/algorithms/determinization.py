@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pynini
 
-from fstgrammar._native import weighted
+from fstgrammar._native import algorithms as kernels
 from fstgrammar.errors import LimitError
 from fstgrammar.fst.algorithms.budgets import budget_for, state_limit
 from fstgrammar.fst.algorithms.epsilon_removal import without_epsilons
@@ -28,18 +28,18 @@ def determinize(fst: FstLike, *, max_states: int | None = None) -> pynini.Fst:
     """
     machine = to_machine(fst)
     graph = accepting_part(machine)
-    letter = weighted.Letter.PAIR if is_acceptor(graph) else weighted.Letter.INPUT
+    letter = kernels.Letter.PAIR if is_acceptor(graph) else kernels.Letter.INPUT
     return to_result(determinized(graph, letter, max_states), machine)
 
 
 def determinized(
-    graph: weighted.NoisyGraph, letter: weighted.Letter, max_states: int | None
-) -> weighted.NoisyGraph:
+    graph: kernels.NoisyGraph, letter: kernels.Letter, max_states: int | None
+) -> kernels.NoisyGraph:
     """Return `graph` without epsilons and deterministic in `letter`, or raise as `determinize`."""
     limit = state_limit(max_states, graph)
     graph = without_epsilons(graph, max_states)
     try:
-        return weighted.determinize(graph, letter, budget_for(limit, graph))
+        return kernels.determinize(graph, letter, budget_for(limit, graph))
     except LimitError as error:
         if error.message == "outputs":
             raise LimitError(

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from fstgrammar._native import weighted
-from fstgrammar._native.graph import Graph, costs_to_final
+from fstgrammar._native import algorithms as kernels
+from fstgrammar._native.core import Graph, costs_to_final
 from fstgrammar.errors import LimitError
 from fstgrammar.fst.bridge import FstLike, to_machine
 from fstgrammar.fst.labels import cycles_spelled
@@ -68,8 +68,8 @@ def _reversed(graph: Graph) -> Graph:
 
 def _sums_to_final(graph: Graph) -> NDArray[np.float64]:
     try:
-        return weighted.log_costs_to_final(
-            weighted.accepting_part(graph, log=True),
+        return kernels.log_costs_to_final(
+            kernels.accepting_part(graph, log=True),
             _iterate,
             _QUICK_ELIMINATION_STEPS,
             _MOST_ELIMINATION_STEPS,
@@ -82,7 +82,7 @@ def _sums_to_final(graph: Graph) -> NDArray[np.float64]:
         ) from None
 
 
-def _iterate(component: weighted.NoisyGraph, states: list[int]) -> list[float] | None:
+def _iterate(component: kernels.NoisyGraph, states: list[int]) -> list[float] | None:
     # SciPy takes longer to load than most machines take to solve without it.
     from fstgrammar.fst.algorithms.path_sums import sum_paths
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pynini
 
-from fstgrammar._native import weighted
+from fstgrammar._native import algorithms as kernels
 from fstgrammar.errors import LimitError
 from fstgrammar.fst.algorithms.budgets import budget_for, state_limit
 from fstgrammar.fst.algorithms.operands import accepting_part, to_result
@@ -29,12 +29,12 @@ def remove_epsilons(fst: FstLike, *, max_states: int | None = None) -> pynini.Fs
 
 
 def without_epsilons(
-    graph: weighted.NoisyGraph, max_states: int | None = None
-) -> weighted.NoisyGraph:
+    graph: kernels.NoisyGraph, max_states: int | None = None
+) -> kernels.NoisyGraph:
     """Do the work of `remove_epsilons` on a graph."""
     budget = budget_for(state_limit(max_states, graph) + _EXTRA_STATES, graph)
     try:
-        return weighted.remove_epsilons(graph, budget)
+        return kernels.remove_epsilons(graph, budget)
     except LimitError:
         raise LimitError(
             "removing epsilons passed its budget of work, since they lead from many states to "

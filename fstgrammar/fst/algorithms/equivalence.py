@@ -15,8 +15,8 @@ from numbers import Real
 
 import numpy as np
 
-from fstgrammar._native import weighted
-from fstgrammar._native.weighted import Budget, Letter, NoisyGraph
+from fstgrammar._native import algorithms as kernels
+from fstgrammar._native.algorithms import Budget, Letter, NoisyGraph
 from fstgrammar.errors import DivergenceError, InputError, LimitError, NegativeCycleError
 from fstgrammar.fst.algorithms.budgets import budget_for, state_limit
 from fstgrammar.fst.algorithms.epsilon_removal import without_epsilons
@@ -87,7 +87,7 @@ def find_difference(
     check_same_symbols(one.output_symbols, other.output_symbols, "the outputs of the machines")
     first, second = accepting_part(one), accepting_part(other)
     search = _Search(float(tolerance), state_limit(max_states, first, second))
-    if weighted.have_same_paths(first, second, search.tolerance):
+    if kernels.have_same_paths(first, second, search.tolerance):
         return None
     try:
         graphs = without_epsilons(first, max_states), without_epsilons(second, max_states)
@@ -125,12 +125,12 @@ class _Search:
     ) -> tuple[float, float] | None:
         with suppress(LimitError):
             budget = budget_for(self.states, first, second)
-            return weighted.differing_costs(first, second, pair, self.tolerance, budget)
+            return kernels.differing_costs(first, second, pair, self.tolerance, budget)
         return None
 
     def as_relations(self, first: NoisyGraph, second: NoisyGraph) -> _Evidence:
         if min(first.start, second.start) < 0:
-            yield weighted.shortest_pair(first if second.start < 0 else second)
+            yield kernels.shortest_pair(first if second.start < 0 else second)
             return
         yield from self.as_acceptors(first, second)
         if is_acceptor(first) and is_acceptor(second):
@@ -141,21 +141,21 @@ class _Search:
             yield pair and (pair[1], pair[0])
         with suppress(LimitError):
             budget = budget_for(self.states, first, second)
-            aligned = (without_epsilons(weighted.synchronize(g, budget)) for g in (first, second))
+            aligned = (without_epsilons(kernels.synchronize(g, budget)) for g in (first, second))
             yield from self.as_acceptors(*aligned)
         for delay in () if first.log else _DELAYS:
             yield from self.by_dominance(first, second, delay)
 
     def as_acceptors(self, first: NoisyGraph, second: NoisyGraph) -> _Evidence:
         """Compare strings of label pairs. A proof holds for the relations, a suspect may not."""
-        if weighted.have_same_paths(first, second, self.tolerance):
+        if kernels.have_same_paths(first, second, self.tolerance):
             yield _PROOF
         states = min(self.states, 2_000 + first.num_states + second.num_states)
         quick = Budget(states, 100_000 + 4 * (first.num_arcs + second.num_arcs))
         found = self.in_step(first, second, Letter.PAIR, quick)
         yield from found
         for graph, other in ((first, second), (second, first)):
-            if pair := weighted.sampled_difference(
+            if pair := kernels.sampled_difference(
                 graph, other, self.tolerance, _RANDOM_WALKS, quick
             ):
                 yield pair
@@ -170,7 +170,7 @@ class _Search:
             yield from self.by_dominance(first, second, delay=0)
         budget = budget_for(self.states, first, second)
         yield from self.in_step(first, second, Letter.PAIR_AND_WEIGHT, budget)
-        pushed = weighted.push_by_suffixes(first), weighted.push_by_suffixes(second)
+        pushed = kernels.push_by_suffixes(first), kernels.push_by_suffixes(second)
         yield from self.in_step(*pushed, Letter.PAIR_AND_WEIGHT, budget)
         yield from self.in_step(first, second, Letter.PAIR, budget)
 
@@ -178,7 +178,7 @@ class _Search:
         """If the machines never disagree on an output, it remains to compare their inputs."""
         with suppress(*_NO_ANSWER):
             budget = budget_for(self.states, first, second)
-            if conflicts := weighted.conflicting_outputs(first, second, budget):
+            if conflicts := kernels.conflicting_outputs(first, second, budget):
                 yield from conflicts
                 return
             domains = (without_epsilons(g.with_sides(False, True)) for g in (first, second))
@@ -198,7 +198,7 @@ class _Search:
         for leader, follower in ((first, second), (second, first)):
             with suppress(LimitError):
                 for lag in heaviest * np.array(_LAGS):
-                    pair = weighted.unmatched_path(
+                    pair = kernels.unmatched_path(
                         leader, follower, lag, delay, self.tolerance, budget
                     )
                     if pair is None:
@@ -212,14 +212,14 @@ class _Search:
         self, first: NoisyGraph, second: NoisyGraph, letter: Letter, budget: Budget
     ) -> list[Pair | None]:
         with suppress(LimitError):
-            return [weighted.first_difference(first, second, letter, self.tolerance, budget)]
+            return [kernels.first_difference(first, second, letter, self.tolerance, budget)]
         return []
 
     def optimize_alike(self, first: NoisyGraph, second: NoisyGraph) -> bool:
         """Return whether one optimizes to the other, or both to the same. Epsilons are allowed."""
         one, other = optimized(first), optimized(second)
         pairs = (one, second), (first, other), (one, other)
-        return any(weighted.have_same_paths(*pair, self.tolerance) for pair in pairs)
+        return any(kernels.have_same_paths(*pair, self.tolerance) for pair in pairs)
 
     def one_is_a_reduction(self, first: NoisyGraph, second: NoisyGraph) -> bool:
         """Return whether one is the other as `optimize` or `minimize` leaves it.
@@ -229,12 +229,12 @@ class _Search:
         budget = budget_for(self.states, first, second)
         for graph, other in ((first, second), (second, first)):
             # The noise that a form has gathered must not excuse a difference a second time.
-            form = weighted.accepting_part(optimized(graph), graph.log)
-            if weighted.have_same_paths(form, other, self.tolerance):
+            form = kernels.accepting_part(optimized(graph), graph.log)
+            if kernels.have_same_paths(form, other, self.tolerance):
                 return True
             with suppress(LimitError):
-                form = weighted.merge_states(weighted.determinize(graph, Letter.PAIR, budget))
-                form = weighted.accepting_part(form, graph.log)
+                form = kernels.merge_states(kernels.determinize(graph, Letter.PAIR, budget))
+                form = kernels.accepting_part(form, graph.log)
                 if self.in_step(form, other, Letter.PAIR, budget) == [_PROOF]:
                     return True
         return False

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pynini
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import InputError, LimitError
 from fstgrammar.fst.algorithms.operands import is_acceptor
 from fstgrammar.fst.arrays import assemble

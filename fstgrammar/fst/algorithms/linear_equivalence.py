@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fstgrammar._native.weighted import NoisyGraph
+from fstgrammar._native.algorithms import NoisyGraph
 
 Pair = tuple[list[int], list[int]]
 _Matrix = NDArray[np.float64]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pynini
 
-from fstgrammar._native import weighted
+from fstgrammar._native import algorithms as kernels
 from fstgrammar.fst.algorithms.determinization import determinized
 from fstgrammar.fst.algorithms.operands import accepting_part, to_result
 from fstgrammar.fst.bridge import FstLike, to_machine
@@ -25,5 +25,5 @@ def minimize(fst: FstLike, *, max_states: int | None = None) -> pynini.Fst:
         NegativeCycleError, DivergenceError: the epsilon cycles of an accepting path have no sum.
     """
     machine = to_machine(fst)
-    graph = determinized(accepting_part(machine), weighted.Letter.PAIR, max_states)
-    return to_result(weighted.merge_states(graph), machine)
+    graph = determinized(accepting_part(machine), kernels.Letter.PAIR, max_states)
+    return to_result(kernels.merge_states(graph), machine)

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 import pynini
 
-from fstgrammar._native import weighted
-from fstgrammar._native.graph import Graph
+from fstgrammar._native import algorithms as kernels
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import InputError
 from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
 from fstgrammar.fst.machine import Machine, Semiring, SymbolTable
@@ -48,10 +48,10 @@ def check_same_symbols(first: SymbolTable | None, second: SymbolTable | None, si
     )
 
 
-def accepting_part(machine: Machine) -> weighted.NoisyGraph:
+def accepting_part(machine: Machine) -> kernels.NoisyGraph:
     """Return the arcs on accepting paths, between states that keep their numbers."""
     refuse_pushdown(machine)
-    return weighted.accepting_part(machine.graph, log=machine.semiring != "tropical")
+    return kernels.accepting_part(machine.graph, log=machine.semiring != "tropical")
 
 
 def is_acceptor(graph: Graph) -> bool:

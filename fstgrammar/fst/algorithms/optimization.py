@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import pynini
 
-from fstgrammar._native import weighted
-from fstgrammar._native.weighted import Budget, Letter, NoisyGraph
+from fstgrammar._native import algorithms as kernels
+from fstgrammar._native.algorithms import Budget, Letter, NoisyGraph
 from fstgrammar.errors import DivergenceError, LimitError, NegativeCycleError
 from fstgrammar.fst.algorithms.operands import accepting_part, to_result
 from fstgrammar.fst.bridge import FstLike, to_machine
@@ -28,18 +28,18 @@ def optimized(graph: NoisyGraph) -> NoisyGraph:
     """Do the work of `optimize` on a graph."""
     # The later steps take an epsilon that stays for a label like any other, which keeps all paths.
     with suppress(LimitError, NegativeCycleError, DivergenceError):
-        graph = weighted.remove_epsilons(graph, Budget(0, 5_000_000 + 50 * _size(graph)))
+        graph = kernels.remove_epsilons(graph, Budget(0, 5_000_000 + 50 * _size(graph)))
     results = []
     if graph.weights.any():
         # Many weighted grammars have no deterministic form, so this try must be cheap.
         budget = Budget(1_000 + 2 * graph.num_states, 100_000 + 4 * _size(graph))
         with suppress(LimitError):
-            results.append(weighted.merge_states(weighted.determinize(graph, Letter.PAIR, budget)))
+            results.append(kernels.merge_states(kernels.determinize(graph, Letter.PAIR, budget)))
     if not results or _size(results[0]) > _size(graph):
         budget = Budget(50_000 + 10 * graph.num_states, 5_000_000 + 50 * _size(graph))
         with suppress(LimitError):
-            graph = weighted.determinize(graph, Letter.PAIR_AND_WEIGHT, budget)
-        results.append(weighted.merge_states(graph))
+            graph = kernels.determinize(graph, Letter.PAIR_AND_WEIGHT, budget)
+        results.append(kernels.merge_states(graph))
     return min(results, key=_size)
 
 

@@ -19,8 +19,8 @@ from scipy.sparse import csr_array, eye_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import bicgstab, splu
 
-from fstgrammar._native.graph import costs_to_final
-from fstgrammar._native.weighted import NoisyGraph
+from fstgrammar._native.algorithms import NoisyGraph
+from fstgrammar._native.core import costs_to_final
 from fstgrammar.errors import DivergenceError, NegativeCycleError
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ import numpy as np
 import pynini
 from numpy.typing import NDArray
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import InputError
 from fstgrammar.fst.algorithms.distance import from_start, to_final
 from fstgrammar.fst.algorithms.operands import to_result

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import InputError
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.text import read_lines

@@ -5,7 +5,7 @@ from __future__ import annotations
 import struct
 from typing import Protocol
 
-from fstgrammar._native.graph import read_states, write_states
+from fstgrammar._native.core import read_states, write_states
 from fstgrammar.errors import FormatError, InputError
 from fstgrammar.fst.machine import ARC_TYPES, Machine, Semiring, SymbolTable
 

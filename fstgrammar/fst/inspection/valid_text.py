@@ -10,7 +10,7 @@ from typing import Literal, get_args
 import numpy as np
 import pynini
 
-from fstgrammar._native.graph import Graph, costs_to_final
+from fstgrammar._native.core import Graph, costs_to_final
 from fstgrammar.errors import InputError
 from fstgrammar.fst.algorithms import to_labels
 from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fstgrammar._native import ngrams
+from fstgrammar._native import ngram as kernels
 from fstgrammar.errors import InputError, LimitError
 from fstgrammar.fst.algorithms import remove_epsilons
 from fstgrammar.fst.algorithms.distance import from_start, to_final
@@ -102,12 +102,12 @@ def _count(batch: Sequence[_Arcs], num_states: int, num_words: int, order: int) 
     indices, states, counts = arcs.words, arcs.targets.astype(np.int32), arcs.counts
     levels, values = [Level.of_unigrams(num_words)], [np.bincount(indices, counts, num_words)]
     for n in range(1, order):
-        indices, states, places = ngrams.join(indices, states, len(levels[-1]))
+        indices, states, places = kernels.join(indices, states, len(levels[-1]))
         counts = np.bincount(places, counts)
         if (offsets[states + 1] - offsets[states]).sum() > MAX_PATHS:
             raise LimitError(f"a lattice has too many {n + 1}-grams; prune it, or lower --order")
         owners, taken = arcs_of(offsets, states)
-        history, word, indices = ngrams.join(indices[owners], arcs.words[taken], len(levels[-1]))
+        history, word, indices = kernels.join(indices[owners], arcs.words[taken], len(levels[-1]))
         states, counts = arcs.targets[taken].astype(np.int32), counts[owners] * arcs.shares[taken]
         suffix = levels[-1].find(levels[-1].suffix[history], word) if n > 1 else word
         levels.append(Level(history, word, suffix, len(levels[-1])))

@@ -9,7 +9,7 @@ from itertools import chain
 
 import numpy as np
 
-from fstgrammar._native import ngram_files
+from fstgrammar._native import ngram as kernels
 from fstgrammar.errors import FormatError, FstGrammarError, FstGrammarWarning, InputError
 from fstgrammar.files.accents import warn_of_decomposed
 from fstgrammar.files.atomic import Content
@@ -71,7 +71,7 @@ def lines(
         some = slice(first, first + _LINES) if indices is None else indices[first : first + _LINES]
         rows, costs = table.rows(n, some), take(table.values[n], some)
         weights = None if backoffs is None else take(backoffs, some)
-        return ngram_files.write_lines(vocabulary.index, rows, costs, weights)
+        return kernels.write_lines(vocabulary.index, rows, costs, weights)
 
     size = len(table.levels[n] if indices is None else indices)
     return in_order(text, range(0, size, _LINES), threads)
@@ -103,7 +103,7 @@ class _Reader:
         text, start, self._line = block.lines, 0, block.first_line
         while start < len(text) and not self._ended:
             if self._order:
-                *columns, numbers, start, passed, fault = ngram_files.read_lines(
+                *columns, numbers, start, passed, fault = kernels.read_lines(
                     self._words, text, start, self._order
                 )
                 self._parts[self._order].append([*columns, numbers + np.int64(self._line)])

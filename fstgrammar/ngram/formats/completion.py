@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fstgrammar._native import ngrams
+from fstgrammar._native import ngram as kernels
 from fstgrammar.ngram.arrays import Column, Ids, where
 from fstgrammar.ngram.table import Level, Table, filled
 
@@ -39,7 +39,7 @@ def completed(
             histories = Table(levels, []).locate(list(rows.T[:-1]))
             words = np.ascontiguousarray(rows[:, -1])
             if len(lacking := rows[histories < 0, :-1]) == 0:
-                history, word, place = ngrams.join(histories, words, len(levels[-1]))
+                history, word, place = kernels.join(histories, words, len(levels[-1]))
                 suffix = levels[-1].find(levels[-1].suffix[history], word) if n > 1 else word
                 lacking = rows[(suffix < 0)[place], 1:]
                 level = Level(history, word, suffix, len(levels[-1]))

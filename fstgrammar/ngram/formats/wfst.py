@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fstgrammar._native import ngram_files
+from fstgrammar._native import ngram as kernels
 from fstgrammar.errors import InputError, LimitError
 from fstgrammar.files.atomic import Content
 from fstgrammar.fst.formats.binary import header_bytes
@@ -89,7 +89,7 @@ def states(
     def write(n: int, histories: Ids, weights: Column, suffixes: Ids, entered: Ids) -> Column:
         level = table.levels[n]
         firsts, lasts = level.starts[histories], level.starts[histories + 1]
-        return ngram_files.write_states(
+        return kernels.write_states(
             firsts, lasts, weights, suffixes, level.word, costs[n], entered, vocabulary.labels
         )
 

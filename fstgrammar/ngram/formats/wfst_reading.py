@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fstgrammar._native import ngrams
-from fstgrammar._native.graph import Graph
+from fstgrammar._native import ngram as kernels
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import FormatError
 from fstgrammar.fst.arrays import arcs_of
 from fstgrammar.fst.machine import Machine, SymbolTable
@@ -124,7 +124,7 @@ def _level(
     """Return the level of some n-grams, and their indices. A suffix that is missing is -1."""
     if len(below) == MAX_ORDER:
         raise _not_canonical(f"its order is above {MAX_ORDER}")
-    histories, words, places = ngrams.join(history, word, len(below[-1]) if below else 1)
+    histories, words, places = kernels.join(history, word, len(below[-1]) if below else 1)
     if len(words) < len(word):
         raise _not_canonical("two arcs of a state have one word")
     if not below:

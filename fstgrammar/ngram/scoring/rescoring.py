@@ -12,7 +12,7 @@ from typing import Protocol
 import numpy as np
 import pynini
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import InputError, LimitError
 from fstgrammar.fst.bridge import FstLike, as_fst, to_machine, to_pynini
 from fstgrammar.fst.machine import Machine

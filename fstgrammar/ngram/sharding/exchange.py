@@ -13,7 +13,7 @@ from typing import Literal
 
 import numpy as np
 
-from fstgrammar._native import ngrams
+from fstgrammar._native import ngram as kernels
 from fstgrammar.errors import InputError
 from fstgrammar.ngram.arrays import Column, Ids, Mask, take, where
 from fstgrammar.ngram.settings import Transfer
@@ -123,7 +123,7 @@ def _request(store: Store, number: int, exchange: Exchange) -> Iterator[Part]:
     for owner in range(count):
         seeds = [group[owner] for group in groups]
         depth = max((n for n, some in enumerate(seeds, 1) if len(some)), default=0)
-        tree = ngrams.closure([[level.history] for level in levels[:depth]], seeds[:depth])
+        tree = kernels.closure([[level.history] for level in levels[:depth]], seeds[:depth])
         request = []
         for n, (members, history) in enumerate(tree, 1):
             offered = take(values[n], members) if exchange.kind == "highest" else NOTHING

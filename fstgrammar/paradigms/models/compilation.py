@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from fstgrammar._native import lexicon
-from fstgrammar._native.graph import Graph
+from fstgrammar._native import rules as kernels
+from fstgrammar._native.core import Graph
 from fstgrammar.fst.network import Network
 from fstgrammar.paradigms.models.variables import OTHER, Group, Layer, Variable, prefix_groups
 from fstgrammar.paradigms.paradigm import Paradigm, Pattern
@@ -48,7 +48,7 @@ def _attested(paradigms: Sequence[Paradigm]) -> Graph:
     tables = [paradigm.table(word) for paradigm in paradigms for word in paradigm.words]
     forms = [form for table in tables for form, _ in table.forms]
     analyses = [f"{table.lemma}\t{tags}" for table in tables for _, tags in table.forms]
-    return lexicon.build(forms, analyses, [0.0] * len(forms))
+    return kernels.build_lexicon(forms, analyses, [0.0] * len(forms))
 
 
 class _Compiler:

@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from fstgrammar._native.litg import Skeleton, common_lengths
+from fstgrammar._native.parsing import Skeleton, common_lengths
 from fstgrammar.forest import Forest, Weights
 from fstgrammar.forest.forest import Floats
 from fstgrammar.parsing.bitext.pairs import Pair

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fstgrammar._native.litg import Skeleton
+from fstgrammar._native.parsing import Skeleton
 from fstgrammar.errors import GrammarError, check_count
 from fstgrammar.forest import GOAL, Forest, Weights
 from fstgrammar.parsing.bitext.cascade import MAX_LENGTH, Biparser

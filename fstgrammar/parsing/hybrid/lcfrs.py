@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from fstgrammar._native.lcfrs import MAX_FAN_OUT, Rules
+from fstgrammar._native.parsing import MAX_FAN_OUT, LcfrsRules
 from fstgrammar.errors import GrammarError, InputError
 from fstgrammar.forest import Derivation, costs_of
 from fstgrammar.parsing.hybrid.grammar import HybridGrammar
@@ -62,7 +62,7 @@ class StringParser:
                 raise GrammarError(f"rule {n}, for {rule.left}, is not in the parser's binary form")
         self.rules_of = {word: np.array(some, np.int32) for word, some in by_word.items()}
         estimates = [(priors or {}).get(name, 0.0) for name in names]
-        self._kernel = Rules(binary, estimates, finals, grammar.fan_out)
+        self._kernel = LcfrsRules(binary, estimates, finals, grammar.fan_out)
 
     def parse(
         self, words: Sequence[str | Choices], *, beam: float = math.inf, max_work: int = MAX_WORK

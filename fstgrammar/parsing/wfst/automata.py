@@ -11,8 +11,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from fstgrammar._native import weighted
-from fstgrammar._native.graph import Graph
+from fstgrammar._native import algorithms as kernels
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import DivergenceError, LimitError, NegativeCycleError
 from fstgrammar.fst.algorithms.optimization import optimized
 from fstgrammar.fst.arrays import assemble
@@ -159,12 +159,12 @@ def _substituted(outline: Graph, parts: Mapping[int, Graph]) -> Graph:
 
 
 def _reduced(graph: Graph, is_log: bool, name: str) -> Graph:
-    useful = weighted.accepting_part(graph, is_log)
+    useful = kernels.accepting_part(graph, is_log)
     try:
         # `optimized` would keep a cycle that has no sum, and leave the error to whoever applies it.
         with suppress(LimitError):
-            budget = weighted.Budget(0, 100_000 + 10 * graph.num_arcs)
-            useful = weighted.remove_epsilons(useful, budget)
+            budget = kernels.Budget(0, 100_000 + 10 * graph.num_arcs)
+            useful = kernels.remove_epsilons(useful, budget)
     except DivergenceError:
         raise DivergenceError((), f"the rules below {name} that add no word") from None
     except NegativeCycleError as error:

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pynini
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import FstGrammarWarning, GrammarError, InputError, check_count, suggestion
 from fstgrammar.forest import LOG, TROPICAL
 from fstgrammar.fst.algorithms.operands import accepting_part, to_result

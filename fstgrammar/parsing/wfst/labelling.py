@@ -10,7 +10,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import GrammarError, LimitError
 from fstgrammar.fst.arrays import relabeled
 from fstgrammar.fst.labels import check_text

@@ -13,7 +13,7 @@ import numpy as np
 import pynini
 from numpy.typing import NDArray
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import FstGrammarWarning, InputError, LimitError
 from fstgrammar.files.streams import StrPath
 from fstgrammar.forest import (

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 import pynini
 
-from fstgrammar._native import lexc
+from fstgrammar._native import rules as kernels
 from fstgrammar.errors import FstGrammarError, closest
 from fstgrammar.fst.arrays import assemble, linear
 from fstgrammar.fst.bridge import to_machine
@@ -181,7 +181,9 @@ class _Reader:
         forms = (
             [_EPSILONS.sub("0", form) for form in self.forms] if self.names_epsilon else self.forms
         )
-        g = lexc.build(forms, self.firsts, self.lasts, self.weights, names, labels, FIRST_CHARACTER)
+        g = kernels.build_lexc_entries(
+            forms, self.firsts, self.lasts, self.weights, names, labels, FIRST_CHARACTER
+        )
         used = used_labels(g)
         entries = Relation(g, frozenset(label for label in used if label < FIRST_CLASS))
         parts = relations.harmonized([entries, *self.expressions], with_flags=False)

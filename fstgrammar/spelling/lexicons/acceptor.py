@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from fstgrammar._native.graph import Graph
-from fstgrammar._native.lexicon import build
+from fstgrammar._native.core import Graph
+from fstgrammar._native.rules import build_lexicon
 from fstgrammar.errors import InputError
 from fstgrammar.files.numbers import MAX_COUNT
 from fstgrammar.files.streams import StrPath, display_name
@@ -128,7 +128,7 @@ def _counted(given: Mapping[str, float]) -> Graph:
     least = min(filter(None, counts.values()), default=1)
     numbers = np.maximum(np.fromiter(counts.values(), float), least)
     words = list(counts)
-    return build(words, words, (np.log(numbers.sum()) - np.log(numbers)).tolist())
+    return build_lexicon(words, words, (np.log(numbers.sum()) - np.log(numbers)).tolist())
 
 
 def _count_letters(graph: Graph) -> Counter[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from fstgrammar._native.graph import Graph, costs_to_final
+from fstgrammar._native.core import Graph, costs_to_final
 from fstgrammar.errors import InputError, NegativeCycleError
 from fstgrammar.fst.algorithms import compose, optimize, to_labels
 from fstgrammar.fst.bridge import to_machine, to_pynini

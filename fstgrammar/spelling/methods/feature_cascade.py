@@ -17,7 +17,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import chain
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.fst.algorithms import minimize
 from fstgrammar.fst.bridge import to_machine
 from fstgrammar.fst.machine import Machine

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cache
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.fst.network import Network
 from fstgrammar.spelling.methods.context_rules import Choices, ContextRules, longest_context
 from fstgrammar.spelling.methods.symbols import (

@@ -7,7 +7,7 @@ import numpy as np
 import pynini
 import pytest
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.fst.bridge import to_pynini
 from fstgrammar.fst.machine import ARC_TYPES, Machine
 from tests.machines import TRIALS

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fstgrammar._native.lcfrs_supertags import fit
+from fstgrammar._native.parsing import fit_supertags
 from fstgrammar.files.conllu import Token
 from fstgrammar.parsing.hybrid.dependencies.induction import Supertag
 
@@ -136,7 +136,7 @@ def train_supertagger(
     # A word's rivals are the supertags with its tag, which sorting has put side by side.
     tags, ends = np.array([supertag.tag for supertag in counts]), np.cumsum(sizes)
     rivals = tags.searchsorted(tags)[right], tags.searchsorted(tags, "right")[right]
-    fitted = fit(
+    fitted = fit_supertags(
         np.column_stack([ends - sizes, ends, *rivals, right]).astype(np.int32),
         np.array(seen, np.int32),
         support[0].searchsorted(np.arange(len(weights))).astype(np.int32),

@@ -7,7 +7,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from fstgrammar._native.lcfrs import MAX_FAN_OUT
+from fstgrammar._native.parsing import MAX_FAN_OUT
 from fstgrammar.errors import FstGrammarWarning, InputError, check_count
 from fstgrammar.files.conllu import Sentence
 from fstgrammar.forest import Iteration

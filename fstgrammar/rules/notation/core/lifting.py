@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 import pynini
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import GrammarError, LimitError
 from fstgrammar.fst.algorithms import to_labels
 from fstgrammar.fst.arrays import assemble, relabeled

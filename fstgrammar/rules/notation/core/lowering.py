@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pynini
 
-from fstgrammar._native import lexicon
-from fstgrammar._native.graph import Graph
+from fstgrammar._native import rules as kernels
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import GrammarError, LimitError
 from fstgrammar.fst.arrays import assemble
 from fstgrammar.fst.bridge import as_fst, to_machine, to_pynini
@@ -135,7 +135,7 @@ def _spellings(
     for key, group in zip(pairs.tolist(), np.split(arcs[order], firsts[1:]), strict=False):
         read, written = key >> 32, key & 0xFFFFFFFF
         if read != IDENTITY and UNKNOWN not in (read, written):
-            yield lexicon.build([symbols.name(read)], [symbols.name(written)], [0.0]), group
+            yield kernels.build_lexicon([symbols.name(read)], [symbols.name(written)], [0.0]), group
             continue
         if others is None:
             codes = (x - FIRST_CHARACTER for x in relation.sigma if x < FIRST_LONG_SYMBOL)

@@ -15,8 +15,8 @@ import numpy as np
 import pynini
 from numpy.typing import NDArray
 
-from fstgrammar._native import product
-from fstgrammar._native.graph import Graph
+from fstgrammar._native import rules as kernels
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import LimitError
 from fstgrammar.fst.algorithms.operands import accepting_part, is_acceptor
 from fstgrammar.fst.algorithms.optimization import optimized
@@ -192,7 +192,7 @@ def compose(first: Relation, second: Relation) -> Relation:
 
 def _product(first: Graph, second: Graph) -> Graph:
     try:
-        return product.compose(first, second, automata.MAX_ARCS)
+        return kernels.compose(first, second, automata.MAX_ARCS)
     except LimitError:
         raise too_large() from None
 

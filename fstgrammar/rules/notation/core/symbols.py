@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
-from fstgrammar._native import product
+from fstgrammar._native import rules as kernels
 
-IDENTITY, UNKNOWN = product.IDENTITY, product.UNKNOWN
+IDENTITY, UNKNOWN = kernels.IDENTITY, kernels.UNKNOWN
 BOUNDARY = 3
 MARK = 4
 """For a construction's own use; no finished machine has it."""

@@ -17,7 +17,7 @@ from typing import cast
 
 import numpy as np
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.rules.notation.core import relations
 from fstgrammar.rules.notation.core.relations import Relation
 from fstgrammar.rules.notation.core.symbols import BOUNDARY, IDENTITY, MARK

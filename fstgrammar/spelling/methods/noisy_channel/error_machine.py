@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.fst.network import Network
 from fstgrammar.spelling.methods.noisy_channel.channel import Channel
 from fstgrammar.spelling.methods.noisy_channel.edits import Edit, distance

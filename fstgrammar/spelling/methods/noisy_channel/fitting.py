@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fstgrammar._native.graph import Graph
+from fstgrammar._native.core import Graph
 from fstgrammar.fst.arrays import reweighted
 from fstgrammar.fst.machine import Machine
 from fstgrammar.learning.alignment import align

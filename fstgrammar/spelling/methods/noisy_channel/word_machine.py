@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from fstgrammar._native.graph import Graph
-from fstgrammar._native.lexicon import build
+from fstgrammar._native.core import Graph
+from fstgrammar._native.rules import build_lexicon
 from fstgrammar.fst.arrays import reweighted
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.network import Network
@@ -57,6 +57,6 @@ class WordModel:
             include(self._lexicon.graph, weights.listed_rarity, weights.listed)
         if seen := list(self._counts | Counter(self._recased)):
             costs = np.array(self.features(seen), dtype=float) @ np.array(weights)
-            include(build(seen, seen, costs.tolist()), 1, 0)
+            include(build_lexicon(seen, seen, costs.tolist()), 1, 0)
         include(self._letters, weights.unknown_spelling, weights.unknown, ANY_WORD)
         return network.graph()
