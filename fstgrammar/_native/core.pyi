@@ -73,6 +73,61 @@ def read_states(
 def write_states(graph: Graph, header: bytes, wide: bool) -> bytes:
     """Return `header` followed by the body of a vector file."""
 
+def read_hfstol(
+    data: bytes,
+    position: int,
+    num_slots: int,
+    num_transitions: int,
+    weighted: bool,
+    labels: list[int],
+    flags: list[bool],
+) -> tuple[Graph, int]:
+    """Read the tables of an optimized-lookup file; return them and the position after them.
+
+    `labels` and `flags` have an item for each symbol of the file.
+    """
+
+def write_hfstol(graph: Graph, flags: list[bool]) -> tuple[bytes, int, int, list[bool]]:
+    """The tables of a graph that starts at 0, their two sizes, and the header's properties."""
+
+def read_foma(data: bytes, position: int, labels: list[int], num_arcs: int) -> tuple[Graph, int]:
+    """Read the states of a foma net; return them and the position after them.
+
+    `labels` has an item for each of foma's numbers, -1 for a gap. `num_arcs` is only a hint.
+    """
+
+def write_foma(graph: Graph) -> tuple[bytes, int, int, bool]:
+    """The lines of a graph that starts at 0; their number, its final states, if it only accepts."""
+
+def read_att(
+    data: bytes, acceptor: bool, tabs_only: bool, from_zero: bool
+) -> tuple[list[Graph], list[tuple[str, int, int]], list[int], int, bool, int, str]:
+    """Cut valid UTF-8 into graphs; see `att::Dialect` and `att::Text`, whose members it returns."""
+
+def write_att(
+    graph: Graph,
+    inputs: list[tuple[int, str]] | None,
+    outputs: list[tuple[int, str]] | None,
+    weight_bits: int,
+    is_openfst: bool,
+    is_padded: bool,
+) -> bytes:
+    """A graph as AT&T text, with names for each side's labels, or numbers; see `att::Style`."""
+
+def renumber_labels(
+    graph: Graph, inputs: list[tuple[int, int]], outputs: list[tuple[int, int]]
+) -> Graph:
+    """Replace labels by pairs of old and new. One that has no pair is a `FormatError`."""
+
+def starting_at_zero(graph: Graph) -> Graph:
+    """The same paths from state 0, which exists, and no arc of infinite weight."""
+
+def side_by_side(graphs: list[Graph]) -> Graph:
+    """The union, with an epsilon from a new start to the start of each."""
+
+def has_weights(graph: Graph) -> bool:
+    """Whether a weight is other than 0 and infinity."""
+
 def costs_to_final(graph: Graph, precision: float = ...) -> NDArray[np.float64]:
     """Each state's cheapest cost to acceptance; infinity if it is on no accepting path.
 

@@ -203,9 +203,9 @@ def evaluate(files: tuple[str, ...], folds: int | None, as_json: bool, **options
     MODEL may then be left out.
     """
     from fstgrammar import spelling
-    from fstgrammar.fst.formats.store import is_openfst_file
+    from fstgrammar.fst.formats.kinds import is_machine_file
 
-    has_model = not folds or is_openfst_file(files[0])
+    has_model = not folds or is_machine_file(files[0])
     if not (pairs := files[has_model:]):
         raise click.UsageError("Give a MODEL and PAIRS, or PAIRS and --folds.")
     given = {name: value for name, value in options.items() if value is not None}

@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Any
 from fstgrammar.build.project import FILE_NAME, read_project
 from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath
-from fstgrammar.fst.formats.store import is_openfst_file, read_machines
+from fstgrammar.fst.formats.kinds import is_machine_file
+from fstgrammar.fst.formats.store import read_machines
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.pushdown import is_pushdown
 from fstgrammar.fst.summary import kind_of
@@ -82,7 +83,7 @@ def files_by_name(sources: Iterable[StrPath]) -> dict[str, Path]:
 def load_served(name: str, path: Path, search_work: int) -> Served:
     """Return a model that is ready to answer, or raise `FstGrammarError`."""
     try:
-        if path.is_dir() or (path.is_file() and not is_openfst_file(path) and _is_arpa(path)):
+        if path.is_dir() or (path.is_file() and not is_machine_file(path) and _is_arpa(path)):
             return _of_ngrams(name, path)
         return _of_machines(name, dict(read_machines(path)), search_work)
     except FstGrammarError as error:

@@ -22,7 +22,7 @@ from fstgrammar.files.tables import (
     lay_out,
     read_rows,
 )
-from fstgrammar.fst.formats.store import is_openfst_file
+from fstgrammar.fst.formats.kinds import is_machine_file
 from fstgrammar.fst.labels import check_text
 from fstgrammar.spelling.model import Settings
 
@@ -97,7 +97,7 @@ def _checked(item: object, number: int) -> Pair:
 
 
 def _read_file(path: StrPath, options: TableOptions) -> Iterator[Pair]:
-    if is_openfst_file(path):
+    if is_machine_file(path):
         raise InputError("this is a model, where pairs of words belong", path=display_name(path))
     for name, content in read_sources(path, options.encoding, options.sheet):
         table = _as_table(content, name, options) if isinstance(content, bytes) else content

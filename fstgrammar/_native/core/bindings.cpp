@@ -1,5 +1,9 @@
 // The Graph type, to and from NumPy arrays and the bodies of files; and cells of text.
 #include "binding.hpp"
+#include "core/formats/att_reading.hpp"
+#include "core/formats/att_writing.hpp"
+#include "core/formats/foma_layout.hpp"
+#include "core/formats/hfstol_packing.hpp"
 #include "core/formats/openfst_layout.hpp"
 #include "core/formats/openfst_properties.hpp"
 #include "core/graph_arrays.hpp"
@@ -46,6 +50,58 @@ nb::bytes write_states(const Graph& graph, const nb::bytes& header, bool wide) {
   return file;
 }
 
+nb::bytes bytes_of(const std::string& text) { return nb::bytes(text.data(), text.size()); }
+
+std::pair<Graph, size_t> read_hfstol(const nb::bytes& data, size_t position, uint32_t num_slots,
+                                     uint32_t num_transitions, bool weighted,
+                                     const std::vector<Label>& labels,
+                                     const std::vector<bool>& flags) {
+  ByteReader bytes(data.c_str(), data.size(), position);
+  nb::gil_scoped_release released;
+  Graph graph = hfstol::Reader(bytes, num_slots, num_transitions, weighted, labels, flags).read();
+  return {std::move(graph), bytes.position()};
+}
+
+nb::tuple write_hfstol(const Graph& graph, const std::vector<bool>& flags) {
+  const bool weighted = has_weights(graph);
+  const auto tables = without_gil([&] { return hfstol::pack(graph, flags, weighted); });
+  return nb::make_tuple(bytes_of(hfstol::table_bytes(tables, weighted)), tables.index.size(),
+                        tables.transitions.size(),
+                        without_gil([&] { return hfstol::claims(graph, weighted); }));
+}
+
+std::pair<Graph, size_t> read_foma(const nb::bytes& data, size_t position,
+                                   const std::vector<Label>& labels, size_t num_arcs) {
+  const size_t size = data.size();
+  std::string_view rest = view_of(data).substr(std::min(position, size));
+  nb::gil_scoped_release released;
+  Graph graph = foma::read_states(rest, labels, num_arcs);
+  return {std::move(graph), size - rest.size()};
+}
+
+nb::tuple write_foma(const Graph& graph) {
+  const auto lines = without_gil([&] { return foma::write_states(graph); });
+  return nb::make_tuple(bytes_of(lines.text), lines.count, lines.finals, lines.is_acceptor);
+}
+
+nb::tuple read_att(const nb::bytes& data, bool acceptor, bool tabs_only, bool from_zero) {
+  const std::string_view lines = view_of(data);
+  auto text =
+      without_gil([&] { return att::Reader::read(lines, {acceptor, tabs_only, from_zero}); });
+  nb::list fields;
+  for (const att::Field& field : text.fields) {
+    fields.append(nb::make_tuple(field.text, field.first_line[0], field.first_line[1]));
+  }
+  return nb::make_tuple(std::move(text.graphs), fields, text.separators, text.doubtful_start,
+                        text.is_acceptor, text.bad_line, text.fault);
+}
+
+nb::bytes write_att(const Graph& graph, const att::Names& inputs, const att::Names& outputs,
+                    int weight_bits, bool is_openfst, bool is_padded) {
+  const att::Style style{weight_bits, is_openfst, is_padded};
+  return bytes_of(without_gil([&] { return att::write_lines(graph, inputs, outputs, style); }));
+}
+
 OutputArray<double> costs_to_final(const Graph& graph, double precision) {
   return to_array(without_gil([&] { return distances_to_final(graph, precision).cost; }));
 }
@@ -86,6 +142,18 @@ NB_MODULE(core, m) {
   m.def("read_states", read_body, "data"_a, "position"_a, "end"_a, "is_const"_a, "wide"_a,
         "aligned"_a, "start"_a, "num_states"_a, "num_arcs"_a);
   m.def("write_states", write_states, "graph"_a, "header"_a, "wide"_a);
+  m.def("read_hfstol", read_hfstol, "data"_a, "position"_a, "num_slots"_a, "num_transitions"_a,
+        "weighted"_a, "labels"_a, "flags"_a);
+  m.def("write_hfstol", write_hfstol, "graph"_a, "flags"_a);
+  m.def("read_foma", read_foma, "data"_a, "position"_a, "labels"_a, "num_arcs"_a);
+  m.def("write_foma", write_foma, "graph"_a);
+  m.def("read_att", read_att, "data"_a, "acceptor"_a, "tabs_only"_a, "from_zero"_a);
+  m.def("write_att", write_att, "graph"_a, "inputs"_a, "outputs"_a, "weight_bits"_a, "is_openfst"_a,
+        "is_padded"_a);
+  m.def("renumber_labels", renumber_labels, "graph"_a, "inputs"_a, "outputs"_a, WithoutGil());
+  m.def("starting_at_zero", starting_at_zero, "graph"_a, WithoutGil());
+  m.def("side_by_side", side_by_side, "graphs"_a);
+  m.def("has_weights", has_weights, "graph"_a, WithoutGil());
   m.def("costs_to_final", costs_to_final, "graph"_a, "precision"_a = kFloatPrecision);
   m.def("split_tabs", cells_of, "text"_a);
 }

@@ -132,13 +132,15 @@ def convert(
     from fstgrammar.fst import algorithms
     from fstgrammar.fst.bridge import to_machine, to_pynini
     from fstgrammar.fst.formats import att
+    from fstgrammar.fst.formats.att_dialects import is_spelled
+    from fstgrammar.fst.formats.att_text import read_text
     from fstgrammar.fst.formats.store import read_machines, read_one, save
 
     to_text = _is_text(output, output_format)
     from_text = _is_text(source, source_format)
     is_plain = isymbols or osymbols or acceptor or from_labels or separator is not None
     if source_format == "foma" or (
-        from_text and not is_plain and source != "-" and att.is_spelled(source, encoding)
+        from_text and not is_plain and source != "-" and is_spelled(read_text(source, encoding))
     ):
         from fstgrammar.rules.notation.compiler import compile_att
 

@@ -24,7 +24,7 @@ class OpenFstObject(Protocol):
 
 
 class DamageError(FormatError):
-    """A file starts as OpenFst's do, but does not go on so."""
+    """A file starts as one of machines does, but does not go on so."""
 
     def __init__(self, cause: str) -> None:
         super().__init__(f"the file is truncated or damaged: {cause}; build or copy it again")
@@ -50,6 +50,11 @@ class Cursor:
 
     def string(self) -> str:
         return self.take(self.integer(4)).decode("utf-8", "surrogateescape")
+
+    def until(self, mark: bytes) -> bytes:
+        if (end := self.data.find(mark, self.position, self.end)) < 0:
+            raise DamageError(f"it ends early, in the field at byte {self.position}")
+        return self.take(end + len(mark) - self.position)[: -len(mark)]
 
     def expect_end(self) -> None:
         if self.position != self.end:

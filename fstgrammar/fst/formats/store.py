@@ -1,26 +1,32 @@
-"""Machines in files: one in an `.fst`, or several in a `.far` or a folder."""
+"""Machines in files: OpenFst's `.fst` and `.far`, and the files of HFST and foma."""
 
 from __future__ import annotations
 
 import os
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 
 from fstgrammar.errors import FormatError, FstGrammarWarning, InputError
 from fstgrammar.files.atomic import write_file, write_files
 from fstgrammar.files.streams import StrPath, check_size, display_name, read_chunks
-from fstgrammar.fst.formats.archive import ARCHIVE_MAGICS, archive_bytes, read_archive
+from fstgrammar.fst.formats.archive import archive_bytes, read_archive
 from fstgrammar.fst.formats.binary import FST_MAGIC, OpenFstObject, as_machine, from_bytes, to_bytes
+from fstgrammar.fst.formats.foma import read_nets
+from fstgrammar.fst.formats.hfst import HFST_MAGIC, read_hfst
+from fstgrammar.fst.formats.hfstol import read_bare_lookups
+from fstgrammar.fst.formats.kinds import Kind, binary_kind, is_att_name, read_head
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.pushdown import refuse_pushdown
 
 Keys = str | Sequence[str] | None
 
 _FOREIGN = {
-    rb"HFST\0": "a file of HFST; write it as AT&T text with `hfst-fst2txt`",
-    rb"##foma-net": "a file of foma; write it as AT&T text with `write att`",
+    rb"HFST3\0": "a file of an early HFST; convert it with `hfst-fst2fst --openfst-tropical`",
+    rb"PK\x03\x04": "a ZIP archive; unpack it, as a .zhfst speller has .hfst files inside",
+    rb"LTTB": "a file of lttoolbox; write it as AT&T text with `lt-print`",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file with `git lfs pull`",
     rb"\d+[\t ]+\d+[\t ]": "AT&T text, it seems; compile it with `fstc convert`",
     rb"\Z": "empty",
@@ -30,7 +36,8 @@ _FOREIGN = {
 def read_machines(path: StrPath, key: Keys = None) -> list[tuple[str, Machine]]:
     """Return a file's machines with their keys: those that `key` names, or all in its order.
 
-    The key of a file's only machine is the file's stem.
+    The format is found by the content, except that AT&T text must be named `.att`. The key of a
+    file's only machine is the file's stem.
 
     Raises:
         FormatError: the file is foreign, truncated or damaged.
@@ -43,16 +50,18 @@ def read_machines(path: StrPath, key: Keys = None) -> list[tuple[str, Machine]]:
         )
     name = display_name(path)
     try:
-        data = _read_openfst(path)
-        if data.startswith(FST_MAGIC):
-            entries = [(Path(name).stem, from_bytes(data))]
-        elif not (entries := read_archive(data)):
-            raise FormatError("the archive holds no machine")
+        kind, entries = _read(path)
     except FormatError as error:
         raise FormatError(error.message, path=name) from None
+    machines = dict(entries)
+    if kind != "openfst":
+        # The name of an only machine tends to be the commands that made it.
+        stem = [Path(name).stem] if len(entries) == 1 else []
+        names = stem or _distinct_keys([given for given, _ in entries])
+        entries = list(zip(names, (machine for _, machine in entries), strict=True))
+        machines = (machines if stem else {}) | dict(entries)
     if not key:
         return entries
-    machines = dict(entries)
     keys = [key] if isinstance(key, str) else key
     for missing in (k for k in keys if k not in machines):
         raise InputError(f"no machine has the key {missing!r}; {_list_keys(entries)}", path=name)
@@ -70,12 +79,6 @@ def read_one(path: StrPath, key: str | None = None) -> Machine:
         raise InputError(message, path=display_name(path))
     refuse_pushdown(entries[0][1], display_name(path))
     return entries[0][1]
-
-
-def is_openfst_file(path: StrPath) -> bool:
-    """Return whether a file begins as OpenFst's do. A pipe cannot be read twice, and is not one."""
-    head = next(read_chunks(path), b"") if Path(path).is_file() else b""
-    return head.startswith((FST_MAGIC, *ARCHIVE_MAGICS))
 
 
 def save(
@@ -123,17 +126,56 @@ def save(
         raise InputError(message, path=path)
 
 
-def _read_openfst(path: StrPath) -> bytes:
-    chunks, size = [], 0
-    for chunk in read_chunks(path):
-        if size == 0 and not chunk.startswith((FST_MAGIC, *ARCHIVE_MAGICS)):
-            raise _foreign(chunk)
-        chunks.append(chunk)
-        size += len(chunk)
-        check_size(size, path)
-    if not chunks:
-        raise _foreign(b"")
-    return b"".join(chunks)
+def _read(path: StrPath) -> tuple[Kind, list[tuple[str, Machine]]]:
+    chunks = read_chunks(path)
+    head = read_head(chunks)
+    if kind := binary_kind(head):
+        return kind, _parse(kind, _whole(head, chunks, path), display_name(path))
+    if not is_att_name(path):
+        raise _foreign(head)
+    from fstgrammar.files.text import join_blocks, split_blocks
+    from fstgrammar.fst.formats import att_dialects, att_text
+
+    name = display_name(path)
+    lines = join_blocks(split_blocks(chain([head], chunks), name), path)
+    text = att_text.cut_text(name, lines, acceptor=False, tabs_only=None)
+    if att_dialects.is_openfst(text):
+        raise FormatError(
+            "this is OpenFst's AT&T text, it seems; compile it with `fstc convert`, which has "
+            "flags for its symbol tables and semiring, and --from foma if its digits are symbols"
+        )
+    return "att", [("", machine) for machine in att_dialects.symbol_machines(text, None)]
+
+
+def _whole(head: bytes, chunks: Iterable[bytes], path: StrPath) -> bytes:
+    pieces, size = [head], len(head)
+    for chunk in chunks:
+        pieces.append(chunk)
+        check_size(size := size + len(chunk), path)
+    return b"".join(pieces)
+
+
+def _parse(kind: Kind, data: bytes, name: str) -> list[tuple[str, Machine]]:
+    if data.startswith(FST_MAGIC):
+        return [(Path(name).stem, from_bytes(data))]
+    if kind == "openfst":
+        if not (entries := read_archive(data)):
+            raise FormatError("the archive holds no machine")
+        return entries
+    if kind == "foma":
+        return read_nets(data)
+    return read_hfst(data) if data.startswith(HFST_MAGIC) else read_bare_lookups(data)
+
+
+def _distinct_keys(names: Sequence[str]) -> list[str]:
+    """A machine with no name gets its place, from 1. A name that is taken gets that added."""
+    keys: dict[str, None] = {}
+    for place, name in enumerate(names, start=1):
+        key = name or str(place)
+        while key in keys:
+            key += f"-{place}"
+        keys[key] = None
+    return list(keys)
 
 
 def _foreign(head: bytes) -> FormatError:

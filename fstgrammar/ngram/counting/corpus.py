@@ -15,7 +15,8 @@ from fstgrammar.errors import FstGrammarError, FstGrammarWarning, InputError
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.text import Block, read_blocks
 from fstgrammar.fst.formats.binary import OpenFstObject, as_machine
-from fstgrammar.fst.formats.store import is_openfst_file, read_machines
+from fstgrammar.fst.formats.kinds import is_machine_file
+from fstgrammar.fst.formats.store import read_machines
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import Machine
 from fstgrammar.ngram.arguments import check_many
@@ -76,7 +77,7 @@ class Corpus:
 
     def _file(self, path: StrPath) -> Iterator[Piece]:
         self.name = display_name(path)
-        if is_openfst_file(path):
+        if is_machine_file(path):
             try:
                 yield from self._lattices(machine for _, machine in read_machines(path))
             except FstGrammarError as error:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path, PurePath
 
 from fstgrammar.errors import FormatError, FstGrammarError, InputError
-from fstgrammar.files.atomic import Content, write_file
+from fstgrammar.files.compression import write_compressed
 from fstgrammar.files.streams import StrPath, display_name, read_chunks
 from fstgrammar.files.text import split_blocks
 from fstgrammar.fst.formats.archive import ARCHIVE_MAGICS
@@ -25,7 +24,6 @@ from fstgrammar.ngram.vocabulary import Vocabulary
 
 FORMATS = ("fst", "arpa", "shards")
 
-_COMPRESSORS = {".gz": "zlib", ".bz2": "bz2", ".xz": "lzma"}
 _KENLM_MAGIC = b"mmap lm "
 
 
@@ -82,22 +80,6 @@ def save(
     if (format := format_of(path, format, table.backoffs is None)) == "shards":
         raise InputError("a folder is for shards; `fstc ngram shard split` writes them", path=path)
     is_arpa = format == "arpa"
-    write(
+    write_compressed(
         path, write_arpa(table, vocabulary, threads) if is_arpa else write_wfst(table, vocabulary)
     )
-
-
-def write(path: StrPath, pieces: Iterable[Content]) -> None:
-    """Write a file whole or not at all, compressed if its name says so."""
-    module = _COMPRESSORS.get(PurePath(path).suffix.lower())
-    write_file(path, _compressed(pieces, module) if module else pieces)
-
-
-def _compressed(pieces: Iterable[Content], name: str) -> Iterator[bytes]:
-    module = __import__(name)
-    if name == "zlib":
-        compressor = module.compressobj(4, wbits=31)
-    else:
-        compressor = module.BZ2Compressor() if name == "bz2" else module.LZMACompressor(preset=3)
-    yield from map(compressor.compress, pieces)
-    yield compressor.flush()

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from fstgrammar.files.atomic import Content
+from fstgrammar.files.compression import write_compressed
 from fstgrammar.files.streams import StrPath
-from fstgrammar.ngram.formats import storage
 from fstgrammar.ngram.settings import Pruning, Smoothing, Transfer
 from fstgrammar.ngram.sharding import assembly, estimation, selection
 from fstgrammar.ngram.sharding.exchange import transfer
@@ -69,7 +69,7 @@ def num_ngrams(work: Work, shards: ShardSet) -> int:
 def write(work: Work, shards: ShardSet, path: StrPath, format: str) -> None:
     """Write shards as a folder, or joined into one file."""
     if format != "shards":
-        storage.write(path, joined(work, shards, format))
+        write_compressed(path, joined(work, shards, format))
         return
     sizes, vocabulary = sizes_of(work, shards), stored_vocabulary(work.store)
     work.stage("export", len(shards), _export, shards)

@@ -28,7 +28,8 @@ from fstgrammar.fst.algorithms.operands import accepting_part, is_acceptor
 from fstgrammar.fst.arrays import relabeled
 from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
 from fstgrammar.fst.formats.att import read_att
-from fstgrammar.fst.formats.store import is_openfst_file, read_machines
+from fstgrammar.fst.formats.kinds import is_machine_file
+from fstgrammar.fst.formats.store import read_machines
 from fstgrammar.fst.labels import Alphabet, alphabets
 from fstgrammar.fst.machine import Machine
 from fstgrammar.ngram.lattices import NO_TOKEN, tokenized
@@ -180,7 +181,7 @@ def _best_path(machine: Machine) -> Lattice:
 
 
 def _read(path: StrPath) -> list[tuple[str, Machine]]:
-    if Path(path).suffix.lower() in (".fst", ".far") or is_openfst_file(path):
+    if Path(path).suffix.lower() in (".fst", ".far") or is_machine_file(path):
         return read_machines(path)
     if Path(path).is_file():
         return [("", _read_text(path))]

@@ -10,7 +10,7 @@ from fstgrammar.errors import InputError
 from fstgrammar.files.numbers import MAX_COUNT
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.tables import Column, TableOptions, read_table
-from fstgrammar.fst.formats.store import is_openfst_file
+from fstgrammar.fst.formats.kinds import is_machine_file
 from fstgrammar.fst.labels import Alphabet, check_text
 
 _COLUMNS = (
@@ -35,7 +35,7 @@ def read_pairs(path: StrPath, options: TableOptions | None = None) -> list[Pair]
     Raises:
         InputError: a row is not such a pair; the error has its line.
     """
-    if is_openfst_file(path):
+    if is_machine_file(path):
         raise InputError("this is a model, where pairs of strings belong", path=display_name(path))
     table = read_table(path, _COLUMNS, options)
     if "output" not in table.columns:

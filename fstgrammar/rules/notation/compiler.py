@@ -12,7 +12,7 @@ import pynini
 from fstgrammar.errors import FstGrammarError, GrammarError, InputError
 from fstgrammar.files.streams import StrPath
 from fstgrammar.fst.bridge import FstLike
-from fstgrammar.fst.formats.att import read_att
+from fstgrammar.fst.formats.att_dialects import read_att_symbols
 from fstgrammar.fst.labels import check_text
 from fstgrammar.rules import provenance
 from fstgrammar.rules.notation.core import flags
@@ -86,8 +86,12 @@ def evaluate_files(
 
 
 def _import_att(path: StrPath, environment: Environment, encoding: str | None) -> Value:
-    relation = from_symbols(read_att(path, spelled=True, encoding=encoding), environment.symbols)
+    machine, *others = read_att_symbols(path, encoding)
     name = os.fspath(path)
+    if others:
+        message = f"it holds {len(others) + 1} machines; convert them with `fstc convert`"
+        raise InputError(message, path=name)
+    relation = from_symbols(machine, environment.symbols)
     return Value.of(relation, Place(Source(name, name), 0, len(name)))
 
 

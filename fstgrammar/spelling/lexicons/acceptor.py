@@ -19,7 +19,8 @@ from fstgrammar.files.numbers import MAX_COUNT
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.fst.arrays import reweighted
 from fstgrammar.fst.formats.binary import as_machine
-from fstgrammar.fst.formats.store import is_openfst_file, read_machines
+from fstgrammar.fst.formats.kinds import file_kind
+from fstgrammar.fst.formats.store import read_machines
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.network import Network
@@ -91,7 +92,7 @@ def read_lexicon(source: LexiconSource, encoding: str | None = None) -> Lexicon:
 
 
 def _read_file(path: StrPath, encoding: str | None) -> Graph:
-    if not is_openfst_file(path):
+    if file_kind(path) is None:
         return _counted(read_counts(path, encoding))
     try:
         return _of_machines([machine for _, machine in read_machines(path)])

@@ -113,8 +113,8 @@ def test_false_counts_and_indices_are_named(tmp_path, offset, value, cause):
     ("content", "cause"),
     [
         (b"", "empty"),
-        (b"HFST\0....", "hfst-fst2txt"),
-        (gzip.compress(b"##foma-net 1.0##"), "foma"),
+        (b"HFST\0\x16\0\0version\x003.3\0type\0SFST\0", "hfst-fst2fst"),
+        (gzip.compress(b"##foma-net 2.0##\n##props##\n"), "foma 1.0"),
         (b"0\t1\ta\tb\n", "fstc convert"),
         (b"\x89PNG", "not an OpenFst file"),
     ],

@@ -8,7 +8,7 @@ from functools import reduce
 from pathlib import Path
 
 from fstgrammar.errors import FstGrammarError, LimitError, closest
-from fstgrammar.fst.formats.att import read_att
+from fstgrammar.fst.formats.att_dialects import read_att_symbols
 from fstgrammar.rules.notation.core import flags
 from fstgrammar.rules.notation.core import relations as r
 from fstgrammar.rules.notation.core.lifting import from_symbols, word_list
@@ -224,8 +224,8 @@ class _Script:
         if not path.is_file():
             raise place.error(f"there is no file {str(path)!r}" if name else "a file must follow")
         if command == "read att":
-            machine = read_att(path, spelled=True, encoding=self.encoding)
-            self.stack.append(Value.of(from_symbols(machine, self.environment.symbols), place))
+            for machine in read_att_symbols(path, self.encoding):
+                self.stack.append(Value.of(from_symbols(machine, self.environment.symbols), place))
             return True
         source = Source.read(path, self.encoding)
         if command == "read text":
