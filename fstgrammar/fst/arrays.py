@@ -47,3 +47,16 @@ def reweighted(graph: Graph, change: Callable[[NDArray[np.float64]], NDArray[np.
     return Graph.from_arrays(
         graph.start, finals, graph.sources, graph.inputs, graph.outputs, weights, graph.targets
     )
+
+
+def projected(graph: Graph, *, output: bool) -> Graph:
+    """Return the acceptor of one side."""
+    labels = graph.outputs if output else graph.inputs
+    return relabeled(graph, labels, labels)
+
+
+def sorted_by_input(g: Graph) -> Graph:
+    """Return a graph in which each state's arcs are in the order of their labels."""
+    order = np.lexsort((g.outputs, g.inputs))
+    columns = (g.sources, g.inputs, g.outputs, g.weights, g.targets)
+    return Graph.from_arrays(g.start, g.finals, *(column[order] for column in columns))

@@ -1,9 +1,11 @@
-"""Between Pynini's objects and our arrays, by way of OpenFst's binary form."""
+"""Between Pynini's objects and our arrays, by way of OpenFst's binary form.
+
+Pynini is imported only by the calls that need it.
+"""
 
 from __future__ import annotations
 
-import pynini
-import pywrapfst
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 from fstgrammar.errors import InputError
 from fstgrammar.files.streams import StrPath
@@ -14,7 +16,10 @@ from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import ARC_TYPES, Machine, Semiring
 from fstgrammar.fst.pushdown import refuse_pushdown
 
-FstLike = str | pynini.Fst
+if TYPE_CHECKING:
+    import pynini
+
+FstLike: TypeAlias = "str | pynini.Fst"
 
 _ADVICE = {
     "Transducer": "; a Transducer is only for applying, so read its file with `read_fst`",
@@ -28,6 +33,8 @@ def as_fst(value: FstLike | Machine, semiring: Semiring = "tropical") -> pynini.
     Text is text: brackets and backslashes mean nothing special, although they do in Pynini. A
     trained model comes back without its metadata, which would not be true of anything made from it.
     """
+    import pynini
+
     if isinstance(value, pynini.Fst):
         table = value.input_symbols()
         if table is None or not table.name().startswith(metadata.TABLE_PREFIX):
@@ -35,10 +42,7 @@ def as_fst(value: FstLike | Machine, semiring: Semiring = "tropical") -> pynini.
     if isinstance(value, str):
         check_text(value)
         return pynini.accep(pynini.escape(value), arc_type=ARC_TYPES[semiring], token_type="byte")
-    if isinstance(value, pywrapfst.Fst | Machine):
-        return to_pynini(metadata.without_metadata(binary.as_machine(value)))
-    kind = type(value).__name__
-    raise InputError(f"expected a str or a pynini.Fst, not {kind}{_ADVICE.get(kind, '')}")
+    return to_pynini(metadata.without_metadata(to_machine(value)))
 
 
 def to_machine(value: FstLike | Machine, semiring: Semiring = "tropical") -> Machine:
@@ -46,14 +50,36 @@ def to_machine(value: FstLike | Machine, semiring: Semiring = "tropical") -> Mac
 
     A pushdown transducer passes, so that it can be saved. `alphabets` and `to_pynini` refuse it.
     """
-    given = value if isinstance(value, Machine | pynini.Fst) else as_fst(value, semiring)
-    return binary.as_machine(given)
+    if isinstance(value, str):
+        from fstgrammar.fst.arrays import linear
+
+        check_text(value)
+        return Machine(linear(list(value.encode())), semiring)
+    if isinstance(value, Machine) or hasattr(value, "arc_type"):
+        return binary.as_machine(value)
+    kind = type(value).__name__
+    raise InputError(f"expected a str or a pynini.Fst, not {kind}{_ADVICE.get(kind, '')}")
 
 
 def to_pynini(machine: Machine) -> pynini.Fst:
     """Return a new Pynini object with the same states, arcs, weights and symbol tables."""
+    import pynini
+
     refuse_pushdown(machine)
     return pynini.Fst.read_from_string(binary.to_bytes(machine))
+
+
+def handed_over(machine: Machine) -> pynini.Fst:
+    """Return a result for a caller: Pynini's object, or a `Machine` where there is no Pynini.
+
+    All our functions take either, so that only compiling needs Pynini.
+    """
+    try:
+        return to_pynini(machine)
+    except ModuleNotFoundError:
+        refuse_pushdown(machine)
+        # The weights are rounded as they would have been.
+        return cast("pynini.Fst", binary.from_bytes(binary.to_bytes(machine)))
 
 
 def read_fst(path: StrPath, key: str | None = None) -> pynini.Fst:
@@ -62,4 +88,4 @@ def read_fst(path: StrPath, key: str | None = None) -> pynini.Fst:
     Raises:
         FormatError: the file is foreign, truncated or damaged.
     """
-    return to_pynini(read_one(path, key))
+    return handed_over(read_one(path, key))

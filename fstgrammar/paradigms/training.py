@@ -52,11 +52,11 @@ def train(
     Raises:
         InputError: a source is malformed, or a setting is out of range.
     """
-    from fstgrammar.fst.bridge import to_pynini
+    from fstgrammar.fst.bridge import handed_over
 
     numbers = {"order": order, "delta": delta, "prior_weight": prior_weight}
     tables = [] if dev is None else read_tables(dev, **options)
-    return to_pynini(compile_model(fit(sources, model, tables, numbers, options)))
+    return handed_over(compile_model(fit(sources, model, tables, numbers, options)))
 
 
 def fit(

@@ -9,16 +9,15 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import asdict, astuple, fields
 from pathlib import PurePath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pynini
 
 from fstgrammar._native.core import Graph
 from fstgrammar.errors import FstGrammarWarning, InputError
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.text import read_utf8
-from fstgrammar.fst.bridge import to_machine, to_pynini
+from fstgrammar.fst.bridge import handed_over, to_machine
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import damaged
 from fstgrammar.learning.alignment import LONGEST_RUN, can_align
@@ -29,6 +28,9 @@ from fstgrammar.spelling.methods.learners import LEARNERS, Learned
 from fstgrammar.spelling.model import KIND, Description, Method, Settings, TextPolicy
 from fstgrammar.spelling.pairs import Pair, PairSource, read_pairs, shows_right_words, table_options
 from fstgrammar.text.words import LONGEST_WORD
+
+if TYPE_CHECKING:
+    import pynini
 
 _POLICY = "# In running text: "
 _RULE_SUFFIXES = {".xfst", ".foma", ".regex"}
@@ -70,7 +72,7 @@ def train(
         warn_of_unaligned(rows)
         warn_of_swapped(rows, words)
         machines = fit(rows, settings, words, held_out)
-    return {key: to_pynini(machine) for key, machine in machines.items()}
+    return {key: handed_over(machine) for key, machine in machines.items()}
 
 
 def fit(

@@ -48,10 +48,10 @@ def _transformation(name: str, summary: str, *options: Callable[[Any], Any]) -> 
 @output_option
 def compose(models: tuple[str, ...], output: str) -> None:
     """Compose machines, or those of an archive, in order."""
-    from fstgrammar.fst.bridge import to_pynini
+    from fstgrammar.fst.bridge import handed_over
     from fstgrammar.fst.formats.store import read_machines
 
-    machines = [to_pynini(machine) for model in models for _, machine in read_machines(model)]
+    machines = [handed_over(machine) for model in models for _, machine in read_machines(model)]
     if len(machines) < 2:
         raise click.UsageError("Give at least two machines.")
     fstgrammar.save(fstgrammar.compose(*machines), output)

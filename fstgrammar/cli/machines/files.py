@@ -130,7 +130,7 @@ def convert(
     """
     from fstgrammar.files.atomic import write_file
     from fstgrammar.fst import algorithms
-    from fstgrammar.fst.bridge import to_machine, to_pynini
+    from fstgrammar.fst.bridge import handed_over, to_machine
     from fstgrammar.fst.formats import att
     from fstgrammar.fst.formats.att_dialects import is_spelled
     from fstgrammar.fst.formats.att_text import read_text
@@ -163,7 +163,7 @@ def convert(
     else:
         machines = {"": read_one(source, key)} if to_text else dict(read_machines(source, key))
     for name, machine in machines.items():
-        fst = algorithms.to_semiring(to_pynini(machine), semiring or machine.semiring)
+        fst = algorithms.to_semiring(handed_over(machine), semiring or machine.semiring)
         if labels:
             fst = algorithms.to_labels(fst, labels, current=from_labels, separator=separator)
         machines[name] = to_machine(fst)

@@ -5,13 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-import pynini
-
 from fstgrammar._native import algorithms as kernels
 from fstgrammar.errors import DivergenceError, InputError, LimitError
+from fstgrammar.fst.algorithms.composition import composed
 from fstgrammar.fst.algorithms.operands import is_acceptor
 from fstgrammar.fst.arrays import linear
-from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
+from fstgrammar.fst.bridge import FstLike, to_machine
 from fstgrammar.fst.labels import LabelKind, alphabets, cycles_spelled
 from fstgrammar.fst.machine import PRECISION, Machine
 
@@ -30,7 +29,7 @@ class Path(NamedTuple):
 
 
 def shortest_paths(
-    fst: FstLike,
+    fst: FstLike | Machine,
     n: int = 1,
     *,
     strings: bool = False,
@@ -73,7 +72,6 @@ def _best_pairs(machine: Machine, n: int, max_work: int) -> list[_Found]:
     """Go through inputs by their total probability, which no pair with that input can exceed."""
     precision = PRECISION[machine.semiring]
     by_input = machine.graph.inverted()
-    fst = to_pynini(Machine(machine.graph, machine.semiring)).arcsort("ilabel")
     best: list[_Found] = []
     tried = 0
     while tried <= n + max_work // _WORK_PER_STRING:
@@ -82,8 +80,7 @@ def _best_pairs(machine: Machine, n: int, max_work: int) -> list[_Found]:
         for _, read, total in totals[tried:]:
             if len(best) == n and total >= best[-1][2] - 1e-9:
                 return best
-            text = to_pynini(Machine(linear(read), machine.semiring))
-            lattice = to_machine(pynini.compose(text, fst)).graph
+            lattice = composed(linear(read), machine.graph)
             best += [
                 (read, s, cost) for _, s, cost in kernels.best_sums(lattice, n, precision, max_work)
             ]

@@ -1,13 +1,20 @@
-"""Composition. OpenFst's is exact whatever the weights, so this only checks what it is given."""
+"""Composition. It gives the paths that OpenFst's does, and needs no Pynini."""
 
 from __future__ import annotations
 
+from functools import reduce
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
-import pynini
+from fstgrammar._native import product
+from fstgrammar._native.graph import Graph
+from fstgrammar.fst.algorithms.operands import check_same_symbols, in_one_semiring, to_result
+from fstgrammar.fst.bridge import FstLike
+from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.metadata import without_metadata
 
-from fstgrammar.fst.algorithms.operands import check_same_symbols, in_one_semiring
-from fstgrammar.fst.bridge import FstLike, as_fst
+if TYPE_CHECKING:
+    import pynini
 
 
 def compose(first: FstLike, second: FstLike, *more: FstLike) -> pynini.Fst:
@@ -24,7 +31,11 @@ def compose(first: FstLike, second: FstLike, *more: FstLike) -> pynini.Fst:
     for number, (left, right) in enumerate(pairwise(machines), 1):
         sides = f"the output of machine {number} and the input of machine {number + 1}"
         check_same_symbols(left.output_symbols, right.input_symbols, sides)
-    result, *rest = (as_fst(operand, machines[0].semiring) for operand in operands)
-    for fst in rest:
-        result = pynini.compose(result, fst)
-    return result
+    first_table, last = without_metadata(machines[0]).input_symbols, machines[-1]
+    like = Machine(last.graph, last.semiring, first_table, last.output_symbols)
+    return to_result(composed(*(machine.graph for machine in machines)), like)
+
+
+def composed(*graphs: Graph) -> Graph:
+    """Do the work of `compose` on graphs."""
+    return reduce(product.compose_plain, graphs)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
-
-import pynini
+from typing import TYPE_CHECKING
 
 from fstgrammar.errors import InputError
 from fstgrammar.fst.algorithms.operands import to_result
 from fstgrammar.fst.bridge import FstLike, to_machine
 from fstgrammar.fst.machine import ARC_TYPES, Semiring
+
+if TYPE_CHECKING:
+    import pynini
 
 
 def to_semiring(fst: FstLike, semiring: Semiring) -> pynini.Fst:

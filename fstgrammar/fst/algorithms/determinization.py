@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import pynini
+from typing import TYPE_CHECKING
 
 from fstgrammar._native import algorithms as kernels
 from fstgrammar.errors import LimitError
@@ -10,6 +10,9 @@ from fstgrammar.fst.algorithms.budgets import budget_for, state_limit
 from fstgrammar.fst.algorithms.epsilon_removal import without_epsilons
 from fstgrammar.fst.algorithms.operands import accepting_part, is_acceptor, to_result
 from fstgrammar.fst.bridge import FstLike, to_machine
+
+if TYPE_CHECKING:
+    import pynini
 
 
 def determinize(fst: FstLike, *, max_states: int | None = None) -> pynini.Fst:

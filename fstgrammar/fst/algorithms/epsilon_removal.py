@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-import pynini
+from typing import TYPE_CHECKING
 
 from fstgrammar._native import algorithms as kernels
 from fstgrammar.errors import LimitError
 from fstgrammar.fst.algorithms.budgets import budget_for, state_limit
 from fstgrammar.fst.algorithms.operands import accepting_part, to_result
 from fstgrammar.fst.bridge import FstLike, to_machine
+
+if TYPE_CHECKING:
+    import pynini
 
 # Unlike determinization this always ends, so by default it may go on for longer.
 _EXTRA_STATES = 2_000_000

@@ -30,6 +30,7 @@ from fstgrammar.fst.algorithms.operands import (
 from fstgrammar.fst.algorithms.optimization import optimized
 from fstgrammar.fst.bridge import FstLike
 from fstgrammar.fst.labels import alphabets
+from fstgrammar.fst.machine import Machine
 
 TOLERANCE = 1e-6
 
@@ -54,7 +55,11 @@ class Difference:
 
 
 def equivalent(
-    a: FstLike, b: FstLike, *, tolerance: float = TOLERANCE, max_states: int | None = None
+    a: FstLike | Machine,
+    b: FstLike | Machine,
+    *,
+    tolerance: float = TOLERANCE,
+    max_states: int | None = None,
 ) -> bool:
     """Return whether two machines give each pair of strings the same cost, however they align it.
 
@@ -74,7 +79,11 @@ def equivalent(
 
 
 def find_difference(
-    a: FstLike, b: FstLike, *, tolerance: float = TOLERANCE, max_states: int | None = None
+    a: FstLike | Machine,
+    b: FstLike | Machine,
+    *,
+    tolerance: float = TOLERANCE,
+    max_states: int | None = None,
 ) -> Difference | None:
     """Return a pair of strings on which two machines differ, or None if they are `equivalent`.
 

@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pynini
 
 from fstgrammar._native.core import Graph
 from fstgrammar.errors import InputError, LimitError
+from fstgrammar.fst.algorithms.composition import composed
 from fstgrammar.fst.algorithms.operands import is_acceptor
-from fstgrammar.fst.arrays import assemble
-from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
+from fstgrammar.fst.arrays import assemble, projected, sorted_by_input
+from fstgrammar.fst.bridge import FstLike, handed_over, to_machine
 from fstgrammar.fst.labels import (
     LABEL_KINDS,
     MARKER_TABLES,
@@ -22,7 +23,10 @@ from fstgrammar.fst.labels import (
     alphabets,
     used_labels,
 )
-from fstgrammar.fst.machine import Machine, Semiring, SymbolTable
+from fstgrammar.fst.machine import Machine, SymbolTable
+
+if TYPE_CHECKING:
+    import pynini
 
 MAX_CHARACTERS = 100_000
 
@@ -46,7 +50,16 @@ def to_labels(
     """
     if kind not in LABEL_KINDS:
         raise InputError(f"the kind must be one of {', '.join(LABEL_KINDS)}, not {kind!r}")
-    machine = to_machine(fst)
+    return handed_over(with_labels(to_machine(fst), kind, current, separator))
+
+
+def with_labels(
+    machine: Machine,
+    kind: LabelKind,
+    current: LabelKind | None = None,
+    separator: str | None = None,
+) -> Machine:
+    """Do the work of `to_labels` on a machine."""
     sides = alphabets([machine], current, separator)[0]
     units = [
         {} if side.kind == kind else _units(machine.graph, side, bool(is_output))
@@ -65,24 +78,24 @@ def to_labels(
             return text.encode("utf-8", "surrogateescape")
         return [numbers[c] if table else ord(c) for c in text]
 
-    result = to_pynini(Machine(machine.graph, machine.semiring))
+    result = machine.graph
     coders = [
-        _coder({old: encode(t) for old, t in texts.items()}, encode(s.separator), machine.semiring)
+        recoder({old: encode(t) for old, t in texts.items()}, encode(s.separator))
         if s.kind != kind
         else None
         for texts, s in zip(units, sides, strict=True)
     ]
     if coders[1] is not None:
-        result = pynini.compose(result, coders[1])
+        result = composed(result, coders[1])
     if is_acceptor(machine.graph) and sides[0] == sides[1]:
-        result.project("output")
+        result = projected(result, output=True)
     elif coders[0] is not None:
-        result = pynini.compose(coders[0].invert(), result)
+        result = composed(coders[0].inverted(), result)
     tables = [side.table if side.kind == kind else table for side in sides]
-    converted = Machine(to_machine(result.arcsort("ilabel")).graph, machine.semiring, *tables)
+    converted = Machine(sorted_by_input(result), machine.semiring, *tables)
     if kind != "symbol" and alphabets([converted])[0][0].kind != kind:
         converted = _marked(converted, kind)
-    return to_pynini(converted)
+    return converted
 
 
 def _marked(machine: Machine, kind: LabelKind) -> Machine:
@@ -141,10 +154,11 @@ def _long_characters(graph: Graph, output: bool) -> dict[tuple[int, ...], str]:
     return dict(sorted(found.items()))
 
 
-def _coder(
-    codes: Mapping[tuple[int, ...], _Labels], separator: _Labels, semiring: Semiring
-) -> pynini.Fst:
-    """Return a transducer from old labels to new ones, with one path for each string."""
+def recoder(codes: Mapping[tuple[int, ...], _Labels], separator: _Labels = ()) -> Graph:
+    """Return a transducer from old labels to new ones, with one path for each string.
+
+    A unit is written at its last old label, so that a copy stays on one arc.
+    """
     arcs: list[tuple[int, int, int, int]] = []
     children: dict[tuple[int, int, int], int] = {}
     # State 0 is before the first unit, and state 1 is after any, where a separator comes next.
@@ -162,5 +176,4 @@ def _coder(
             arcs.append((state, *pairs[-1], int(bool(separator))))
     sources, inputs, outputs, targets = np.array(arcs, dtype=np.int64).reshape(-1, 4).T
     finals = np.array([0.0, 0.0] + [np.inf] * len(children))
-    graph = assemble(0, finals, [(sources, inputs, outputs, 0.0, targets)])
-    return to_pynini(Machine(graph, semiring))
+    return assemble(0, finals, [(sources, inputs, outputs, 0.0, targets)])

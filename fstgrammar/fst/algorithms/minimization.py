@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-import pynini
+from typing import TYPE_CHECKING
 
 from fstgrammar._native import algorithms as kernels
 from fstgrammar.fst.algorithms.determinization import determinized
 from fstgrammar.fst.algorithms.operands import accepting_part, to_result
 from fstgrammar.fst.bridge import FstLike, to_machine
+
+if TYPE_CHECKING:
+    import pynini
 
 
 def minimize(fst: FstLike, *, max_states: int | None = None) -> pynini.Fst:

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pynini
 
 from fstgrammar._native import algorithms as kernels
 from fstgrammar._native.core import Graph
 from fstgrammar.errors import InputError
-from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
+from fstgrammar.fst.bridge import FstLike, handed_over, to_machine
 from fstgrammar.fst.machine import Machine, Semiring, SymbolTable
 from fstgrammar.fst.metadata import is_model_table
 from fstgrammar.fst.pushdown import refuse_pushdown
 
+if TYPE_CHECKING:
+    import pynini
 
-def in_one_semiring(operands: Sequence[FstLike]) -> list[Machine]:
+
+def in_one_semiring(operands: Sequence[FstLike | Machine]) -> list[Machine]:
     """Return the checked content of some machines. Texts take the semiring of the others."""
     given = {i: to_machine(fst) for i, fst in enumerate(operands) if not isinstance(fst, str)}
     first = next(iter(given), 0)
@@ -73,4 +76,4 @@ def to_result(graph: Graph, like: Machine) -> pynini.Fst:
                     f"a weight of magnitude {largest:.3g} does not fit the 32 bits of the "
                     f"{like.semiring} semiring; scale the weights down, or use log64"
                 )
-    return to_pynini(replace(like, graph=graph))
+    return handed_over(replace(like, graph=graph))

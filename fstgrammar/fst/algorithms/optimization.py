@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from contextlib import suppress
-
-import pynini
+from typing import TYPE_CHECKING
 
 from fstgrammar._native import algorithms as kernels
 from fstgrammar._native.algorithms import Budget, Letter, NoisyGraph
 from fstgrammar.errors import DivergenceError, LimitError, NegativeCycleError
 from fstgrammar.fst.algorithms.operands import accepting_part, to_result
 from fstgrammar.fst.bridge import FstLike, to_machine
+
+if TYPE_CHECKING:
+    import pynini
 
 
 def optimize(fst: FstLike) -> pynini.Fst:

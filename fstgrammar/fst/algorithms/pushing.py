@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
-import pynini
 from numpy.typing import NDArray
 
 from fstgrammar._native.core import Graph
@@ -15,6 +14,9 @@ from fstgrammar.fst.algorithms.distance import from_start, to_final
 from fstgrammar.fst.algorithms.operands import to_result
 from fstgrammar.fst.bridge import FstLike, to_machine
 from fstgrammar.fst.machine import Machine
+
+if TYPE_CHECKING:
+    import pynini
 
 # A total this near to 1 is what rounding makes of 1, and is not worth a state of its own.
 _NEGLIGIBLE_TOTAL = {"tropical": 2.0**-21, "log": 2.0**-21, "log64": 2.0**-40}

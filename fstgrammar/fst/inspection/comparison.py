@@ -10,16 +10,16 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 
-import pynini
-
 from fstgrammar.errors import DivergenceError, LimitError, NegativeCycleError, check_count
 from fstgrammar.fst.algorithms import Difference, find_difference, shortest_paths
+from fstgrammar.fst.algorithms.composition import composed
 from fstgrammar.fst.algorithms.equivalence import TOLERANCE
 from fstgrammar.fst.algorithms.operands import in_one_semiring
-from fstgrammar.fst.bridge import FstLike, as_fst, to_pynini
+from fstgrammar.fst.arrays import projected
+from fstgrammar.fst.bridge import FstLike, to_machine
 from fstgrammar.fst.inspection.valid_text import over_bytes, texts
 from fstgrammar.fst.labels import Alphabet, LabelKind
-from fstgrammar.fst.machine import Semiring
+from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.utf8 import NEXT_STATE
 
 MAX_ARCS = 50_000_000
@@ -52,8 +52,8 @@ class Disagreement:
 
 
 def diff(
-    a: FstLike,
-    b: FstLike,
+    a: FstLike | Machine,
+    b: FstLike | Machine,
     *,
     nbest: int = 10,
     tolerance: float = TOLERANCE,
@@ -71,38 +71,33 @@ def diff(
     """
     check_count("nbest", nbest, 1)
     first, second = (over_bytes(machine, labels) for machine in in_one_semiring((a, b)))
-    search = _Search(
-        (to_pynini(first).arcsort("ilabel"), to_pynini(second).arcsort("ilabel")),
-        first.semiring,
-        first.graph.num_arcs + second.graph.num_arcs,
-        tolerance,
-        max_states,
-    )
+    search = _Search((first, second), tolerance, max_states)
     if (found := search.any_difference()) is None:
         return None
     found, agree_below = search.shortened(found)
     text = _input(found)
-    one, other = (_best_outputs(fst, text, search.semiring, nbest) for fst in search.machines)
+    one, other = (_best_outputs(machine, text, nbest) for machine in search.machines)
     output = Alphabet().spell(found.output_labels)
     return Disagreement(text, output, found.costs, (one, other), agree_below)
 
 
 @dataclass(frozen=True)
 class _Search:
-    machines: tuple[pynini.Fst, pynini.Fst]
-    semiring: Semiring
-    arcs: int
+    machines: tuple[Machine, Machine]
     tolerance: float
     max_states: int | None
 
-    def compare(self, a: pynini.Fst, b: pynini.Fst) -> Difference | None:
+    def compare(self, a: Machine, b: Machine) -> Difference | None:
         return find_difference(a, b, tolerance=self.tolerance, max_states=self.max_states)
 
     def on_texts(self, longest: int | None, only: Iterable[int] | None = None) -> Difference | None:
-        if (longest or 0) * (self.arcs + sum(map(len, NEXT_STATE))) > MAX_ARCS:
+        arcs = sum(machine.graph.num_arcs for machine in self.machines)
+        if (longest or 0) * (arcs + sum(map(len, NEXT_STATE))) > MAX_ARCS:
             raise LimitError("the machines are too large to compare on inputs of this length")
-        inputs = texts(self.semiring, longest=longest, only=only)
-        return self.compare(*(pynini.compose(inputs, fst) for fst in self.machines))
+        inputs = texts(longest=longest, only=only)
+        return self.compare(
+            *(Machine(composed(inputs, m.graph), m.semiring) for m in self.machines)
+        )
 
     def any_difference(self) -> Difference | None:
         # The machines as they are may have a proof in their form, which composition would hide.
@@ -159,8 +154,9 @@ def _input(difference: Difference) -> str:
     return bytes(difference.input_labels).decode()
 
 
-def _best_outputs(fst: pynini.Fst, text: str, semiring: Semiring, n: int) -> Outputs | None:
-    outputs = pynini.compose(as_fst(text, semiring), fst).project("output")
+def _best_outputs(machine: Machine, text: str, n: int) -> Outputs | None:
+    paths = composed(to_machine(text).graph, machine.graph)
+    outputs = Machine(projected(paths, output=True), machine.semiring)
     with suppress(LimitError, NegativeCycleError, DivergenceError):
         return tuple(path[1:] for path in shortest_paths(outputs, n, strings=True, labels="byte"))
     return None

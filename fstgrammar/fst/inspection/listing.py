@@ -9,10 +9,9 @@ from functools import cache
 from itertools import islice
 from typing import Literal, TypeVar, overload
 
-import pynini
-
 from fstgrammar.errors import LimitError, check_count
-from fstgrammar.fst.bridge import FstLike, as_fst
+from fstgrammar.fst.algorithms.composition import composed
+from fstgrammar.fst.bridge import FstLike, to_machine
 from fstgrammar.fst.inspection.valid_text import (
     Side,
     Walk,
@@ -21,6 +20,7 @@ from fstgrammar.fst.inspection.valid_text import (
     unit,
 )
 from fstgrammar.fst.labels import LabelKind
+from fstgrammar.fst.machine import Machine
 
 DEFAULT_LIMIT = 100
 MAX_WORK = 3_000_000
@@ -39,7 +39,7 @@ class Words(list[_Item]):
 
 @overload
 def words(
-    fst: FstLike,
+    fst: FstLike | Machine,
     limit: int = ...,
     *,
     side: Literal["input", "output"] = ...,
@@ -48,7 +48,7 @@ def words(
 ) -> Words[str]: ...
 @overload
 def words(
-    fst: FstLike,
+    fst: FstLike | Machine,
     limit: int = ...,
     *,
     side: Literal["pairs"],
@@ -56,7 +56,7 @@ def words(
     labels: LabelKind | None = ...,
 ) -> Words[tuple[str, str]]: ...
 def words(
-    fst: FstLike,
+    fst: FstLike | Machine,
     limit: int = DEFAULT_LIMIT,
     *,
     side: Side = "input",
@@ -81,7 +81,7 @@ def words(
     pairs = (
         (text, output)
         for text in strings
-        for output in _shortest_first(Walk(pynini.compose(as_fst(text), paths).invert()))
+        for output in _shortest_first(Walk(composed(to_machine(text).graph, paths).inverted()))
     )
     return _first(pairs, limit, lambda pair: max_length is None or len(pair[0]) <= max_length)
 

@@ -18,6 +18,7 @@ from fstgrammar.fst.inspection.valid_text import (
     unit,
 )
 from fstgrammar.fst.labels import LabelKind
+from fstgrammar.fst.machine import Machine
 
 SPARE_LENGTH = 100
 """By default, a sample has at most this many characters more than the shortest string."""
@@ -39,7 +40,7 @@ class _Choice(NamedTuple):
 
 @overload
 def sample(
-    fst: FstLike,
+    fst: FstLike | Machine,
     n: int = ...,
     *,
     seed: int = ...,
@@ -49,7 +50,7 @@ def sample(
 ) -> list[str]: ...
 @overload
 def sample(
-    fst: FstLike,
+    fst: FstLike | Machine,
     n: int = ...,
     *,
     seed: int = ...,
@@ -58,7 +59,7 @@ def sample(
     labels: LabelKind | None = ...,
 ) -> list[tuple[str, str]]: ...
 def sample(
-    fst: FstLike,
+    fst: FstLike | Machine,
     n: int = 10,
     *,
     seed: int = 0,

@@ -8,14 +8,15 @@ from functools import cache
 from typing import Literal, get_args
 
 import numpy as np
-import pynini
 
 from fstgrammar._native.core import Graph, costs_to_final
 from fstgrammar.errors import InputError
-from fstgrammar.fst.algorithms import to_labels
-from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
+from fstgrammar.fst.algorithms.composition import composed
+from fstgrammar.fst.algorithms.label_conversion import with_labels
+from fstgrammar.fst.arrays import sorted_by_input
+from fstgrammar.fst.bridge import FstLike, to_machine
 from fstgrammar.fst.labels import LabelKind, alphabets
-from fstgrammar.fst.machine import Machine, Semiring
+from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.utf8 import NEXT_STATE
 
 Side = Literal["input", "output", "pairs"]
@@ -25,17 +26,16 @@ SIDES: tuple[Side, ...] = get_args(Side)
 def over_bytes(machine: Machine, labels: LabelKind | None) -> Machine:
     """Return a machine for the same texts whose labels are bytes, without symbol tables."""
     if any(side.kind != "byte" for side in alphabets([machine], labels)[0]):
-        machine = to_machine(to_labels(to_pynini(machine), "byte", current=labels))
+        machine = with_labels(machine, "byte", labels)
     return Machine(machine.graph, machine.semiring)
 
 
 def texts(
-    semiring: Semiring = "tropical",
     *,
     longest: int | None = None,
     only: Iterable[int] | None = None,
     also: Iterable[int] = (),
-) -> pynini.Fst:
+) -> Graph:
     """Return an acceptor of all valid text.
 
     Args:
@@ -53,21 +53,20 @@ def texts(
         units = np.tile(units, copies)
     finals = np.where(np.arange(size * copies + 1) % size == 0, 0.0, np.inf)
     zeros = np.zeros(len(units))
-    graph = Graph.from_arrays(0, finals, sources.ravel(), units, units, zeros, targets.ravel())
-    return pynini.arcsort(pynini.connect(to_pynini(Machine(graph, semiring))), "ilabel")
+    return Graph.from_arrays(0, finals, sources.ravel(), units, units, zeros, targets.ravel())
 
 
-def text_paths(fst: FstLike, side: Side, labels: LabelKind | None) -> pynini.Fst:
+def text_paths(fst: FstLike | Machine, side: Side, labels: LabelKind | None) -> Graph:
     """Return the paths that are text on both sides, without weights, with `side` as the input."""
     if side not in SIDES:
         raise InputError(f"the side must be one of {', '.join(SIDES)}, not {side!r}")
     g = over_bytes(to_machine(fst), labels).graph
     finals, weights = (np.where(costs < np.inf, 0.0, np.inf) for costs in (g.finals, g.weights))
     arcs = (column[weights == 0] for column in (g.sources, g.inputs, g.outputs, weights, g.targets))
-    paths = to_pynini(Machine(Graph.from_arrays(g.start, finals, *arcs)))
+    paths = Graph.from_arrays(g.start, finals, *arcs)
     tags = [x for x in g.labels(True) if 0xFF < x <= 0x10FFFF and not 0xD800 <= x <= 0xDFFF]
-    paths = pynini.compose(pynini.compose(texts(), paths), texts(also=tags))
-    return pynini.arcsort(paths.invert() if side == "output" else paths, "ilabel")
+    paths = composed(texts(), paths, texts(also=tags))
+    return sorted_by_input(paths.inverted() if side == "output" else paths)
 
 
 def starts_character(label: int) -> bool:
@@ -83,8 +82,7 @@ def unit(label: int) -> bytes:
 class Walk:
     """A result of `text_paths`, laid out for Python to step through."""
 
-    def __init__(self, paths: pynini.Fst) -> None:
-        g = to_machine(paths).graph
+    def __init__(self, g: Graph) -> None:
         counts = ((g.inputs > 0) & ((g.inputs < 0x80) | (g.inputs > 0xBF))).astype(np.float64)
         counted = Graph.from_arrays(
             g.start, g.finals, g.sources, g.inputs, g.outputs, counts, g.targets

@@ -9,10 +9,10 @@ import numpy as np
 
 from fstgrammar._native import ngram as kernels
 from fstgrammar.errors import InputError, LimitError
-from fstgrammar.fst.algorithms import remove_epsilons
 from fstgrammar.fst.algorithms.distance import from_start, to_final
+from fstgrammar.fst.algorithms.epsilon_removal import without_epsilons
+from fstgrammar.fst.algorithms.operands import accepting_part
 from fstgrammar.fst.arrays import arcs_of, relabeled
-from fstgrammar.fst.bridge import to_machine, to_pynini
 from fstgrammar.fst.machine import Machine
 from fstgrammar.ngram.arrays import Column, Ids, where
 from fstgrammar.ngram.counting.reading import Reading
@@ -69,7 +69,7 @@ def _arcs(
     labels = np.maximum(tokens, 0)
     machine = Machine(relabeled(graph, labels, labels), "log64")
     if not labels.all():
-        machine = to_machine(remove_epsilons(to_pynini(machine)))
+        machine = Machine(without_epsilons(accepting_part(machine)), "log64")
     graph, before, after = machine.graph, from_start(machine), to_final(machine)
     size, finals = graph.num_states, where(graph.finals < np.inf)
     if graph.start < 0 or after[graph.start] == np.inf:

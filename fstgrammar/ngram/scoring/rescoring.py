@@ -7,19 +7,23 @@ from array import array
 from bisect import bisect_left
 from dataclasses import replace
 from functools import cache
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
-import pynini
 
 from fstgrammar._native.core import Graph
 from fstgrammar.errors import InputError, LimitError
-from fstgrammar.fst.bridge import FstLike, as_fst, to_machine, to_pynini
+from fstgrammar.fst.bridge import FstLike, handed_over, to_machine
 from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.metadata import without_metadata
+from fstgrammar.fst.pushdown import refuse_pushdown
 from fstgrammar.ngram.arrays import Ids
 from fstgrammar.ngram.lattices import MAX_ARCS, NO_TOKEN, tokenized
 from fstgrammar.ngram.scoring.followers import Followers
 from fstgrammar.ngram.vocabulary import END, START, Vocabulary
+
+if TYPE_CHECKING:
+    import pynini
 
 
 class Scorer(Protocol):
@@ -37,9 +41,10 @@ def rescore(model: Scorer, lattice: FstLike | Machine, weight: float) -> pynini.
     """Return the product of a lattice and the model's histories. The lattice may have cycles."""
     if not isinstance(weight, int | float) or not math.isfinite(weight):
         raise InputError(f"the model's weight must be a finite number, not {weight!r}")
-    machine, vocabulary = to_machine(as_fst(lattice)), model.vocabulary
+    refuse_pushdown(machine := without_metadata(to_machine(lattice)))
+    vocabulary = model.vocabulary
     if machine.graph.start < 0:
-        return to_pynini(machine)
+        return handed_over(machine)
     words = cache(lambda: sorted(vocabulary.words[END + 1 :]))
 
     def number(word: str) -> int:
@@ -52,9 +57,8 @@ def rescore(model: Scorer, lattice: FstLike | Machine, weight: float) -> pynini.
         return at < len(words()) and words()[at].startswith(text)
 
     graph, tokens = tokenized(machine, vocabulary.chars, number, may_begin)
-    result = to_pynini(replace(machine, graph=_product(model, graph, tokens.tolist(), weight)))
-    result.connect()
-    return result
+    product = _product(model, graph, tokens.tolist(), weight)
+    return handed_over(replace(machine, graph=product.trimmed()))
 
 
 def _product(model: Scorer, graph: Graph, tokens: list[int], weight: float) -> Graph:

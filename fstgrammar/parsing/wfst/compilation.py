@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import warnings
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
-import pynini
 
 from fstgrammar._native.core import Graph
 from fstgrammar.errors import FstGrammarWarning, GrammarError, InputError, check_count, suggestion
@@ -23,6 +22,9 @@ from fstgrammar.parsing.wfst.labelling import in_bytes, in_symbols
 from fstgrammar.parsing.wfst.productions import Productions, productions_of
 from fstgrammar.parsing.wfst.unfolding import unfolded
 from fstgrammar.rules.networks import MAX_ARCS, Pushdown
+
+if TYPE_CHECKING:
+    import pynini
 
 
 def compile_grammar(

@@ -26,7 +26,7 @@ from fstgrammar.fst.algorithms import shortest_paths
 from fstgrammar.fst.algorithms.epsilon_removal import without_epsilons
 from fstgrammar.fst.algorithms.operands import accepting_part, is_acceptor
 from fstgrammar.fst.arrays import relabeled
-from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
+from fstgrammar.fst.bridge import FstLike, to_machine
 from fstgrammar.fst.formats.att import read_att
 from fstgrammar.fst.formats.kinds import is_machine_file
 from fstgrammar.fst.formats.store import read_machines
@@ -174,7 +174,7 @@ def _without_epsilons(like: Machine, acceptor: Graph, words: list[str]) -> Latti
 
 def _best_path(machine: Machine) -> Lattice:
     with suppress(NegativeCycleError, LimitError):
-        for path in shortest_paths(to_pynini(machine), 1):
+        for path in shortest_paths(machine, 1):
             sentence = Lattice.of(path.output)
             return Lattice(sentence.arcs, dict.fromkeys(sentence.finals, path.cost))
     return Lattice([], {})

@@ -7,10 +7,9 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import pynini
 from numpy.typing import NDArray
 
 from fstgrammar._native.core import Graph
@@ -34,6 +33,9 @@ from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import without_metadata
 from fstgrammar.parsing.wfst.pairs import Pair, checked, encoder, read_pairs
 from fstgrammar.parsing.wfst.paths import NO_RULE, Paths
+
+if TYPE_CHECKING:
+    import pynini
 
 PairSource = StrPath | Iterable[Sequence[object]]
 

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 
 from fstgrammar._native.core import Graph, costs_to_final
 from fstgrammar.errors import InputError, NegativeCycleError
-from fstgrammar.fst.algorithms import compose, optimize, to_labels
-from fstgrammar.fst.bridge import to_machine, to_pynini
+from fstgrammar.fst.algorithms import compose, optimize
+from fstgrammar.fst.algorithms.label_conversion import with_labels
+from fstgrammar.fst.arrays import projected
+from fstgrammar.fst.bridge import handed_over, to_machine
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import model_kind, read_metadata
 from fstgrammar.paradigms.applying.lexical import count_tags
@@ -28,10 +30,10 @@ def vocabulary(machines: Sequence[Machine]) -> Graph | list[str]:
         tables = (paradigm.table(word) for paradigm in paradigms for word in paradigm.words)
         return [form for t in tables for form in (t.lemma, *(form for form, _ in t.forms))]
     read, written = count_tags(machines)
-    whole, *rest = map(to_pynini, machines)
-    whole = compose(whole, *rest) if rest else whole
-    words = to_labels(whole.project("output" if read > written else "input"), "byte", separator="")
-    graph = to_machine(optimize(words)).graph
+    whole = to_machine(compose(*map(handed_over, machines))) if machines[1:] else machines[0]
+    table = whole.output_symbols if read > written else whole.input_symbols
+    side = Machine(projected(whole.graph, output=read > written), whole.semiring, table, table)
+    graph = to_machine(optimize(handed_over(with_labels(side, "byte", separator="")))).graph
     try:
         costs_to_final(graph)
     except NegativeCycleError:

@@ -13,7 +13,9 @@ import pynini
 from fstgrammar._native.core import Graph
 from fstgrammar.errors import GrammarError, LimitError
 from fstgrammar.fst.algorithms import to_labels
-from fstgrammar.fst.arrays import assemble, relabeled
+from fstgrammar.fst.algorithms.composition import composed
+from fstgrammar.fst.algorithms.label_conversion import recoder
+from fstgrammar.fst.arrays import relabeled
 from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
 from fstgrammar.fst.labels import (
     FIRST_GENERATED_LABEL,
@@ -158,18 +160,7 @@ def _characters(form: tuple[bytes, ...], most: int) -> Iterator[str]:
 
 def _on_characters(fst: pynini.Fst, characters: Sequence[str], edges: set[int]) -> Relation:
     """Return the paths that read and write only some characters, with one label for each."""
-    # Both sides give a character's label at its last byte, so that a copy stays on one arc.
-    states: dict[bytes, int] = {b"": 0}
-    arcs = [(0, edge, BOUNDARY, 0) for edge in sorted(edges)]
-    for character in dict.fromkeys(characters):
-        code = character.encode()
-        for size in range(1, len(code)):
-            if code[:size] not in states:
-                states[code[:size]] = len(states)
-                arcs.append((states[code[: size - 1]], code[size - 1], 0, len(states) - 1))
-        arcs.append((states[code[:-1]], code[-1], FIRST_CHARACTER + ord(character), 0))
-    sources, read, written, targets = np.array(arcs).T
-    finals = np.where(np.arange(len(states)) == 0, 0.0, np.inf)
-    machine = Machine(assemble(0, finals, [(sources, read, written, 0.0, targets)]))
-    decoder = to_pynini(machine)
-    return relations.reduced(pynini.invert(decoder) @ fst @ decoder, ())
+    codes = {(edge,): [BOUNDARY] for edge in sorted(edges)}
+    codes |= {tuple(c.encode()): [FIRST_CHARACTER + ord(c)] for c in characters}
+    decoder = recoder(codes)
+    return relations.reduced(composed(decoder.inverted(), to_machine(fst).graph, decoder), ())
