@@ -124,7 +124,7 @@ MODELS = {
         m_fst=lambda: machine(
             "".join(lines(f"{{0}} {{1}} {w} {w}", 2000) for w in WORDS) + "2000\n"
         ),
-    ).lowered("ngram.rescoring.MAX_ARCS", 100_000),
+    ).lowered("ngram.scoring.rescoring.MAX_ARCS", 100_000),
     "order of stems": refused("morph train verbs.tsv --order 9 -o out.fst", "8"),
     "form": handled(
         "morph train t.tsv -o out.fst",

@@ -37,6 +37,21 @@ class NoisyGraph(Graph):
     def with_sides(self, input_from_output: bool, output_from_input: bool) -> NoisyGraph:
         """A projection, or with both flags the inverse."""
 
+def compose(left: Graph, right: Graph, wildcards: bool, max_arcs: int) -> Graph:
+    """The composition, without useless states. With `wildcards`, both name the same symbols."""
+
+def remove_flags(
+    graph: Graph,
+    on_input: list[tuple[int, str, int, int]],
+    on_output: list[tuple[int, str, int, int]],
+    max_arcs: int,
+    report: Callable[[int], object],
+) -> Graph:
+    """The paths that obey some flags, each given as its label, operator, feature and value.
+
+    The two sides have features of their own. `report` is told the states so far.
+    """
+
 def accepting_part(graph: Graph, log: bool) -> NoisyGraph:
     """Drop the arcs on no accepting path and sum parallel ones. States keep their numbers."""
 

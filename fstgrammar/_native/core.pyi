@@ -50,6 +50,9 @@ class Graph:
     def inverted(self) -> Graph:
         """The same arcs with input and output swapped."""
 
+    def trimmed(self) -> Graph:
+        """The same paths without the states that lie on none of them."""
+
     def is_cyclic(self) -> bool: ...
     def labels(self, output: bool) -> list[int]:
         """The distinct labels of one side, in order, without epsilon."""

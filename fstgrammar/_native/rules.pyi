@@ -8,15 +8,6 @@ def avoid(graph: Graph, patterns: Graph, max_work: int) -> Graph:
     `patterns` has no epsilons, does not accept the empty string, and is sorted by input label.
     """
 
-IDENTITY: int
-"""On both sides of an arc: any character that the machine does not name, copied."""
-
-UNKNOWN: int
-"""On either side of an arc: any character that the machine does not name."""
-
-def compose(left: Graph, right: Graph, max_arcs: int) -> Graph:
-    """The composition of two graphs that name the same symbols, without useless states."""
-
 def build_lexicon(inputs: Sequence[str], outputs: Sequence[str], weights: Sequence[float]) -> Graph:
     """A byte machine for the pairs, sorted by input. A repeated pair keeps its lowest weight."""
 

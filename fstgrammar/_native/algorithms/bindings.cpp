@@ -1,9 +1,11 @@
 // The weighted algorithms on whole machines.
 #include "algorithms/best_strings.hpp"
+#include "algorithms/composition.hpp"
 #include "algorithms/epsilon_removal.hpp"
+#include "algorithms/flag_removal.hpp"
 #include "algorithms/equivalence/dominance.hpp"
 #include "algorithms/equivalence/realignment.hpp"
-#include "algorithms/log_distance.hpp"
+#include "algorithms/sums/log_distance.hpp"
 #include "algorithms/state_merging.hpp"
 #include "binding.hpp"
 
@@ -29,6 +31,9 @@ NB_MODULE(algorithms, m) {
       .def_ro("log", &NoisyGraph::log)
       .def("arc_noise", [](const NoisyGraph& g) { return to_array(std::vector(g.arc_noise)); })
       .def("with_sides", with_sides, "input_from_output"_a, "output_from_input"_a, WithoutGil());
+  m.def("compose", compose, "left"_a, "right"_a, "wildcards"_a, "max_arcs"_a, WithoutGil());
+  m.def("remove_flags", remove_flags, "graph"_a, "on_input"_a, "on_output"_a, "max_arcs"_a,
+        "report"_a, WithoutGil());
   m.def("accepting_part", accepting_part, "graph"_a, "log"_a, WithoutGil());
   m.def("remove_epsilons", remove_epsilons, "graph"_a, "budget"_a, WithoutGil());
   m.def("determinize", determinize, "graph"_a, "letter"_a, "budget"_a, WithoutGil());

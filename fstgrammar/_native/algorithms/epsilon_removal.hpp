@@ -1,7 +1,7 @@
 // Removes the arcs that neither read nor write, with exact sums over their cycles.
 #pragma once
 
-#include "algorithms/gaussian_elimination.hpp"
+#include "algorithms/sums/gaussian_elimination.hpp"
 
 namespace fstgrammar {
 

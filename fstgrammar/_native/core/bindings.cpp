@@ -8,6 +8,7 @@
 #include "core/formats/openfst_properties.hpp"
 #include "core/graph_arrays.hpp"
 #include "core/graph_queries.hpp"
+#include "core/paths/trim.hpp"
 #include "core/paths/tropical_distance.hpp"
 #include "core/text/tab_separated.hpp"
 
@@ -136,6 +137,8 @@ NB_MODULE(core, m) {
       .def("properties", properties, WithoutGil())
       .def(
           "inverted", [](const Graph& g) { return inverted(g); }, WithoutGil())
+      .def(
+          "trimmed", [](const Graph& g) { return trim(g); }, WithoutGil())
       .def("is_cyclic", is_cyclic, WithoutGil())
       .def("labels", distinct_labels, "output"_a, WithoutGil())
       .def("has_utf8_sequence", has_utf8_sequence, "output"_a, WithoutGil());

@@ -6,8 +6,8 @@ from functools import reduce
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from fstgrammar._native import product
-from fstgrammar._native.graph import Graph
+from fstgrammar._native import algorithms as kernels
+from fstgrammar._native.core import Graph
 from fstgrammar.fst.algorithms.operands import check_same_symbols, in_one_semiring, to_result
 from fstgrammar.fst.bridge import FstLike
 from fstgrammar.fst.machine import Machine
@@ -38,4 +38,4 @@ def compose(first: FstLike, second: FstLike, *more: FstLike) -> pynini.Fst:
 
 def composed(*graphs: Graph) -> Graph:
     """Do the work of `compose` on graphs."""
-    return reduce(product.compose_plain, graphs)
+    return reduce(lambda a, b: kernels.compose(a, b, wildcards=False, max_arcs=2**62), graphs)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from fstgrammar.fst.symbolic.alphabet import IDENTITY, UNKNOWN
 import math
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fstgrammar._native import rules as kernels
+from fstgrammar._native import algorithms as kernels
 from fstgrammar._native.core import Graph
 from fstgrammar.errors import LimitError
 from fstgrammar.forest import Forest, Weights
@@ -18,7 +19,7 @@ MAX_ARCS = 20_000_000
 """The most that one pair's paths may have."""
 
 NO_RULE = -1
-_END = max(kernels.IDENTITY, kernels.UNKNOWN) + 1
+_END = max(IDENTITY, UNKNOWN) + 1
 _FIRST = _END + 1
 
 
@@ -57,9 +58,9 @@ class Paths:
         try:
             # The kernel copies its right machine, and scans the arcs of the left one's states.
             if cells * self._widest < self._machine.num_arcs:
-                paths = kernels.compose(self._inverse, grid, MAX_ARCS).inverted()
+                paths = kernels.compose(self._inverse, grid, True, MAX_ARCS).inverted()
             else:
-                paths = kernels.compose(grid, self._machine, MAX_ARCS)
+                paths = kernels.compose(grid, self._machine, True, MAX_ARCS)
         except LimitError:
             raise _too_long() from None
         if paths.start < 0:

@@ -4,7 +4,7 @@
 #include <functional>
 #include <optional>
 
-#include "algorithms/gaussian_elimination.hpp"
+#include "algorithms/sums/gaussian_elimination.hpp"
 
 namespace fstgrammar {
 
