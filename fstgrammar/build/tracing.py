@@ -20,9 +20,9 @@ from fstgrammar.fst.formats.binary import as_machine, to_bytes
 from fstgrammar.fst.formats.store import read_machines
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.symbolic import flags, lowering, relations
 from fstgrammar.rules import provenance
 from fstgrammar.rules.notation.compiler import evaluate_files
-from fstgrammar.rules.notation.core import flags, lowering, relations
 from fstgrammar.rules.notation.xfst.evaluation import Environment
 from fstgrammar.runtime import Result, Results, Transducer
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from fstgrammar.fst.symbolic.alphabet import IDENTITY, UNKNOWN
 import math
 from collections.abc import Sequence
 
@@ -14,6 +13,7 @@ from fstgrammar._native.core import Graph
 from fstgrammar.errors import LimitError
 from fstgrammar.forest import Forest, Weights
 from fstgrammar.fst.arrays import assemble
+from fstgrammar.fst.symbolic.alphabet import IDENTITY, UNKNOWN
 
 MAX_ARCS = 20_000_000
 """The most that one pair's paths may have."""

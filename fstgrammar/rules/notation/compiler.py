@@ -14,10 +14,10 @@ from fstgrammar.files.streams import StrPath
 from fstgrammar.fst.bridge import FstLike
 from fstgrammar.fst.formats.att_dialects import read_att_symbols
 from fstgrammar.fst.labels import check_text
+from fstgrammar.fst.symbolic import flags
+from fstgrammar.fst.symbolic.lifting import from_symbols, lift
+from fstgrammar.fst.symbolic.lowering import to_bytes
 from fstgrammar.rules import provenance
-from fstgrammar.rules.notation.core import flags
-from fstgrammar.rules.notation.core.lifting import from_symbols, lift
-from fstgrammar.rules.notation.core.lowering import to_bytes
 from fstgrammar.rules.notation.core.places import Place, Source
 from fstgrammar.rules.notation.lexc import compile_lexc
 from fstgrammar.rules.notation.xfst.evaluation import Environment, Value, limited

@@ -15,10 +15,10 @@ from fstgrammar.errors import FstGrammarError, closest
 from fstgrammar.fst.arrays import assemble, linear
 from fstgrammar.fst.bridge import to_machine
 from fstgrammar.fst.labels import used_labels
-from fstgrammar.rules.notation.core import relations
+from fstgrammar.fst.symbolic import relations
+from fstgrammar.fst.symbolic.numbering import FIRST_CHARACTER, FIRST_CLASS, FLAG
+from fstgrammar.fst.symbolic.relations import Relation
 from fstgrammar.rules.notation.core.places import Place, Source
-from fstgrammar.rules.notation.core.relations import Relation
-from fstgrammar.rules.notation.core.symbols import FIRST_CHARACTER, FIRST_CLASS, FLAG
 from fstgrammar.rules.notation.xfst.evaluation import Environment, Value, limited
 from fstgrammar.rules.notation.xfst.parser import parse
 from fstgrammar.rules.notation.xfst.tokens import unescape

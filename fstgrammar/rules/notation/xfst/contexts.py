@@ -9,12 +9,12 @@ import pynini
 from fstgrammar.fst.arrays import linear
 from fstgrammar.fst.bridge import to_machine
 from fstgrammar.fst.labels import TEXT_END, TEXT_START, used_labels
+from fstgrammar.fst.symbolic import relations
+from fstgrammar.fst.symbolic.numbering import BOUNDARY, IDENTITY, MARK, UNKNOWN
+from fstgrammar.fst.symbolic.relations import EPSILON, Relation
 from fstgrammar.rules.automata import any_string, avoiding, language, one_of, sequence
 from fstgrammar.rules.derivations import Side
-from fstgrammar.rules.notation.core import relations
 from fstgrammar.rules.notation.core.places import Place
-from fstgrammar.rules.notation.core.relations import EPSILON, Relation
-from fstgrammar.rules.notation.core.symbols import BOUNDARY, IDENTITY, MARK, UNKNOWN
 from fstgrammar.rules.notation.xfst.parser import Mapping, Node, RuleGroup
 from fstgrammar.rules.notation.xfst.symbol_rules import replace_symbols
 from fstgrammar.rules.replacement import Match, Rewrite, compile_rewrites

@@ -11,11 +11,11 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from fstgrammar.errors import LimitError, suggestion
-from fstgrammar.rules.notation.core import flags
-from fstgrammar.rules.notation.core import relations as r
+from fstgrammar.fst.symbolic import flags
+from fstgrammar.fst.symbolic import relations as r
+from fstgrammar.fst.symbolic.numbering import BOUNDARY, Symbols
+from fstgrammar.fst.symbolic.relations import Relation
 from fstgrammar.rules.notation.core.places import Place
-from fstgrammar.rules.notation.core.relations import Relation
-from fstgrammar.rules.notation.core.symbols import BOUNDARY, Symbols
 from fstgrammar.rules.notation.xfst import contexts
 from fstgrammar.rules.notation.xfst.parser import Node
 

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from fstgrammar.errors import FstGrammarError, LimitError, closest
 from fstgrammar.fst.formats.att_dialects import read_att_symbols
-from fstgrammar.rules.notation.core import flags
-from fstgrammar.rules.notation.core import relations as r
-from fstgrammar.rules.notation.core.lifting import from_symbols, word_list
+from fstgrammar.fst.symbolic import flags
+from fstgrammar.fst.symbolic import relations as r
+from fstgrammar.fst.symbolic.lifting import from_symbols, word_list
+from fstgrammar.fst.symbolic.relations import Relation
 from fstgrammar.rules.notation.core.places import Place, Source
-from fstgrammar.rules.notation.core.relations import Relation
 from fstgrammar.rules.notation.lexc import compile_lexc
 from fstgrammar.rules.notation.xfst.evaluation import Environment, Value, limited
 from fstgrammar.rules.notation.xfst.parser import parse

@@ -18,9 +18,9 @@ from typing import cast
 import numpy as np
 
 from fstgrammar._native.core import Graph
-from fstgrammar.rules.notation.core import relations
-from fstgrammar.rules.notation.core.relations import Relation
-from fstgrammar.rules.notation.core.symbols import BOUNDARY, IDENTITY, MARK
+from fstgrammar.fst.symbolic import relations
+from fstgrammar.fst.symbolic.numbering import BOUNDARY, IDENTITY, MARK
+from fstgrammar.fst.symbolic.relations import Relation
 from fstgrammar.rules.notation.xfst.diagrams import Diagrams, after, decisions
 
 _MOST_PATHS, _MOST_STATES = 1000, 20

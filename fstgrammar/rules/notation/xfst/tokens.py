@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from fstgrammar.fst.symbolic.numbering import FLAG
 from fstgrammar.rules.notation.core.places import Place, Source
-from fstgrammar.rules.notation.core.symbols import FLAG
 
 BLANKS = re.compile(r"(?:\s++|[#!][^\n]*+)*+")
 NAME = r"""(?:%.|=(?!>)|[^\s!"#$%&()*+,\-./:;<=>?@\[\\\]^_`{|}~∪∩∘×¬→≺≻])++"""

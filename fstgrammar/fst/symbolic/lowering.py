@@ -14,11 +14,8 @@ from fstgrammar.fst.arrays import assemble
 from fstgrammar.fst.bridge import as_fst, to_machine, to_pynini
 from fstgrammar.fst.labels import used_labels
 from fstgrammar.fst.machine import Machine
-from fstgrammar.rules import automata
-from fstgrammar.rules.characters import EVERY_CHARACTER, character_set
-from fstgrammar.rules.notation.core import flags, relations
-from fstgrammar.rules.notation.core.relations import Relation
-from fstgrammar.rules.notation.core.symbols import (
+from fstgrammar.fst.symbolic import flags, relations
+from fstgrammar.fst.symbolic.numbering import (
     BOUNDARY,
     FIRST_CHARACTER,
     FIRST_LONG_SYMBOL,
@@ -27,6 +24,9 @@ from fstgrammar.rules.notation.core.symbols import (
     Symbols,
     is_flag,
 )
+from fstgrammar.fst.symbolic.relations import Relation
+from fstgrammar.rules import automata
+from fstgrammar.rules.characters import EVERY_CHARACTER, character_set
 
 MAX_SYMBOL_LENGTH = 250
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from fstgrammar.fst.arrays import assemble, relabeled
-from fstgrammar.rules.notation.core import relations
-from fstgrammar.rules.notation.core.relations import Relation
-from fstgrammar.rules.notation.core.symbols import FIRST_LONG_SYMBOL, IDENTITY, Symbols, is_flag
+from fstgrammar.fst.symbolic import relations
+from fstgrammar.fst.symbolic.numbering import FIRST_LONG_SYMBOL, IDENTITY, Symbols, is_flag
+from fstgrammar.fst.symbolic.relations import Relation
 
 # A feature is unset, set to a value, or set to anything but a value.
 _Setting = tuple[bool, str] | None

@@ -23,8 +23,8 @@ from fstgrammar.fst.algorithms.optimization import optimized
 from fstgrammar.fst.arrays import assemble, linear, relabeled
 from fstgrammar.fst.bridge import to_machine, to_pynini
 from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.symbolic.numbering import BOUNDARY, IDENTITY, MARK, UNKNOWN, is_flag
 from fstgrammar.rules import automata
-from fstgrammar.rules.notation.core.symbols import BOUNDARY, IDENTITY, MARK, UNKNOWN, is_flag
 
 Labels = NDArray[np.integer]
 

@@ -25,18 +25,18 @@ from fstgrammar.fst.labels import (
     used_labels,
 )
 from fstgrammar.fst.machine import Machine
-from fstgrammar.rules.byte_classes import ByteClasses
-from fstgrammar.rules.characters import any_char
-from fstgrammar.rules.lexicons import lexicon
-from fstgrammar.rules.notation.core import relations
-from fstgrammar.rules.notation.core.relations import Relation
-from fstgrammar.rules.notation.core.symbols import (
+from fstgrammar.fst.symbolic import relations
+from fstgrammar.fst.symbolic.numbering import (
     BOUNDARY,
     FIRST_CHARACTER,
     IDENTITY,
     UNKNOWN,
     Symbols,
 )
+from fstgrammar.fst.symbolic.relations import Relation
+from fstgrammar.rules.byte_classes import ByteClasses
+from fstgrammar.rules.characters import any_char
+from fstgrammar.rules.lexicons import lexicon
 
 MAX_CHARACTERS = 30_000
 """The most characters that a Python machine may treat otherwise than it treats all the rest."""
