@@ -37,8 +37,7 @@ if TYPE_CHECKING:
         to_labels,
         to_semiring,
     )
-    from fstgrammar.fst.bridge import read_fst
-    from fstgrammar.fst.formats.store import save
+    from fstgrammar.fst.formats.store import read_fst, save
     from fstgrammar.fst.inspection import diff, sample, words
     from fstgrammar.fst.inspection.notebook import draw
     from fstgrammar.runtime import Piece, Result, Results, Transducer, load
@@ -63,10 +62,9 @@ else:
                 "to_labels",
                 "to_semiring",
             ],
-            ".fst.bridge": ["read_fst"],
             ".fst.inspection": ["diff", "sample", "words"],
             ".fst.inspection.notebook": ["draw"],
-            ".fst.formats.store": ["save"],
+            ".fst.formats.store": ["read_fst", "save"],
             ".runtime": ["Piece", "Result", "Results", "Transducer", "load"],
         },
     )

@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import Enum
 from typing import TypeAlias
 
@@ -40,17 +40,37 @@ class NoisyGraph(Graph):
 def compose(left: Graph, right: Graph, wildcards: bool, max_arcs: int) -> Graph:
     """The composition, without useless states. With `wildcards`, both name the same symbols."""
 
-def remove_flags(
-    graph: Graph,
-    on_input: list[tuple[int, str, int, int]],
-    on_output: list[tuple[int, str, int, int]],
-    max_arcs: int,
-    report: Callable[[int], object],
-) -> Graph:
+def union_of(parts: Sequence[Graph]) -> Graph: ...
+def concatenation(parts: Sequence[Graph], least: int) -> Graph:
+    """From the part numbered `least` on, a path may end before each part."""
+
+def closure(graph: Graph) -> Graph: ...
+def reversal(graph: Graph) -> Graph:
+    """The states keep their numbers. A new last one starts, and leads to those that were final."""
+
+def cross_product(upper: Graph, lower: Graph) -> Graph:
+    """Each string of one acceptor with each of another, aligned from the left."""
+
+class FlagProduct:
     """The paths that obey some flags, each given as its label, operator, feature and value.
 
-    The two sides have features of their own. `report` is told the states so far.
+    The two sides have features of their own. A state here is a pair of a state of the graph and
+    the settings that reach it. The start is pair 0.
     """
+
+    def __init__(
+        self,
+        graph: Graph,
+        on_input: list[tuple[int, str, int, int]],
+        on_output: list[tuple[int, str, int, int]],
+        max_arcs: int,
+    ) -> None: ...
+    def state_of(self, pair: int) -> int: ...
+    def arcs(self, pair: int) -> list[tuple[int, int, int]]:
+        """The input, output and target of each arc that is allowed, without its flags."""
+
+    def whole(self, report: Callable[[int], object]) -> Graph:
+        """All accepting paths, once. `report` is told the states so far."""
 
 def accepting_part(graph: Graph, log: bool) -> NoisyGraph:
     """Drop the arcs on no accepting path and sum parallel ones. States keep their numbers."""

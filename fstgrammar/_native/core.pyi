@@ -57,6 +57,9 @@ class Graph:
     def labels(self, output: bool) -> list[int]:
         """The distinct labels of one side, in order, without epsilon."""
 
+    def count_labels(self, labels: list[int], output: bool) -> int:
+        """How many arcs have one of some labels, which are in order, on a side."""
+
     def has_utf8_sequence(self, output: bool) -> bool:
         """Whether any path has a UTF-8 lead byte and then all of its continuation bytes."""
 

@@ -1,4 +1,5 @@
 from collections.abc import Callable, Sequence
+from enum import Enum
 from typing import TypeVar, overload
 
 from fstgrammar._native.core import Graph
@@ -15,15 +16,32 @@ class TextCodec:
     @staticmethod
     def of_symbols(symbols: dict[int, bytes], separator: str) -> TextCodec: ...
 
+class SymbolAlphabet:
+    """The name of each label, and each flag's label, operator, feature and value."""
+
+    def __init__(self, names: list[str], flags: list[tuple[int, str, int, int]]) -> None: ...
+
+class Layout(Enum):
+    BEST = 0
+    ROWS = 1
+    FLOOKUP = 2
+    HFST_LOOKUP = 3
+
 class Engine:
-    """Applies one or more graphs in turn. `n` and `threads` must be at least 1."""
+    """Applies one or more graphs in turn. `n`, `rows` and `threads` must be at least 1.
+
+    A graph with an alphabet is a machine over symbols. The other graphs and both codecs are then
+    over bytes. If the first to be applied is one, any string of `tail` may follow an input.
+    """
 
     def __init__(
         self,
         graphs: Sequence[Graph],
+        alphabets: Sequence[SymbolAlphabet | None],
         invert: bool,
         input: TextCodec,
         output: TextCodec,
+        tail: Graph | None,
         sum_paths: bool,
         guided: bool,
         precision: float,
@@ -49,9 +67,15 @@ class Engine:
         ties_only: bool,
     ) -> tuple[list[list[_Result]], _Failures]: ...
     def search_lines(
-        self, block: bytes, n: int, rows: int, threads: int, emit: Callable[[bytes], object]
+        self,
+        block: bytes,
+        layout: Layout,
+        n: int,
+        rows: int,
+        threads: int,
+        emit: Callable[[bytes], object],
     ) -> tuple[list[int], list[int], _Failures]:
-        """Emit up to `rows` rows for each line, or its best output alone if `rows` is 0.
+        """Emit up to `rows` rows for each line.
 
         Returns the indices of the lines without output, those of the lines with more outputs than
         rows, and the failures.

@@ -68,7 +68,10 @@ def trace(
     if suffix == ".py":
         steps = _through(_python_stages(source, name, encoding), text, limit)
     elif suffix in (".fst", ".far"):
-        stages = [_Stage(key, str(source), None, m) for key, m in read_machines(source, name)]
+        stages = [
+            _Stage(key, str(source), None, m)
+            for key, m in read_machines(source, name, symbols=True)
+        ]
         steps = _through(stages, text, limit)
     elif suffix in NOTATIONS:
         steps = _through_notation(source, [Result(text, 0.0)], name, limit, encoding)
@@ -115,7 +118,7 @@ def _through_notation(
         is_hidden = environment.flag_is_epsilon or number == len(value.steps)
         visible = current if is_hidden else flags.shown(current, symbols)
         written = relations.lower(flags.eliminate(visible, symbols))
-        machine = lowering.to_bytes(relations.cross(relations.EPSILON, written), symbols)
+        machine = lowering.byte_machine(relations.cross(relations.EPSILON, written), symbols)
         outputs = Transducer(machine, labels="byte").all("", limit)
         yield TraceStep(step.name, step.place.source.path, step.place.line, outputs)
 
@@ -127,7 +130,9 @@ def _through_target(name: str, text: str, limit: int) -> Iterator[TraceStep]:
     machines: list[Machine] = []
     before = Results([Result(text, 0.0)])
     for target, key in _parts(project, name):
-        machines += [machine for _, machine in read_machines(project.output(target.name), key)]
+        machines += [
+            machine for _, machine in read_machines(project.output(target.name), key, symbols=True)
+        ]
         after = Transducer(*machines).all(text, limit)
         is_made_of_files = target.kind not in ("compose", "cascade")
         path = project.folder / (target.sources[0] if is_made_of_files else FILE_NAME)

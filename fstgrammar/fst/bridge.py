@@ -8,10 +8,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, TypeAlias, cast
 
 from fstgrammar.errors import InputError
-from fstgrammar.files.streams import StrPath
 from fstgrammar.fst import metadata
 from fstgrammar.fst.formats import binary
-from fstgrammar.fst.formats.store import read_one
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import ARC_TYPES, Machine, Semiring
 from fstgrammar.fst.pushdown import refuse_pushdown
@@ -80,12 +78,3 @@ def handed_over(machine: Machine) -> pynini.Fst:
         refuse_pushdown(machine)
         # The weights are rounded as they would have been.
         return cast("pynini.Fst", binary.from_bytes(binary.to_bytes(machine)))
-
-
-def read_fst(path: StrPath, key: str | None = None) -> pynini.Fst:
-    """Return a file's machine, or one of an archive's. Unlike Pynini, this checks the file.
-
-    Raises:
-        FormatError: the file is foreign, truncated or damaged.
-    """
-    return handed_over(read_one(path, key))

@@ -12,6 +12,7 @@ from fstgrammar.errors import InputError, NegativeCycleError
 from fstgrammar.fst.machine import Machine, SymbolTable
 from fstgrammar.fst.metadata import TABLE_PREFIX, is_model_table
 from fstgrammar.fst.pushdown import refuse_pushdown
+from fstgrammar.fst.symbolic.alphabet import TABLE_NAME
 
 LabelKind = Literal["byte", "codepoint", "symbol"]
 LABEL_KINDS: tuple[LabelKind, ...] = get_args(LabelKind)
@@ -70,7 +71,7 @@ def alphabets(
     def alphabet(table: SymbolTable | None) -> Alphabet:
         if table is None or labels in MARKER_TABLES or _is_marker(table):
             return Alphabet(unnamed)
-        usual = "" if " " in table.symbols.values() else " "
+        usual = "" if table.name == TABLE_NAME or " " in table.symbols.values() else " "
         return Alphabet("symbol", table, usual if separator is None else separator)
 
     return [(alphabet(m.input_symbols), alphabet(m.output_symbols)) for m in machines]

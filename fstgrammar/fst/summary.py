@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from fstgrammar._native.core import costs_to_final
 from fstgrammar.errors import NegativeCycleError
 from fstgrammar.fst.formats.binary import OpenFstObject, as_machine
-from fstgrammar.fst.labels import LabelKind, alphabets, cycles_spelled
+from fstgrammar.fst.labels import LabelKind, alphabets, cycles_spelled, used_labels
 from fstgrammar.fst.machine import PRECISION, Machine, Semiring
 from fstgrammar.fst.metadata import model_kind
+from fstgrammar.fst.symbolic.alphabet import FIRST_SYMBOL, flags_of, is_symbolic, names_of
 
 __all__ = ["Summary", "summarize"]
 
@@ -39,6 +41,11 @@ class Summary:
     negative_cycle: str | None
     model: str | None
     """The kind and format version of a trained model."""
+    symbols: int | None = None
+    """The size of a symbol machine's alphabet, without its flags."""
+    flags: int | None = None
+    """How many flag diacritics it has. The other facts take them for symbols that always pass."""
+    wildcards: bool | None = None
 
 
 def kind_of(machine: Machine) -> str | None:
@@ -60,6 +67,14 @@ def summarize(fst: OpenFstObject | Machine) -> Summary:
         cycle = f"{error.input!r:.80}:{error.output!r:.80} costs {error.cost:.7g}"
     choices = np.sort(graph.sources.astype(np.int64) << 32 | graph.inputs)
     inputs, outputs = alphabets([machine])[0]
+    alphabet: dict[str, Any] = {}
+    if is_symbolic(machine):
+        flags = len(flags_of(machine))
+        alphabet = {
+            "symbols": len(names_of(machine)) - FIRST_SYMBOL - flags,
+            "flags": flags,
+            "wildcards": min(used_labels(graph), default=FIRST_SYMBOL) < FIRST_SYMBOL,
+        }
     return Summary(
         semiring=machine.semiring,
         input_labels=inputs.kind,
@@ -76,4 +91,5 @@ def summarize(fst: OpenFstObject | Machine) -> Summary:
         best_path_cost=best if best < np.inf else None,
         negative_cycle=cycle,
         model=kind_of(machine),
+        **alphabet,
     )

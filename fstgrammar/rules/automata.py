@@ -13,12 +13,9 @@ import pynini
 from fstgrammar._native import rules as kernels
 from fstgrammar._native.core import Graph
 from fstgrammar.errors import LimitError
-from fstgrammar.fst.algorithms import optimize
+from fstgrammar.fst.algorithms import budgets, optimize
 from fstgrammar.fst.bridge import to_machine, to_pynini
 from fstgrammar.fst.machine import Machine
-
-MAX_ARCS = 20_000_000
-"""The most that one rule or priority union may make before it is minimized."""
 
 _QUICK_ARCS = 500_000
 
@@ -74,15 +71,17 @@ def avoiding(fst: pynini.Fst, patterns: Iterable[pynini.Fst]) -> pynini.Fst:
     if len(patterns) > 1:
         with suppress(LimitError):
             budget = _QUICK_ARCS + 20 * machine.graph.num_arcs
-            return to_pynini(_avoid(machine, pynini.union(*patterns), min(budget, MAX_ARCS)))
+            return to_pynini(
+                _avoid(machine, pynini.union(*patterns), min(budget, budgets.MAX_ARCS))
+            )
     try:
         for number, pattern in enumerate(patterns):
             machine = to_machine(optimize(to_pynini(machine))) if number else machine
-            machine = _avoid(machine, pattern, MAX_ARCS)
+            machine = _avoid(machine, pattern, budgets.MAX_ARCS)
     except LimitError:
         raise LimitError(
-            f"it needs more than {MAX_ARCS:,} arcs, as when a pattern must be remembered over many "
-            "characters; shorten the pattern, or split the rule"
+            f"it needs more than {budgets.MAX_ARCS:,} arcs, as when a pattern must be remembered "
+            "over many characters; shorten the pattern, or split the rule"
         ) from None
     return to_pynini(machine)
 

@@ -14,6 +14,7 @@ import pynini
 
 from fstgrammar._native.core import Graph
 from fstgrammar.fst.bridge import to_machine, to_pynini
+from fstgrammar.fst.characters import byte_leaders
 
 _BYTES = 256
 
@@ -27,22 +28,9 @@ class ByteClasses:
     """
 
     def __init__(self, machines: Sequence[pynini.Fst]) -> None:
-        signatures: list[list[bytes]] = [[] for _ in range(_BYTES)]
-        for fst in machines:
-            for signature, arcs in zip(
-                signatures, _arcs_by_byte(to_machine(fst).graph), strict=True
-            ):
-                signature.append(arcs)
-        leaders: dict[tuple[bytes, ...], int] = {}
-        self._leader = np.array(
-            [0, *(leaders.setdefault(tuple(signatures[b]), b) for b in range(1, _BYTES))]
-        )
-        self.labels: list[int] = list(leaders.values())
+        self._leader = byte_leaders([to_machine(fst).graph for fst in machines])
+        self.labels: list[int] = np.unique(self._leader[1:]).tolist()
         """One byte of each class."""
-
-    def members(self, label: int) -> bytes:
-        """Return the bytes of the class that one of `labels` stands for."""
-        return bytes(np.flatnonzero(self._leader == label).tolist())
 
     def shrink(self, fst: pynini.Fst) -> pynini.Fst:
         """Return one of the machines with only the arcs of `labels`."""
@@ -72,17 +60,3 @@ class ByteClasses:
         expanded = to_pynini(dataclasses.replace(machine, graph=graph))
         expanded.arcsort("ilabel")
         return expanded
-
-
-def _arcs_by_byte(graph: Graph) -> list[bytes]:
-    """Return for each byte a description of its arcs that does not name the byte."""
-    copied = graph.inputs == graph.outputs
-    outputs = np.where(copied, -1, graph.outputs)
-    rows = np.column_stack([graph.weights, outputs, graph.targets, graph.sources, graph.inputs])
-    rows = rows[np.lexsort(rows.T)]
-    bounds = np.searchsorted(rows[:, -1], np.arange(_BYTES + 1)).tolist()
-    arcs = np.ascontiguousarray(rows[:, :-1])
-    descriptions = [arcs[bounds[byte] : bounds[byte + 1]].tobytes() for byte in range(_BYTES)]
-    for byte in np.unique(outputs[(outputs > 0) & (outputs < _BYTES)]).tolist():
-        descriptions[byte] = bytes([byte])  # What is written afresh must stand for itself alone.
-    return descriptions

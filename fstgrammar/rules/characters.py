@@ -9,25 +9,15 @@ from functools import cache
 from itertools import groupby
 
 import pynini
-import pywrapfst
 
 from fstgrammar.errors import GrammarError
 from fstgrammar.fst.algorithms import compose, optimize
-from fstgrammar.fst.bridge import FstLike, as_fst
+from fstgrammar.fst.bridge import FstLike, as_fst, to_pynini
+from fstgrammar.fst.characters import EVERY_CHARACTER, character_graph
 from fstgrammar.fst.labels import TEXT_END, TEXT_START
+from fstgrammar.fst.machine import Machine
 from fstgrammar.rules.automata import one_of
 from fstgrammar.rules.lexicons import lexicon
-
-# A set of characters is an integer with one bit for each code point.
-_SURROGATES = (1 << 0xE000) - (1 << 0xD800)
-EVERY_CHARACTER = (1 << sys.maxunicode + 1) - 2 - _SURROGATES
-# For each length of UTF-8: the lead byte's marker, and the first code point and the one past last.
-_UTF8_FORMS = (
-    (0x00, 0, 0x80),
-    (0xC0, 0x80, 0x800),
-    (0xE0, 0x800, 0x10000),
-    (0xF0, 0x10000, 0x110000),
-)
 
 
 def any_of(*choices: FstLike) -> pynini.Fst:
@@ -102,25 +92,4 @@ def _categories() -> dict[str, int]:
 @cache
 def character_set(characters: int) -> pynini.Fst:
     """Return the minimal acceptor of the UTF-8 forms of a set of bits. Callers must copy it."""
-    fst = pynini.Fst()
-    fst.set_start(fst.add_state())
-
-    def branch(source: int, marker: int, rest: int, bytes_left: int) -> None:
-        width = 64**bytes_left
-        for digit in range(-(-rest.bit_length() // width)):
-            if part := (rest >> digit * width) & ((1 << width) - 1):
-                label = marker | digit
-                fst.add_arc(source, pywrapfst.Arc(label, label, 0, state_for(part, bytes_left)))
-
-    @cache
-    def state_for(rest: int, bytes_left: int) -> int:
-        state: int = fst.add_state()
-        if bytes_left == 0:
-            fst.set_final(state)
-        else:
-            branch(state, 0x80, rest, bytes_left - 1)
-        return state
-
-    for bytes_left, (marker, first, end) in enumerate(_UTF8_FORMS):
-        branch(0, marker, characters & EVERY_CHARACTER & ((1 << end) - (1 << first)), bytes_left)
-    return fst
+    return to_pynini(Machine(character_graph(characters)))

@@ -7,12 +7,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
-import pynini
+if TYPE_CHECKING:
+    import pynini
 
 _PACKAGE = str(Path(__file__).parents[1])
-_Fst = TypeVar("_Fst", bound=pynini.Fst)
+_Fst = TypeVar("_Fst", bound="pynini.Fst")
 
 
 class Origin(NamedTuple):

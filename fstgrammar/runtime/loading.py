@@ -28,7 +28,7 @@ def load(
         FormatError: the file is foreign, truncated or damaged.
         InputError: it cannot be read, or has no such key.
     """
-    machines = [machine for _, machine in read_machines(path, key)]
+    machines = [machine for _, machine in read_machines(path, key, symbols=True)]
     try:
         return Transducer(
             *machines,

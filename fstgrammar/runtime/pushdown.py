@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NoReturn
 
-from fstgrammar._native.search import PushdownParser, TextCodec
+from fstgrammar._native.search import Layout, PushdownParser, TextCodec
 from fstgrammar.errors import FormatError, FstGrammarError, InputError, NegativeCycleError
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import PRECISION, Machine
@@ -16,6 +16,13 @@ from fstgrammar.runtime.results import Result
 _Failures = list[tuple[int, FstGrammarError]]
 _Outcome = list[Result] | FstGrammarError
 _TEXTS_IN_A_JOB = 64
+_PATTERNS = {
+    Layout.BEST: ("{1}", "", "\n"),
+    Layout.ROWS: ("{0}\t{1}\t{2:.7g}\n", "", ""),
+    Layout.FLOOKUP: ("{0}\t{1}\n", "{0}\t+?\n", "\n"),
+    Layout.HFST_LOOKUP: ("{0}\t{1}\t{2:f}\n", "{0}\t{0}+?\tinf\n", "\n"),
+}
+"""What is printed for an output, for a rejected text, and after either."""
 
 
 class PushdownEngine:
@@ -63,21 +70,25 @@ class PushdownEngine:
         return found, failures
 
     def search_lines(
-        self, block: bytes, n: int, rows: int, threads: int, emit: Callable[[bytes], object]
+        self,
+        block: bytes,
+        layout: Layout,
+        n: int,
+        rows: int,
+        threads: int,
+        emit: Callable[[bytes], object],
     ) -> tuple[list[int], list[int], _Failures]:
         texts = block.decode(errors="surrogateescape").removesuffix("\n").split("\n") * bool(block)
         empty, truncated = [], []
+        row, rejected, end = _PATTERNS[layout]
         failures: _Failures = []
         for index, results in enumerate(self._search_each(texts, n, threads, failures)):
             outputs = [(output.replace("\n", "\\n"), cost + 0.0) for output, cost in results]
-            if rows:
-                lines = [f"{texts[index]}\t{out}\t{cost:.7g}\n" for out, cost in outputs[:rows]]
-            else:
-                lines = [f"{outputs[0][0]}\n" if outputs else "\n"]
-            emit("".join(lines).encode())
+            lines = [row.format(texts[index], *output) for output in outputs[:rows]]
+            emit("".join([*(lines or [rejected.format(texts[index])]), end]).encode())
             if not results:
                 empty.append(index)
-            elif 0 < rows < len(results):
+            elif rows < len(results):
                 truncated.append(index)
         return empty, truncated, failures
 

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import Literal, NamedTuple, overload
 
+from fstgrammar._native import search
+from fstgrammar._native.core import Graph
 from fstgrammar._native.search import Engine, TextCodec
 from fstgrammar.errors import (
     DivergenceError,
@@ -21,6 +24,7 @@ from fstgrammar.fst.labels import Alphabet, LabelKind, alphabets, check_text, sp
 from fstgrammar.fst.machine import PRECISION, Machine
 from fstgrammar.fst.metadata import is_model_table
 from fstgrammar.fst.pushdown import is_pushdown
+from fstgrammar.fst.symbolic.alphabet import flag_rows, flags_of, is_symbolic, names_of
 from fstgrammar.runtime.alignment import pieces
 from fstgrammar.runtime.pushdown import PushdownEngine
 from fstgrammar.runtime.results import Piece, Result, Results
@@ -31,7 +35,14 @@ DEFAULT_MAX_WORK = 40_000_000
 DEFAULT_CACHE_BYTES = 256 << 20
 _LARGEST_COUNT = 2**31 - 2
 
-Layout = Literal["best", "nbest", "all"]
+Layout = Literal["best", "nbest", "all", "flookup", "hfst-lookup"]
+_LAYOUTS = {
+    "best": search.Layout.BEST,
+    "nbest": search.Layout.ROWS,
+    "all": search.Layout.ROWS,
+    "flookup": search.Layout.FLOOKUP,
+    "hfst-lookup": search.Layout.HFST_LOOKUP,
+}
 Failures = list[tuple[int, FstGrammarError]]
 
 
@@ -82,8 +93,12 @@ class Transducer:
         self._is_pushdown = any(map(is_pushdown, self._machines))
         if self._is_pushdown:
             _check_pushdown(self._machines, sum_paths)
-        plain = [Machine(self._machines[0].graph)] if self._is_pushdown else self._machines
-        sides = alphabets(plain, labels, separator)
+        self._is_symbolic = any(map(is_symbolic, self._machines))
+        if self._is_symbolic:
+            sides = _bytes_between(self._machines)
+        else:
+            plain = [Machine(self._machines[0].graph)] if self._is_pushdown else self._machines
+            sides = alphabets(plain, labels, separator)
         _check_joints(sides)
         self._sides = sides[0][0], sides[-1][1]
         self._sum_paths = _sums_paths(self._machines) if sum_paths is None else sum_paths
@@ -93,7 +108,8 @@ class Transducer:
         self._cache_bytes = max(cache_bytes, 0)
         self._labels = labels
         self._inverted = False
-        self._engine = self._make_engine()
+        self._tail: Graph | None = None
+        self._prepare()
 
     def __call__(self, text: str) -> str:
         """Return the best output, or raise `RejectedError`."""
@@ -200,10 +216,10 @@ class Transducer:
 
         This is the fastest way through a file, since it makes no Python object for a line.
         """
-        rows = 0 if layout == "best" else _count("n", n)
-        wanted = {"best": 1, "nbest": rows, "all": rows + 1}[layout]
+        rows = 1 if layout == "best" else _count("n", n)
+        wanted = rows + (layout not in ("best", "nbest"))
         empty, truncated, failures = self._engine.search_lines(
-            block, wanted, rows, _thread_count(threads), write
+            block, _LAYOUTS[layout], wanted, rows, _thread_count(threads), write
         )
         if failures:
             lines, failed = block.split(b"\n"), dict(failures)
@@ -218,12 +234,12 @@ class Transducer:
         inverse = copy.copy(self)
         inverse._inverted = not self._inverted
         inverse._sides = self._sides[::-1]
-        inverse._engine = inverse._make_engine()
+        inverse._prepare()
         return inverse
 
     def __repr__(self) -> str:
         states = " + ".join(f"{machine.graph.num_states:,}" for machine in self._machines)
-        kinds = " to ".join(side.kind for side in self._sides)
+        kinds = " to ".join("symbol" if self._is_symbolic else s.kind for s in self._sides)
         notes = ", pushdown" * self._is_pushdown + ", inverted" * self._inverted
         return f"<Transducer of {states} states, {kinds}{notes}>"
 
@@ -236,12 +252,21 @@ class Transducer:
             machines = [machines[0].inverted()]
         return preview(machines, self._labels)
 
-    def _make_engine(self) -> Engine | PushdownEngine:
+    def _prepare(self) -> None:
+        """Make a new engine. That of a symbol machine waits, as often only its inverse is used."""
+        vars(self).pop("_engine", None)
+        if not self._is_symbolic:
+            _ = self._engine
+
+    @cached_property
+    def _engine(self) -> Engine | PushdownEngine:
         if self._is_pushdown:
             codec = _codec(self._sides[0])
             return PushdownEngine(self._machines[0], self._inverted, codec, self._max_work)
         return Engine(
             [machine.graph for machine in self._machines],
+            [_symbol_alphabet(machine) for machine in self._machines],
+            tail=self._tail,
             invert=self._inverted,
             input=_codec(self._sides[0]),
             output=_codec(self._sides[1]),
@@ -265,6 +290,34 @@ class Transducer:
         if isinstance(error, DivergenceError):
             return DivergenceError((), "states that read none of the input")
         return error
+
+
+def with_tail(transducer: Transducer, tail: Graph) -> Transducer:
+    """Return a transducer that adds any string of an acceptor to each input.
+
+    Its first machine must be a symbol machine, and the acceptor have that machine's labels.
+    """
+    result = copy.copy(transducer)
+    result._tail = tail
+    result._prepare()
+    return result
+
+
+def _bytes_between(machines: Sequence[Machine]) -> list[tuple[Alphabet, Alphabet]]:
+    """A symbol machine cuts text by itself, so it takes and hands on bytes."""
+    plain = [machine for machine in machines if not is_symbolic(machine)]
+    if any(side.kind != "byte" for sides in alphabets(plain) for side in sides):
+        raise InputError(
+            "in a cascade with a machine of foma or HFST, the others must be over bytes; "
+            "convert them with `fstc convert --labels byte`"
+        )
+    return [(Alphabet(), Alphabet())] * len(machines)
+
+
+def _symbol_alphabet(machine: Machine) -> search.SymbolAlphabet | None:
+    if not is_symbolic(machine):
+        return None
+    return search.SymbolAlphabet(names_of(machine), flag_rows(flags_of(machine)))
 
 
 def _codec(side: Alphabet) -> TextCodec:

@@ -85,7 +85,7 @@ def load_served(name: str, path: Path, search_work: int) -> Served:
     try:
         if path.is_dir() or (path.is_file() and not is_machine_file(path) and _is_arpa(path)):
             return _of_ngrams(name, path)
-        return _of_machines(name, dict(read_machines(path)), search_work)
+        return _of_machines(name, dict(read_machines(path, symbols=True)), search_work)
     except FstGrammarError as error:
         error.path = error.path or os.fspath(path)
         raise

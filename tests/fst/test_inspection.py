@@ -69,7 +69,7 @@ def test_diff_proves_agreement_across_orders_and_kinds_of_labels():
 
 def test_diff_says_what_it_cannot_decide(monkeypatch):
     def undecided_when_large(a, b, **options):
-        if a.num_states() > 4:
+        if a.graph.num_states > 4:
             raise LimitError("")
         return real(a, b, **options)
 

@@ -9,10 +9,10 @@ import pytest
 from pynini.lib import byte
 
 from fstgrammar import GrammarError, LimitError, Transducer
+from fstgrammar.fst.algorithms import budgets
 from fstgrammar.rules import (
     any_char,
     any_of,
-    automata,
     cascade,
     lexicon,
     none_of,
@@ -240,6 +240,6 @@ def test_mistakes_are_named(make, cause):
 
 
 def test_a_rule_that_explodes_ends_in_an_error(monkeypatch):
-    monkeypatch.setattr(automata, "MAX_ARCS", 100_000)
+    monkeypatch.setattr(budgets, "MAX_ARCS", 100_000)
     with pytest.raises(LimitError, match="shorten the pattern"):
         rule("x", "y", left="a" + any_of("a", "b") ** 40)

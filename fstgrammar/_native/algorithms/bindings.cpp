@@ -2,11 +2,12 @@
 #include "algorithms/best_strings.hpp"
 #include "algorithms/composition.hpp"
 #include "algorithms/epsilon_removal.hpp"
-#include "algorithms/flag_removal.hpp"
 #include "algorithms/equivalence/dominance.hpp"
 #include "algorithms/equivalence/realignment.hpp"
-#include "algorithms/sums/log_distance.hpp"
+#include "algorithms/flag_removal.hpp"
+#include "algorithms/rational.hpp"
 #include "algorithms/state_merging.hpp"
+#include "algorithms/sums/log_distance.hpp"
 #include "binding.hpp"
 
 namespace fstgrammar {
@@ -16,6 +17,14 @@ OutputArray<double> log_costs_to_final(const NoisyGraph& graph, const ComponentS
                                        int64_t quick_steps, int64_t most_steps) {
   return to_array(
       without_gil([&] { return LogDistances(graph).solve(iterate, quick_steps, most_steps); }));
+}
+
+std::vector<std::tuple<Label, Label, State>> arcs_of_pair(FlagProduct& product, size_t pair) {
+  std::vector<Arc> arcs;
+  product.expand(pair, arcs);
+  std::vector<std::tuple<Label, Label, State>> rows;
+  for (const Arc& arc : arcs) rows.emplace_back(arc.input, arc.output, arc.target);
+  return rows;
 }
 
 }  // namespace
@@ -32,8 +41,18 @@ NB_MODULE(algorithms, m) {
       .def("arc_noise", [](const NoisyGraph& g) { return to_array(std::vector(g.arc_noise)); })
       .def("with_sides", with_sides, "input_from_output"_a, "output_from_input"_a, WithoutGil());
   m.def("compose", compose, "left"_a, "right"_a, "wildcards"_a, "max_arcs"_a, WithoutGil());
-  m.def("remove_flags", remove_flags, "graph"_a, "on_input"_a, "on_output"_a, "max_arcs"_a,
-        "report"_a, WithoutGil());
+  m.def("union_of", union_of, "parts"_a, WithoutGil());
+  m.def("concatenation", concatenation, "parts"_a, "least"_a, WithoutGil());
+  m.def("closure", closure, "graph"_a, WithoutGil());
+  m.def("reversal", reversal, "graph"_a, WithoutGil());
+  m.def("cross_product", cross_product, "upper"_a, "lower"_a, WithoutGil());
+  nb::class_<FlagProduct>(m, "FlagProduct")
+      .def(nb::init<const Graph&, const std::vector<FlagRow>&, const std::vector<FlagRow>&,
+                    size_t>(),
+           "graph"_a, "on_input"_a, "on_output"_a, "max_arcs"_a, nb::keep_alive<1, 2>())
+      .def("state_of", &FlagProduct::state_of, "pair"_a)
+      .def("arcs", arcs_of_pair, "pair"_a)
+      .def("whole", &FlagProduct::whole, "report"_a, WithoutGil());
   m.def("accepting_part", accepting_part, "graph"_a, "log"_a, WithoutGil());
   m.def("remove_epsilons", remove_epsilons, "graph"_a, "budget"_a, WithoutGil());
   m.def("determinize", determinize, "graph"_a, "letter"_a, "budget"_a, WithoutGil());

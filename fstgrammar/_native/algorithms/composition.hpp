@@ -74,7 +74,8 @@ inline Graph compose(Graph left, Graph right, bool wildcards, size_t max_arcs) {
     budget.spend(4);
     if (wildcards || !pair.waiting) {
       const bool waits = wildcards && !insertions.empty();
-      for (const Arc& a : deletions) add(a.input, kEpsilon, {a.target, pair.right, waits}, a.weight);
+      for (const Arc& a : deletions)
+        add(a.input, kEpsilon, {a.target, pair.right, waits}, a.weight);
     }
     if (!wildcards || !pair.waiting) {
       const bool waits = !wildcards && !deletions.empty();

@@ -1,8 +1,8 @@
 // Keeps the paths that obey their flag diacritics, and erases the flags, in one pass.
 //
-// Each state is paired with the settings that reach it. What lies ahead of a state is known for each
-// feature: a setting that is bound to fail ends the path there, and settings that no test ahead can
-// tell apart become one.
+// Each state is paired with the settings that reach it. What lies ahead of a state is known for
+// each feature: a setting that is bound to fail ends the path there, and settings that no test
+// ahead can tell apart become one.
 #pragma once
 
 #include <functional>
@@ -150,8 +150,8 @@ class FlagOutlooks {
   void add(int32_t feature, const std::vector<Outlook>& outlooks) {
     std::map<std::tuple<int32_t, uint64_t, uint64_t>, int32_t> known;
     for (State s = 0; s < graph_.size(); ++s) {
-      const auto [entry, is_new] = known.try_emplace({of_[s], outlooks[s].viable, outlooks[s].named},
-                                                     static_cast<int32_t>(chain_.size()));
+      const auto [entry, is_new] = known.try_emplace(
+          {of_[s], outlooks[s].viable, outlooks[s].named}, static_cast<int32_t>(chain_.size()));
       if (is_new) chain_.push_back({of_[s], feature, outlooks[s]});
       of_[s] = entry->second;
     }
@@ -165,65 +165,88 @@ class FlagOutlooks {
   std::vector<std::pair<State, uint32_t>> incoming_;  // Sources and arcs, by their targets.
 };
 
-// `report` is told the number of states now and then.
-inline Graph remove_flags(const Graph& graph, const std::vector<FlagRow>& on_input,
-                          const std::vector<FlagRow>& on_output, size_t max_arcs,
-                          const std::function<void(size_t)>& report) {
-  constexpr int32_t kFails = -1;
-  const SidedFlags flags{FlagTable(on_input), FlagTable(on_output)};
-  const FlagOutlooks outlooks(graph, flags);
-  Configurations configurations(flags.num_features());
-  SearchBudget budget(max_arcs);
-  auto numbered = [&](bool holds) {
-    const size_t before = configurations.size();
-    const int32_t number = holds ? configurations.number() : kFails;
-    if (configurations.size() > before) budget.spend(flags.num_features() / 4);
-    return number;
-  };
-  IndexMap known, simplified;
-  std::vector<int32_t> simple_forms;
-  auto simplify = [&](int32_t configuration, int32_t outlook) {
-    const auto [index, is_new] =
-        simplified.emplace(pair_key(configuration, outlook), simplified.size());
-    if (is_new) {
-      simple_forms.push_back(
-          numbered(outlooks.simplify(outlook, configurations.draft(configuration))));
-    }
-    return simple_forms[index];
-  };
-  std::vector<std::pair<State, int32_t>> pairs;
-  auto state_of = [&](State state, int32_t configuration) {
-    const auto [index, is_new] = known.emplace(pair_key(state, configuration), known.size());
-    if (is_new) pairs.emplace_back(state, configuration);
-    return index;
-  };
-  Graph result;
-  if (graph.start != kNoState) result.start = state_of(graph.start, 0);
-  for (size_t i = 0; i < pairs.size(); ++i) {
-    const auto [state, before] = pairs[i];
-    if (i % (1 << 18) == (1 << 18) - 1) report(pairs.size());
-    budget.spend(1);
-    for (const Arc& arc : graph.arcs_of(state)) {
-      const Flag *read = flags.input.find(arc.input), *written = flags.output.find(arc.output);
-      const int32_t outlook = outlooks.of(arc.target);
+// The pairs of a state and its settings, numbered as they are reached. The start is number 0.
+class FlagProduct {
+ public:
+  // `graph` has a start state, and must outlive this.
+  FlagProduct(const Graph& graph, const std::vector<FlagRow>& on_input,
+              const std::vector<FlagRow>& on_output, size_t max_arcs)
+      : graph_(graph),
+        flags_{FlagTable(on_input), FlagTable(on_output)},
+        outlooks_(graph, flags_),
+        configurations_(flags_.num_features()),
+        budget_(max_arcs) {
+    pair_of(graph.start, 0);
+  }
+
+  size_t size() const { return pairs_.size(); }
+  State state_of(size_t pair) const { return pairs_.at(pair).first; }
+
+  // Appends the arcs of a pair that its settings allow, without their flags.
+  void expand(size_t pair, std::vector<Arc>& arcs) {
+    const auto [state, before] = pairs_.at(pair);
+    budget_.spend(1);
+    for (const Arc& arc : graph_.arcs_of(state)) {
+      const Flag *read = flags_.input.find(arc.input), *written = flags_.output.find(arc.output);
+      const int32_t outlook = outlooks_.of(arc.target);
       int32_t after = before;
       if (read || written) {
-        Setting* settings = configurations.draft(before);
-        after = numbered((!read || read->apply(settings)) && (!written || written->apply(settings)) &&
-                         outlooks.simplify(outlook, settings));
-      } else if (outlook != outlooks.of(state)) {
-        after = simplify(before, outlook);
+        Setting* settings = configurations_.draft(before);
+        const bool holds =
+            (!read || read->apply(settings)) && (!written || written->apply(settings));
+        after = holds ? simplified(outlook, settings) : kFails;
+      } else if (outlook != outlooks_.of(state)) {
+        const auto [index, is_new] = met_.emplace(pair_key(before, outlook), met_.size());
+        if (is_new) simple_forms_.push_back(simplified(outlook, configurations_.draft(before)));
+        after = simple_forms_[index];
       }
       if (after == kFails) continue;
-      budget.spend(1);
-      // A flag that the output side does not list is the twin of the input's.
+      budget_.spend(1);
+      // A flag that is on both sides of all its arcs is listed only for the input.
       const bool erases_output = written || (read && arc.output == arc.input);
-      result.arcs.push_back({read ? kEpsilon : arc.input, erases_output ? kEpsilon : arc.output,
-                             state_of(arc.target, after), arc.weight});
+      arcs.push_back({read ? kEpsilon : arc.input, erases_output ? kEpsilon : arc.output,
+                      pair_of(arc.target, after), arc.weight});
     }
-    result.close_state(graph.finals[state]);
   }
-  return trim(result);
-}
+
+  // All accepting paths. `report` is told the number of states now and then.
+  Graph whole(const std::function<void(size_t)>& report) {
+    Graph result;
+    result.start = 0;
+    for (size_t i = 0; i < size(); ++i) {
+      if ((i + 1) % (1 << 18) == 0) report(size());
+      expand(i, result.arcs);
+      result.close_state(graph_.finals[state_of(i)]);
+    }
+    known_ = {};
+    return trim(result);
+  }
+
+ private:
+  static constexpr int32_t kFails = -1;
+
+  int32_t simplified(int32_t outlook, Setting* draft) {
+    if (!outlooks_.simplify(outlook, draft)) return kFails;
+    const size_t before = configurations_.size();
+    const int32_t number = configurations_.number();
+    if (configurations_.size() > before) budget_.spend(flags_.num_features() / 2);
+    return number;
+  }
+
+  State pair_of(State state, int32_t configuration) {
+    const auto [index, is_new] = known_.emplace(pair_key(state, configuration), known_.size());
+    if (is_new) pairs_.emplace_back(state, configuration);
+    return index;
+  }
+
+  const Graph& graph_;
+  const SidedFlags flags_;
+  const FlagOutlooks outlooks_;
+  Configurations configurations_;
+  SearchBudget budget_;
+  IndexMap known_, met_;
+  std::vector<int32_t> simple_forms_;  // Of the configurations and outlooks that have met.
+  std::vector<std::pair<State, int32_t>> pairs_;
+};
 
 }  // namespace fstgrammar

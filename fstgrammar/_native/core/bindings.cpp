@@ -141,6 +141,7 @@ NB_MODULE(core, m) {
           "trimmed", [](const Graph& g) { return trim(g); }, WithoutGil())
       .def("is_cyclic", is_cyclic, WithoutGil())
       .def("labels", distinct_labels, "output"_a, WithoutGil())
+      .def("count_labels", count_labels, "labels"_a, "output"_a, WithoutGil())
       .def("has_utf8_sequence", has_utf8_sequence, "output"_a, WithoutGil());
   m.def("read_states", read_body, "data"_a, "position"_a, "end"_a, "is_const"_a, "wide"_a,
         "aligned"_a, "start"_a, "num_states"_a, "num_arcs"_a);

@@ -21,6 +21,13 @@ inline std::vector<Label> distinct_labels(const Graph& graph, bool output) {
   return labels;
 }
 
+// The number of arcs that have one of some labels, which are in order, on a side.
+inline size_t count_labels(const Graph& graph, const std::vector<Label>& labels, bool output) {
+  return std::count_if(graph.arcs.begin(), graph.arcs.end(), [&](const Arc& arc) {
+    return std::binary_search(labels.begin(), labels.end(), output ? arc.output : arc.input);
+  });
+}
+
 inline bool has_utf8_sequence(const Graph& graph, bool output) {
   auto label_of = [&](const Arc& arc) { return output ? arc.output : arc.input; };
   std::vector<uint8_t> seen(graph.size());  // A bit for each number of bytes still missing.

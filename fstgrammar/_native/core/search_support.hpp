@@ -41,6 +41,9 @@ class IndexMap {
     return {index, true};
   }
 
+  // The index stored for `key`, or -1.
+  int32_t find(uint64_t key) { return slots_.empty() ? -1 : slot_for(key).index; }
+
   int32_t size() const { return static_cast<int32_t>(size_); }
 
   // Keeps only as many slots as are quick to wipe.

@@ -3,6 +3,7 @@
 
 #include <string_view>
 
+#include "core/text/symbol_trie.hpp"
 #include "core/text/utf8.hpp"
 #include "rules/acyclic_builder.hpp"
 
@@ -13,20 +14,7 @@ class LexcTokenizer {
  public:
   LexcTokenizer(const std::vector<std::string_view>& symbols, const std::vector<Label>& labels,
                 Label first_character)
-      : first_character_(first_character) {
-    for (size_t i = 0; i < symbols.size(); ++i) {
-      size_t node = 0;
-      for (char byte : symbols[i]) {
-        size_t next = child(node, byte);
-        if (next == 0) {
-          nodes_[node].children.emplace_back(byte, next = nodes_.size());
-          nodes_.emplace_back();
-        }
-        node = next;
-      }
-      nodes_[node].label = labels.at(i);
-    }
-  }
+      : first_character_(first_character), trie_(entries_of(symbols, labels)) {}
 
   // Reads up to a bare colon, and returns what follows it; a null view if there is none.
   std::string_view read(std::string_view form, std::vector<Label>& labels) const {
@@ -44,31 +32,27 @@ class LexcTokenizer {
   }
 
  private:
-  struct Node {
-    std::vector<std::pair<char, size_t>> children;
-    Label label = kEpsilon;
-  };
-
-  size_t child(size_t node, char byte) const {
-    for (const auto& [label, next] : nodes_[node].children) {
-      if (label == byte) return next;
-    }
-    return 0;
+  static std::vector<SymbolTrie::Entry> entries_of(const std::vector<std::string_view>& symbols,
+                                                   const std::vector<Label>& labels) {
+    std::vector<SymbolTrie::Entry> entries;
+    for (size_t i = 0; i < symbols.size(); ++i) entries.emplace_back(symbols[i], labels.at(i));
+    return entries;
   }
 
   bool match(std::string_view form, size_t& at, std::vector<Label>& labels) const {
     Label longest = kEpsilon;
-    for (size_t i = at, node = 0; i < form.size() && form[i] != ':';) {
+    uint32_t node = 0;
+    for (size_t i = at; i < form.size() && form[i] != ':';) {
       i += form[i] == '%' && i + 1 < form.size();
-      if ((node = child(node, form[i++])) == 0) break;
-      if (nodes_[node].label != kEpsilon) longest = nodes_[node].label, at = i;
+      if ((node = trie_.child(node, form[i++])) == 0) break;
+      if (trie_.label(node) != kEpsilon) longest = trie_.label(node), at = i;
     }
     if (longest != kEpsilon) labels.push_back(longest);
     return longest != kEpsilon;
   }
 
   Label first_character_;
-  std::vector<Node> nodes_{1};
+  SymbolTrie trie_;
 };
 
 inline Graph build_lexc_entries(const std::vector<std::string_view>& forms,

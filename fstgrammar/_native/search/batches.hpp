@@ -33,10 +33,11 @@ inline std::vector<size_t> job_bounds(const Texts& texts, size_t threads) {
 
 // Calls write(text, outputs, harvest) on any thread, and gather(harvests) on the calling one, with
 // those that are finished, in order. A text whose search fails is written as if it were rejected,
-// and is listed with its error.
+// and is listed with its error. If `write` only prints, a `manner` other than 0 names how, and what
+// it printed is used again for the same text.
 template <class Write, class Gather>
-void search_all(Engine& engine, const Texts& texts, Wanted wanted, size_t threads, Write write,
-                Gather gather) {
+void search_all(Engine& engine, const Texts& texts, Wanted wanted, size_t threads, uint64_t manner,
+                Write write, Gather gather) {
   const std::vector<size_t> bounds = job_bounds(texts, threads);
   std::vector<Harvest> harvests(bounds.size() - 1);
   auto work = [&](size_t job) {
@@ -44,8 +45,17 @@ void search_all(Engine& engine, const Texts& texts, Wanted wanted, size_t thread
     Harvest harvest;  // Not in place, where it would share cache lines with another thread's.
     for (size_t i = bounds[job]; i < bounds[job + 1]; ++i) {
       const size_t text_size = harvest.text.size(), num_outputs = harvest.outputs.size();
+      LineMemo& memo = (*workspace).memo;
+      if (const LineMemo::Entry* known = manner ? memo.find(texts[i], manner) : nullptr) {
+        harvest.text += known->printed();
+        harvest.counts.push_back(known->num_outputs);
+        continue;
+      }
       try {
         write(texts[i], engine.search(texts[i], wanted, *workspace), harvest);
+        if (!manner) continue;
+        memo.add(texts[i], std::string_view(harvest.text).substr(text_size), harvest.counts.back(),
+                 engine.cache_bytes());
       } catch (const std::exception&) {
         harvest.failures.emplace_back(i, std::current_exception());
         harvest.text.resize(text_size);

@@ -10,10 +10,10 @@ namespace {
 // Returns the index and the error of each text whose search failed.
 template <class Write, class Gather>
 nb::list apply_to_all(Engine& engine, const Texts& texts, Wanted wanted, size_t threads,
-                      Write write, Gather gather) {
+                      uint64_t manner, Write write, Gather gather) {
   nb::list failures;
   nb::gil_scoped_release released;
-  search_all(engine, texts, wanted, threads, write, [&](Span<Harvest> finished) {
+  search_all(engine, texts, wanted, threads, manner, write, [&](Span<Harvest> finished) {
     nb::gil_scoped_acquire held;
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
     for (Harvest& next : finished) {
@@ -72,7 +72,7 @@ nb::tuple search_batch(Engine& engine, const nb::tuple& inputs, size_t n, size_t
   }
   nb::list all;
   const nb::list failures = apply_to_all(
-      engine, texts, {n, ties_only}, threads,
+      engine, texts, {n, ties_only}, threads, 0,
       [&](std::string_view, const Outputs& outputs, Harvest& harvest) {
         write_outputs(engine, outputs, harvest);
       },
@@ -87,19 +87,20 @@ nb::tuple search_batch(Engine& engine, const nb::tuple& inputs, size_t n, size_t
   return nb::make_tuple(all, failures);
 }
 
-nb::tuple search_lines(Engine& engine, const nb::bytes& block, size_t n, size_t rows,
+nb::tuple search_lines(Engine& engine, const nb::bytes& block, Layout layout, size_t n, size_t rows,
                        size_t threads, const nb::callable& emit) {
   const Texts texts = split_lines(view_of(block));
   std::vector<size_t> rejected, cut_short;
   size_t index = 0;
   auto write = [&](std::string_view text, const Outputs& outputs, Harvest& harvest) {
-    write_rows(engine, text, outputs, rows, harvest);
+    write_rows(engine, text, outputs, layout, rows, harvest);
   };
+  const uint64_t manner = (8 * uint64_t{rows} + 2 * static_cast<uint64_t>(layout)) + (n > rows);
   const nb::list failures =
-      apply_to_all(engine, texts, {n}, threads, write, [&](const Harvest& harvest) {
+      apply_to_all(engine, texts, {n}, threads, manner, write, [&](const Harvest& harvest) {
         for (uint32_t count : harvest.counts) {
           if (count == 0) rejected.push_back(index);
-          if (rows > 0 && count > rows) cut_short.push_back(index);
+          if (count > rows) cut_short.push_back(index);
           ++index;
         }
         emit(nb::bytes(harvest.text.data(), harvest.text.size()));
@@ -142,22 +143,31 @@ NB_MODULE(search, m) {
       .def_static("of_bytes", [] { return TextCodec(LabelKind::kByte); })
       .def_static("of_codepoints", [] { return TextCodec(LabelKind::kCodepoint); })
       .def_static("of_symbols", symbol_codec, "symbols"_a, "separator"_a);
+  nb::class_<SymbolAlphabet>(m, "SymbolAlphabet")
+      .def(nb::init<std::vector<std::string>, std::vector<FlagRow>>(), "names"_a, "flags"_a);
+  nb::enum_<Layout>(m, "Layout")
+      .value("BEST", Layout::kBest)
+      .value("ROWS", Layout::kRows)
+      .value("FLOOKUP", Layout::kFlookup)
+      .value("HFST_LOOKUP", Layout::kHfstLookup);
   nb::class_<Engine>(m, "Engine")
       .def(
           "__init__",
-          [](Engine* self, const std::vector<const Graph*>& graphs, bool invert,
-             const TextCodec& input, const TextCodec& output, bool sum_paths, bool guided,
-             double precision, size_t max_work, size_t cache_bytes) {
+          [](Engine* self, const std::vector<const Graph*>& graphs,
+             const std::vector<std::optional<SymbolAlphabet>>& alphabets, bool invert,
+             const TextCodec& input, const TextCodec& output, const Graph* tail, bool sum_paths,
+             bool guided, double precision, size_t max_work, size_t cache_bytes) {
             nb::gil_scoped_release released;
-            new (self) Engine(graphs, invert, input, output,
+            new (self) Engine(graphs, alphabets, invert, input, output, tail,
                               {sum_paths, guided, precision, max_work, cache_bytes});
           },
-          "graphs"_a, "invert"_a, "input"_a, "output"_a, "sum_paths"_a, "guided"_a, "precision"_a,
-          "max_work"_a, "cache_bytes"_a)
+          "graphs"_a, "alphabets"_a, "invert"_a, "input"_a, "output"_a, "tail"_a.none(),
+          "sum_paths"_a, "guided"_a, "precision"_a, "max_work"_a, "cache_bytes"_a)
       .def("search", search, "text"_a.none(), "n"_a, "result_type"_a, "ties_only"_a)
       .def("search_batch", search_batch, "texts"_a, "n"_a, "threads"_a, "result_type"_a.none(),
            "ties_only"_a)
-      .def("search_lines", search_lines, "block"_a, "n"_a, "rows"_a, "threads"_a, "emit"_a)
+      .def("search_lines", search_lines, "block"_a, "layout"_a, "n"_a, "rows"_a, "threads"_a,
+           "emit"_a)
       .def("furthest", furthest, "text"_a, WithoutGil())
       .def("align", align, "text"_a.none());
   nb::class_<PushdownParser>(m, "PushdownParser")

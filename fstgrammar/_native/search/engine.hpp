@@ -7,6 +7,9 @@
 #include "core/paths/string_sums.hpp"
 #include "search/guided/best_first.hpp"
 #include "search/guided/depth_first.hpp"
+#include "search/line_memo.hpp"
+#include "search/symbols/symbol_lattices.hpp"
+#include "search/symbols/symbol_walk.hpp"
 #include "search/text_codec.hpp"
 
 namespace fstgrammar {
@@ -32,6 +35,8 @@ struct Workspace {
   Backtracer backtracer;
   DepthFirstSearch depth_first;
   BestFirstSearch best_first;
+  SymbolWalk walk;
+  LineMemo memo;
   Trellis trellis;
   std::vector<Token> tokens;
   Outputs outputs;
@@ -46,22 +51,34 @@ struct Alignment {
 
 class Engine {
  public:
-  Engine(const std::vector<const Graph*>& graphs, bool invert, TextCodec input, TextCodec output,
-         const Settings& settings)
+  // A graph with an alphabet is a machine over symbols. The others are then over bytes, and so are
+  // both codecs. Any string of `tail` may follow an input, if the first machine is over symbols.
+  Engine(const std::vector<const Graph*>& graphs,
+         const std::vector<std::optional<SymbolAlphabet>>& alphabets, bool invert, TextCodec input,
+         TextCodec output, const Graph* tail, const Settings& settings)
       : input_(std::move(input)),
         output_(std::move(output)),
         settings_(settings),
         cache_(std::make_shared<StepCache>(settings.cache_bytes)) {
+    for (const auto& alphabet : alphabets) num_symbolic_ += alphabet.has_value();
+    if (tail) tail_ = *tail;
     for (size_t i = 0; i < graphs.size(); ++i) {
-      const Graph* graph = graphs[invert ? graphs.size() - 1 - i : i];
+      const size_t given = invert ? graphs.size() - 1 - i : i;
+      const Graph* graph = graphs[given];
       Graph copy;
+      symbolic_.emplace_back();
+      if (alphabets.at(given)) {
+        symbolic_.back().emplace(*graph, *alphabets[given], invert);
+        programs_.emplace_back(copy);
+        continue;
+      }
       if (invert) graph = &(copy = inverted(*graph));
       if (i + 1 == graphs.size() && output_.runs_symbols_together()) {
         graph = &(copy = with_spelled_outputs(*graph));
         output_ = TextCodec(LabelKind::kByte);
       }
       programs_.emplace_back(*graph);
-      if (settings.guided && !settings.sum_paths && i + 2 >= graphs.size()) {
+      if (settings.guided && !settings.sum_paths && !num_symbolic_ && i + 2 >= graphs.size()) {
         make_guide(*graph, graphs.size() > 1);
       }
     }
@@ -94,15 +111,18 @@ class Engine {
     std::unique_ptr<Workspace> workspace_;
   };
 
+  size_t cache_bytes() const { return settings_.cache_bytes; }
   const TextCodec& output_codec() const { return output_; }
 
   // Distinct outputs, best first. They live in the workspace until its next search.
   const Outputs& search(std::string_view text, Wanted wanted, Workspace& work) {
     constexpr size_t kUsualTies = 16;
     Outputs& outputs = work.outputs;
-    begin(text, work);
-    const bool found = guide_ && work.depth_first.run(programs_[0], *guide_, work.tokens, wanted.n,
-                                                      wanted.ties_only, outputs);
+    check(text);
+    bool found = num_symbolic_ == programs_.size() && !tail_ && walk(text, work);
+    if (!found) begin(text, work);
+    found |= guide_ && work.depth_first.run(programs_[0], *guide_, work.tokens, wanted.n,
+                                            wanted.ties_only, outputs);
     for (size_t n = wanted.ties_only ? std::min(wanted.n, kUsualTies) : wanted.n; !found;) {
       search_steps(n, work);
       if (wanted.ties_only) outputs.keep_ties();
@@ -118,6 +138,7 @@ class Engine {
   // For a rejected text, the first byte of the token that no path gets past.
   size_t furthest(std::string_view text, Workspace& work) {
     std::vector<Extent> extents;
+    check(text);
     begin(text, work, &extents);
     uint32_t furthest;
     whole_lattice(furthest, work);
@@ -127,6 +148,7 @@ class Engine {
   // The best output, along its cheapest path.
   std::optional<Alignment> align(std::string_view text, Workspace& work) {
     std::vector<Extent> extents;
+    check(text);
     begin(text, work, &extents);
     uint32_t position;
     Lattice lattice = whole_lattice(position, work);
@@ -164,9 +186,36 @@ class Engine {
     }
   }
 
+  // Finds all outputs of machines over symbols. False if they have too many paths for that.
+  bool walk(std::string_view text, Workspace& work) const {
+    auto steps = static_cast<int64_t>(std::min(settings_.max_work, 200'000 + 50 * text.size()));
+    work.outputs.clear();
+    if (!work.walk.run(*symbolic_[0], text, 0, steps, work.outputs)) return false;
+    work.outputs.merge_and_sort(settings_.sum_paths);
+    std::string between;
+    for (size_t stage = 1; stage < symbolic_.size(); ++stage) {
+      const Outputs inputs = std::exchange(work.outputs, {});
+      for (const Outputs::Entry& entry : inputs.entries()) {
+        between.clear();
+        output_.decode(inputs.labels(entry), between);
+        if (!work.walk.run(*symbolic_[stage], between, entry.cost, steps, work.outputs))
+          return false;
+      }
+      work.outputs.merge_and_sort(settings_.sum_paths);
+    }
+    return true;
+  }
+
   // The search for any machine and any text, by remembered steps.
   void search_steps(size_t n, Workspace& work) const {
     Outputs& outputs = work.outputs;
+    if (num_symbolic_) {
+      outputs.clear();
+      uint32_t furthest;
+      const Lattice lattice = whole_lattice(furthest, work);
+      for (const Path& path : rank_outputs(lattice.graph, n, work)) outputs.add(path);
+      return;
+    }
     double cost = 0;
     // As long as each machine has one output, the next one reads it as a text.
     for (size_t stage = 0;; ++stage) {
@@ -250,14 +299,18 @@ class Engine {
     work.stepper.use(cache_);
   }
 
-  void begin(std::string_view text, Workspace& work, std::vector<Extent>* extents = nullptr) {
+  static void check(std::string_view text) {
     if (text.size() > kMaxInputBytes) {
       throw LimitExceeded("the text has " + std::to_string(text.size()) +
                           " bytes, past the limit of 16 MiB; split it into lines");
     }
     if (text.find('\0') != std::string_view::npos) throw BadInput("the text has a NUL");
+  }
+
+  void begin(std::string_view text, Workspace& work, std::vector<Extent>* extents = nullptr) {
     if (!work.stepper.cache() || work.stepper.cache()->full()) renew_cache(work);
     work.budget = SearchBudget(settings_.max_work);
+    if (symbolic_[0]) return symbolic_[0]->encode(text, work.tokens, extents);
     input_.encode(text, work.tokens, extents);
   }
 
@@ -270,14 +323,25 @@ class Engine {
   Lattice finish_cascade(size_t stage, uint32_t& furthest, Workspace& work) const {
     Place end{static_cast<int32_t>(work.trellis.size()) - 1, 0};
     Lattice lattice = unfold(programs_[stage], work.trellis, end, false, work.budget);
+    return feed_the_rest(std::move(lattice), stage, furthest);
+  }
+
+  Lattice feed_the_rest(Lattice lattice, size_t stage, uint32_t& furthest) const {
     while (++stage < programs_.size() && lattice.graph.start != kNoState) {
       SearchBudget budget(settings_.max_work);  // Each stage frees the lattice before it.
-      lattice = feed(lattice, programs_[stage], furthest, budget);
+      const auto& symbolic = symbolic_[stage];
+      lattice =
+          symbolic ? feed(cut_into_symbols(lattice, *symbolic, budget), *symbolic, furthest, budget)
+                   : feed(lattice, programs_[stage], furthest, budget);
     }
     return lattice;
   }
 
   Lattice whole_lattice(uint32_t& furthest, Workspace& work) const {
+    if (symbolic_[0]) {
+      const Lattice text = lattice_of(work.tokens, tail_ ? &*tail_ : nullptr);
+      return feed_the_rest(feed(text, *symbolic_[0], furthest, work.budget), 0, furthest);
+    }
     const bool accepted = read(0, false, work);
     furthest = static_cast<uint32_t>(work.trellis.size()) - 1;
     return accepted ? finish_cascade(0, furthest, work) : Lattice();
@@ -288,7 +352,10 @@ class Engine {
     return best_paths(lattice, n, Distinct::kOutputs, settings_.precision, work.budget);
   }
 
-  std::vector<Program> programs_;
+  std::vector<Program> programs_;  // Empty ones for the machines over symbols.
+  std::vector<std::optional<SymbolProgram>> symbolic_;
+  size_t num_symbolic_ = 0;
+  std::optional<Graph> tail_;
   std::optional<Guide> guide_;
   std::vector<RankedMachine> last_two_;
   TextCodec input_, output_;

@@ -34,21 +34,26 @@ struct Lookahead {
 };
 
 // What each state can do next on one side of its arcs, after any number of epsilons on that side.
-inline std::vector<Lookahead> look_ahead(const Graph& graph, Label Arc::* side) {
+template <class Read>
+std::vector<Lookahead> look_ahead(const Graph& graph, Read read) {
   const Components components = find_components(
-      graph, Roots::kAllStates, [side](const Arc& arc) { return arc.*side == kEpsilon; });
+      graph, Roots::kAllStates, [&](const Arc& arc) { return read(arc) == kEpsilon; });
   std::vector<Lookahead> sets(graph.size());
   for (int32_t component = 0; component < components.size(); ++component) {
     Lookahead set;
     for (State state : components.members(component)) {
       if (graph.finals[state] < kInfinity) set |= Lookahead::of(kEndToken);
       for (const Arc& arc : graph.arcs_of(state)) {
-        set |= arc.*side == kEpsilon ? sets[arc.target] : Lookahead::of(arc.*side);
+        set |= read(arc) == kEpsilon ? sets[arc.target] : Lookahead::of(read(arc));
       }
     }
     for (State state : components.members(component)) sets[state] = set;
   }
   return sets;
+}
+
+inline std::vector<Lookahead> look_ahead(const Graph& graph, Label Arc::* side) {
+  return look_ahead(graph, [side](const Arc& arc) { return arc.*side; });
 }
 
 // An arc, and the free, unbranched run of input epsilons after it. It writes `output`, then its

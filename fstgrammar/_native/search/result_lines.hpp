@@ -33,22 +33,45 @@ inline void append_cost(double cost, std::string& out) {
   out.append(digits, std::to_chars(digits, digits + 32, cost, std::chars_format::general, 7).ptr);
 }
 
-// Up to `rows` lines of input, output and cost; or if that is 0, one line with the best output.
+// Six decimals of the 32-bit weight, as HFST prints it.
+inline void append_decimals(double cost, std::string& out) {
+  if (cost == 0) return void(out += "0.000000");
+  const double size = std::abs(static_cast<float>(cost));
+  if (size >= 1e12) return append_cost(cost, out);
+  const auto millionths = static_cast<uint64_t>(std::nearbyint(size * 1e6));
+  if (cost < 0) out.push_back('-');
+  out += std::to_string(millionths / 1'000'000);
+  const size_t point = out.size();
+  out += std::to_string(millionths % 1'000'000 + 1'000'000);
+  out[point] = '.';
+}
+
+enum class Layout {
+  kBest,        // One line with the best output.
+  kRows,        // A line of input, output and cost for each output.
+  kFlookup,     // The same without costs, a line for a rejected text, and then an empty line.
+  kHfstLookup,  // That with costs.
+};
+
+// Writes no more than `rows` of the outputs.
 inline void write_rows(const Engine& engine, std::string_view text, const Outputs& outputs,
-                       size_t rows, Harvest& harvest) {
+                       Layout layout, size_t rows, Harvest& harvest) {
   const auto& entries = outputs.entries();
   std::string& out = harvest.text;
   for (size_t i = 0; i < std::min(rows, entries.size()); ++i) {
-    out.append(text).push_back('\t');
+    if (layout != Layout::kBest) out.append(text).push_back('\t');
     append_on_one_line(engine, outputs.labels(entries[i]), out);
-    out.push_back('\t');
-    append_cost(entries[i].cost, out);
+    if (layout == Layout::kBest) break;
+    if (layout != Layout::kFlookup) out.push_back('\t');
+    if (layout == Layout::kRows) append_cost(entries[i].cost, out);
+    if (layout == Layout::kHfstLookup) append_decimals(entries[i].cost, out);
     out.push_back('\n');
   }
-  if (rows == 0) {
-    if (!entries.empty()) append_on_one_line(engine, outputs.labels(entries[0]), out);
-    out.push_back('\n');
+  if (entries.empty() && layout == Layout::kFlookup) out.append(text).append("\t+?\n");
+  if (entries.empty() && layout == Layout::kHfstLookup) {
+    out.append(text).append("\t").append(text).append("+?\tinf\n");
   }
+  if (layout != Layout::kRows) out.push_back('\n');
   harvest.counts.push_back(static_cast<uint32_t>(entries.size()));
 }
 

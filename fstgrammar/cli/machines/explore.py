@@ -134,7 +134,9 @@ def words(
     as_json: bool,
 ) -> None:
     """List the inputs, outputs or pairs of MODEL, shortest first."""
-    fst = fstgrammar.read_fst(model, key)
+    from fstgrammar.fst.formats.store import read_one
+
+    fst = read_one(model, key, symbols=True)
     found = fstgrammar.words(fst, limit, side=side, max_length=max_length, labels=labels)
     _print_strings(found, side, as_json)
     if found.truncated:
@@ -164,7 +166,9 @@ def sample(
     as_json: bool,
 ) -> None:
     """Print the inputs, outputs or pairs of random paths of MODEL. Weights play no part."""
-    fst = fstgrammar.read_fst(model, key)
+    from fstgrammar.fst.formats.store import read_one
+
+    fst = read_one(model, key, symbols=True)
     found = fstgrammar.sample(
         fst, count, seed=seed, side=side, max_length=max_length, labels=labels
     )

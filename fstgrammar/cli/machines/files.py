@@ -40,8 +40,10 @@ def info(model: str, key: str | None, as_json: bool) -> None:
     from fstgrammar.fst.formats.store import read_machines
     from fstgrammar.fst.summary import summarize
 
-    for number, (name, machine) in enumerate(read_machines(model, key)):
+    for number, (name, machine) in enumerate(read_machines(model, key, symbols=True)):
         facts = {"key": name, **asdict(summarize(machine))}
+        if facts["symbols"] is None:
+            del facts["symbols"], facts["flags"], facts["wildcards"]
         facts["best_path_cost"] = cost_number(facts["best_path_cost"])
         if as_json:
             print_json([facts])
@@ -83,7 +85,13 @@ def draw(
     kind = kind or cast("PictureFormat", suffix)
     write_file(
         output,
-        drawing.draw(read_one(model, key), kind, labels=labels, fold=fold, max_states=max_states),
+        drawing.draw(
+            read_one(model, key, symbols=True),
+            kind,
+            labels=labels,
+            fold=fold,
+            max_states=max_states,
+        ),
     )
 
 

@@ -8,6 +8,9 @@ from fstgrammar._native.algorithms import Budget
 from fstgrammar._native.core import Graph
 from fstgrammar.errors import InputError
 
+MAX_ARCS = 20_000_000
+"""The most that one step of compiling may make before it is minimized."""
+
 _MOST_STATES = 2**31 - 2
 _STEPS_PER_STATE = 20
 _STEPS_PER_ARC = 40

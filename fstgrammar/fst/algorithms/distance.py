@@ -46,24 +46,9 @@ def from_start(machine: Machine) -> NDArray[np.float64]:
     """Return each state's distance from the start."""
     refuse_pushdown(machine)
     if machine.semiring != "tropical":
-        return _sums_to_final(_reversed(machine.graph))[:-1]
+        return _sums_to_final(kernels.reversal(machine.graph))[:-1]
     to_final(machine)  # The reversed machine would spell a negative cycle backwards.
-    return costs_to_final(_reversed(machine.graph))[:-1]
-
-
-def _reversed(graph: Graph) -> Graph:
-    """Turn the arcs around. A new last state starts, and leads to those that were final."""
-    ends = np.flatnonzero(graph.finals < np.inf)
-    finals = np.where(np.arange(graph.num_states + 1) == graph.start, 0, np.inf)
-    return Graph.from_arrays(
-        graph.num_states,
-        finals,
-        sources=np.append(graph.targets, np.full_like(ends, graph.num_states)),
-        inputs=np.append(graph.inputs, np.zeros_like(ends)),
-        outputs=np.append(graph.outputs, np.zeros_like(ends)),
-        weights=np.append(graph.weights, graph.finals[ends]),
-        targets=np.append(graph.sources, ends),
-    )
+    return costs_to_final(kernels.reversal(machine.graph))[:-1]
 
 
 def _sums_to_final(graph: Graph) -> NDArray[np.float64]:

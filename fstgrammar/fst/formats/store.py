@@ -8,8 +8,9 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from fstgrammar.errors import FormatError, FstGrammarWarning, InputError
+from fstgrammar.errors import FormatError, FstGrammarWarning, InputError, LimitError
 from fstgrammar.files.atomic import write_file, write_files
 from fstgrammar.files.streams import StrPath, check_size, display_name, read_chunks
 from fstgrammar.fst.formats.archive import archive_bytes, read_archive
@@ -20,6 +21,10 @@ from fstgrammar.fst.formats.hfstol import read_bare_lookups
 from fstgrammar.fst.formats.kinds import Kind, binary_kind, is_att_name, read_head
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.pushdown import refuse_pushdown
+from fstgrammar.fst.symbolic.alphabet import is_symbolic
+
+if TYPE_CHECKING:
+    import pynini
 
 Keys = str | Sequence[str] | None
 
@@ -33,11 +38,14 @@ _FOREIGN = {
 }
 
 
-def read_machines(path: StrPath, key: Keys = None) -> list[tuple[str, Machine]]:
+def read_machines(
+    path: StrPath, key: Keys = None, *, symbols: bool = False
+) -> list[tuple[str, Machine]]:
     """Return a file's machines with their keys: those that `key` names, or all in its order.
 
     The format is found by the content, except that AT&T text must be named `.att`. The key of a
-    file's only machine is the file's stem.
+    file's only machine is the file's stem. A symbol machine comes as it is with
+    `symbols`, and otherwise as a plain machine over bytes.
 
     Raises:
         FormatError: the file is foreign, truncated or damaged.
@@ -60,25 +68,35 @@ def read_machines(path: StrPath, key: Keys = None) -> list[tuple[str, Machine]]:
         names = stem or _distinct_keys([given for given, _ in entries])
         entries = list(zip(names, (machine for _, machine in entries), strict=True))
         machines = (machines if stem else {}) | dict(entries)
-    if not key:
-        return entries
-    keys = [key] if isinstance(key, str) else key
+    keys = ([key] if isinstance(key, str) else key) if key else []
     for missing in (k for k in keys if k not in machines):
         raise InputError(f"no machine has the key {missing!r}; {_list_keys(entries)}", path=name)
-    return [(k, machines[k]) for k in keys]
+    entries = [(k, machines[k]) for k in keys] or entries
+    return entries if symbols else [(k, _plain(machine, name)) for k, machine in entries]
 
 
-def read_one(path: StrPath, key: str | None = None) -> Machine:
+def read_one(path: StrPath, key: str | None = None, *, symbols: bool = False) -> Machine:
     """Return the machine with `key`, or a file's only one.
 
     It raises as `read_machines` does, and also for a pushdown transducer.
     """
-    entries = read_machines(path, key)
+    entries = read_machines(path, key, symbols=True)
     if len(entries) > 1:
         message = f"choose one of its machines with --key; {_list_keys(entries)}"
         raise InputError(message, path=display_name(path))
     refuse_pushdown(entries[0][1], display_name(path))
-    return entries[0][1]
+    return entries[0][1] if symbols else _plain(entries[0][1], display_name(path))
+
+
+def read_fst(path: StrPath, key: str | None = None) -> pynini.Fst:
+    """Return a file's machine, or one of an archive's. Unlike Pynini, this checks the file.
+
+    Raises:
+        FormatError: the file is foreign, truncated or damaged.
+    """
+    from fstgrammar.fst.bridge import handed_over
+
+    return handed_over(read_one(path, key))
 
 
 def save(
@@ -176,6 +194,18 @@ def _distinct_keys(names: Sequence[str]) -> list[str]:
             key += f"-{place}"
         keys[key] = None
     return list(keys)
+
+
+def _plain(machine: Machine, path: StrPath) -> Machine:
+    if not is_symbolic(machine):
+        return machine
+    from fstgrammar.fst.symbolic.lowering import to_bytes as lowered
+
+    try:
+        return lowered(machine)
+    except LimitError as error:
+        message = f"the machine over bytes is too large: {error.message}"
+        raise LimitError(message, path=path) from None
 
 
 def _foreign(head: bytes) -> FormatError:

@@ -12,7 +12,8 @@ from fstgrammar.errors import InputError, LimitError, MissingDependencyError, Ou
 from fstgrammar.fst.formats.binary import OpenFstObject, as_machine
 from fstgrammar.fst.inspection.folding import Edge, Folded, Units, folded
 from fstgrammar.fst.labels import TEXT_END, TEXT_START, Alphabet, LabelKind, alphabets
-from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.machine import Machine, SymbolTable
+from fstgrammar.fst.symbolic.alphabet import IDENTITY, UNKNOWN, is_symbolic, names_of
 
 PictureFormat = Literal["dot", "svg", "png", "pdf"]
 PICTURE_FORMATS: tuple[PictureFormat, ...] = ("dot", "svg", "png", "pdf")
@@ -22,6 +23,7 @@ _LAYOUT_SECONDS = 60
 _LINES_ON_AN_ARC = 8
 _NAMES_ON_A_LINE = 8
 _SPECIAL = {TEXT_START: "[BOS]", TEXT_END: "[EOS]"}
+_WILDCARDS = {IDENTITY: "[other]", UNKNOWN: "[any other]"}
 _ALL_UNITS = {"byte": [(1, 0xFF)], "codepoint": [(1, 0xD7FF), (0xE000, 0x10FFFF)], "symbol": []}
 
 
@@ -54,6 +56,9 @@ def to_dot(
     """
     machine = as_machine(fst)
     sides = alphabets([machine], labels)[0]
+    if is_symbolic(machine):
+        table = SymbolTable("", dict(enumerate(names_of(machine))) | _WILDCARDS)
+        sides = Alphabet("symbol", table, " "), Alphabet("symbol", table, " ")
     try:
         shown = folded(machine, sides, as_text=fold, max_states=max_states)
     except LimitError:

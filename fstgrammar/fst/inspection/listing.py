@@ -10,8 +10,7 @@ from itertools import islice
 from typing import Literal, TypeVar, overload
 
 from fstgrammar.errors import LimitError, check_count
-from fstgrammar.fst.algorithms.composition import composed
-from fstgrammar.fst.bridge import FstLike, to_machine
+from fstgrammar.fst.bridge import FstLike
 from fstgrammar.fst.inspection.valid_text import (
     Side,
     Walk,
@@ -81,7 +80,7 @@ def words(
     pairs = (
         (text, output)
         for text in strings
-        for output in _shortest_first(Walk(composed(to_machine(text).graph, paths).inverted()))
+        for output in _shortest_first(Walk(paths.outputs_of(text)))
     )
     return _first(pairs, limit, lambda pair: max_length is None or len(pair[0]) <= max_length)
 
@@ -97,7 +96,7 @@ def _first(items: Iterator[_Item], limit: int, fits: Callable[[_Item], bool]) ->
 
 
 def _shortest_first(walk: Walk) -> Iterator[str]:
-    """Yield each input once, by A* over sets of states. Every prefix that it tries has an end."""
+    """Yield each input once, by A* over sets of states."""
     work = 0
 
     def spend(steps: int) -> None:
@@ -123,13 +122,13 @@ def _shortest_first(walk: Walk) -> Iterator[str]:
                     closure.add(target)
                     pending.append(target)
         moves = [(label, frozenset(some), _least(walk, some)) for label, some in targets.items()]
-        return any(walk.is_final[state] for state in closure), moves
+        return any(walk.is_final(state) for state in closure), moves
 
     if walk.start < 0:
         return
     # The least length of a whole string; the whole characters, each after a byte that ranks it,
     # and then any part of one; and what is needed to go on.
-    queue = [(walk.to_end[walk.start], b"", b"", 0, frozenset([walk.start]))]
+    queue = [(walk.to_end(walk.start), b"", b"", 0, frozenset([walk.start]))]
     last = None
     while queue:
         _, key, part, length, states = heapq.heappop(queue)
@@ -153,4 +152,4 @@ def _shortest_first(walk: Walk) -> Iterator[str]:
 
 
 def _least(walk: Walk, states: Iterable[int]) -> int:
-    return min(walk.to_end[state] for state in states)
+    return min(walk.to_end(state) for state in states)

@@ -26,6 +26,7 @@ MAX_STEPS = 1_000_000
 
 _STOP = 0.12  # The chance to stop at a final state that has a way on.
 _TRIES = 20
+_DEAD_ENDS = 10_000
 _MANY_LEAD_BYTES = 16
 
 
@@ -79,9 +80,9 @@ def sample(
     check_count("n", n, 1)
     check_count("seed", seed, 0)
     walk = Walk(text_paths(fst, side, labels))
-    if walk.start < 0:
+    if walk.start < 0 or not (walk.is_final(walk.start) or walk.arcs(walk.start)):
         return list[str]()
-    shortest = walk.to_end[walk.start]
+    shortest = walk.to_end(walk.start)
     longest = shortest + SPARE_LENGTH if max_length is None else max_length
     check_count("max_length", longest, 0)
     if longest < shortest:
@@ -89,18 +90,28 @@ def sample(
     rng = random.Random(int(seed))
     choices = cache(lambda state: _choices(walk.arcs(state)))
 
-    def path() -> tuple[str, str]:
+    def attempt() -> tuple[str, str] | None:
         state, room, read, written = walk.start, longest, bytearray(), bytearray()
         for _ in range(MAX_STEPS):
-            fitting = [c for c in choices(state) if c.characters + walk.to_end[c.target] <= room]
-            if walk.is_final[state] and (not fitting or rng.random() < _STOP):
+            fitting = [c for c in choices(state) if c.characters + walk.to_end(c.target) <= room]
+            if walk.is_final(state) and (not fitting or rng.random() < _STOP):
                 return read.decode(), written.decode()
+            if not fitting:
+                return None
             (choice,) = rng.choices(fitting, [c.share for c in fitting])
             pair = rng.choice(choice.pairs)
             state, room = choice.target, room - choice.characters
             read += unit(pair[0])
             written += unit(pair[1])
         raise LimitError(f"a random path did not end in {MAX_STEPS:,} arcs; optimize the machine")
+
+    def path() -> tuple[str, str]:
+        for _ in range(_DEAD_ENDS):
+            if pair := attempt():
+                return pair
+        raise LimitError(
+            f"none of {_DEAD_ENDS:,} random paths obeyed the flags; raise max_length, or list words"
+        )
 
     def printable_path() -> tuple[str, str]:
         tried = []

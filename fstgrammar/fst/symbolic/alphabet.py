@@ -8,7 +8,7 @@ what the table lacks, so a symbol counts even if it is on no arc.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from fstgrammar._native.core import Graph
@@ -60,3 +60,19 @@ def flags_of(machine: Machine) -> dict[int, Flag]:
     """Return the flags in a symbol machine's alphabet, by their labels."""
     names = enumerate(names_of(machine))
     return {label: flag for label, name in names if name[0] == "@" and (flag := Flag.of(name))}
+
+
+def flag_rows(flags: Mapping[int, Flag], first: int = 0) -> list[tuple[int, str, int, int]]:
+    """Return flags as the kernels take them: with features numbered from `first`, and values."""
+    features: dict[str, int] = {}
+    values = {"": 0}
+    rows = []
+    for label, (operator, feature, value) in flags.items():
+        number = features.setdefault(feature, first + len(features))
+        if operator == "E":
+            rows.append(
+                (label, operator, number, features.setdefault(value, first + len(features)))
+            )
+        else:
+            rows.append((label, operator, number, values.setdefault(value, len(values))))
+    return rows

@@ -2,60 +2,110 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 import numpy as np
 
+from fstgrammar._native.algorithms import FlagProduct
+from fstgrammar._native.core import Graph
+from fstgrammar.errors import LimitError
+from fstgrammar.fst.algorithms import budgets
 from fstgrammar.fst.arrays import assemble, relabeled
+from fstgrammar.fst.labels import used_labels
+from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.symbolic import relations
-from fstgrammar.fst.symbolic.numbering import FIRST_LONG_SYMBOL, IDENTITY, Symbols, is_flag
+from fstgrammar.fst.symbolic.alphabet import Flag, flag_rows
+from fstgrammar.fst.symbolic.numbering import FIRST_FLAG, Symbols, is_flag
+from fstgrammar.fst.symbolic.packing import packed, unpacked
 from fstgrammar.fst.symbolic.relations import Relation
-
-# A feature is unset, set to a value, or set to anything but a value.
-_Setting = tuple[bool, str] | None
+from fstgrammar.progress import tell
 
 
-def eliminate(relation: Relation, symbols: Symbols, only: str | None = None) -> Relation:
-    """Return the relation without the flags of one feature, or of all.
+def without_flags(machine: Machine, features: Collection[str] | None = None) -> Machine:
+    """Return a symbol machine without the flags of some features, or of all; see `eliminate`."""
+    symbols = Symbols()
+    return packed(eliminate(unpacked(machine, symbols), symbols, features), symbols)
 
-    Flags count on the upper side, as they do when foma or HFST applies a machine downward.
+
+def eliminate(
+    relation: Relation, symbols: Symbols, features: Collection[str] | None = None
+) -> Relation:
+    """Return the relation without the flags of some features, or of all.
+
+    A path stays if the flags on its upper side hold, and those on its lower side too. So it is one
+    that foma and HFST take in both directions.
+
+    Raises:
+        LimitError: the machine would be too large.
     """
-    features: dict[str, dict[int, tuple[str, str]]] = defaultdict(dict)
-    for label in sorted(filter(is_flag, relation.sigma)):
-        operator, feature, value = [*symbols.name(label)[1:-1].split(".", 2), ""][:3]
-        if only in (None, feature):
-            features[feature][label] = operator, value
-    for flags in features.values():
-        g = relation.graph
-        outputs = np.where(np.isin(g.outputs, list(flags)), 0, g.outputs)
-        erased = Relation(relabeled(g, g.inputs, outputs), relation.sigma)
-        obeyed = relations.compose(_checker(flags, relation.sigma), erased)
-        relation = Relation(obeyed.graph, relation.sigma.difference(flags))
-    return relation
+    flags = symbols.flags(relation.sigma)
+    if features is not None:
+        chosen = _with_compared(features, flags.values())
+        flags = {label: flag for label, flag in flags.items() if flag.feature in chosen}
+    sigma = relation.sigma.difference(flags)
+    if relation.is_empty or flags.keys().isdisjoint(used_labels(relation.graph)):
+        return Relation(relation.graph, sigma)
+    try:
+        graph = obeying(relation.graph, flags).whole(lambda states: tell("removing flags", states))
+    except LimitError:
+        raise LimitError(
+            f"without its flags it needs more than {budgets.MAX_ARCS:,} states and arcs; a file "
+            "named .hfst keeps the flags, and they are obeyed when it is applied"
+        ) from None
+    tell("minimizing", graph.num_states)
+    return relations.reduced(graph, sigma)
+
+
+def obeying(graph: Graph, flags: Mapping[int, Flag]) -> FlagProduct:
+    """Return the paths of a graph, which has a start, that obey some flags on both sides."""
+    differ = graph.inputs != graph.outputs
+    alone = np.union1d(graph.inputs[differ], graph.outputs[differ]).tolist()
+    # Where a feature's flags are on both sides of each arc, one side speaks for both.
+    uneven = _with_compared({flags[x].feature for x in alone if x in flags}, flags.values())
+    on_input = flag_rows(flags)
+    first = 1 + max(max(row[2], row[3] * (row[1] == "E")) for row in on_input)
+    on_output = flag_rows({x: flag for x, flag in flags.items() if flag.feature in uneven}, first)
+    return FlagProduct(graph, on_input, on_output, budgets.MAX_ARCS)
+
+
+def _with_compared(features: Collection[str], flags: Iterable[Flag]) -> set[str]:
+    """Return some features, and those that `E` flags tie to them."""
+    found, pairs = set(features), [set(flag[1:]) for flag in flags if flag.operator == "E"]
+    while more := [pair for pair in pairs if pair & found and pair - found]:
+        found.update(*more)
+    return found
 
 
 def on_both_sides(relation: Relation) -> Relation:
     """Return the relation with each flag that is on one side of an arc on an arc of its own."""
-    g, flags = relation.graph, list(filter(is_flag, relation.sigma))
-    reads, writes = np.isin(g.inputs, flags), np.isin(g.outputs, flags)
-    split = (reads | writes) & (g.inputs != g.outputs)
+    g = apart(relation).graph
+    flagged = np.maximum(g.inputs, g.outputs)
+    sides = (np.where(flagged >= FIRST_FLAG, flagged, labels) for labels in (g.inputs, g.outputs))
+    return relations.reduced(relabeled(g, *sides), relation.sigma)
+
+
+def apart(relation: Relation) -> Relation:
+    """Return the relation with no flag opposite another symbol: one arc reads, the next writes."""
+    g = relation.graph
+    lower, higher = np.minimum(g.inputs, g.outputs), np.maximum(g.inputs, g.outputs)
+    split = (higher >= FIRST_FLAG) & (lower != higher) & (lower != 0)
     between = g.num_states + np.cumsum(split) - 1
-    firsts = np.where(split, g.inputs * reads, g.outputs), np.where(split, between, g.targets)
-    seconds = between, g.outputs * writes, g.outputs, g.weights * 0, g.targets
-    blocks = [(g.sources, g.inputs, firsts[0], g.weights, firsts[1]), [c[split] for c in seconds]]
+    blocks = [
+        (g.sources, g.inputs, g.outputs * ~split, g.weights, np.where(split, between, g.targets)),
+        (between[split], 0, g.outputs[split], 0.0, g.targets[split]),
+    ]
     finals = np.append(g.finals, np.full(split.sum(), np.inf))
-    return relations.reduced(assemble(g.start, finals, blocks), relation.sigma)
+    return Relation(assemble(g.start, finals, blocks), relation.sigma)
 
 
 def doubts(relation: Relation, symbols: Symbols) -> Iterator[str]:
-    """Yield a warning for each flag that will not be obeyed."""
+    """Yield a warning for each flag whose removal changes what the machine does downward."""
     read, written = (set(relation.graph.labels(output)) for output in (False, True))
     for label in sorted(filter(is_flag, written - read)):
-        yield f"{symbols.name(label)} is on the lower side alone, so it is not obeyed"
-    for name in (symbols.name(x) for x in sorted(read) if x >= FIRST_LONG_SYMBOL):
-        if name.startswith("@E."):
-            yield f"{name} is a plain symbol, since foma's E flags are not supported"
+        yield (
+            f"{symbols.name(label)} is on the lower side alone, so foma and HFST obey it only "
+            "upward; a byte machine obeys it in both directions, and an .hfst does as they do"
+        )
 
 
 def shown(relation: Relation, symbols: Symbols) -> Relation:
@@ -72,28 +122,18 @@ def shown(relation: Relation, symbols: Symbols) -> Relation:
 
 def let_pass(relation: Relation, other: Relation) -> Relation:
     """Return a relation that lets through, anywhere, the flags that only `other` names."""
-    flags = [relations.string([x]) for x in sorted(other.sigma - relation.sigma) if is_flag(x)]
-    return relations.ignore(relation, relations.union(*flags)) if flags else relation
+    g, flags = relation.graph, sorted(filter(is_flag, other.sigma - relation.sigma))
+    if not flags or relation.is_empty:
+        return relation
+    relations.check_size(g.num_states * len(flags))
+    states = np.arange(g.num_states)[:, None]
+    blocks = [
+        (g.sources, g.inputs, g.outputs, g.weights, g.targets),
+        (states, flags, flags, 0.0, states),
+    ]
+    return Relation(assemble(g.start, g.finals, blocks), relation.sigma.union(flags))
 
 
-def _checker(flags: dict[int, tuple[str, str]], sigma: frozenset[int]) -> Relation:
-    """Return a machine that copies its input, and adds one feature's flags in any valid order."""
-    settings: dict[_Setting, int] = {None: 0}
-    for operator, value in flags.values():
-        if operator in "PNU":
-            settings.setdefault((operator != "N", value), len(settings))
-    states, copied = np.arange(len(settings))[:, None], [IDENTITY, *sigma.difference(flags)]
-    blocks: list[tuple[object, ...]] = [(states, copied, copied, 0.0, states)]
-    for setting, state in settings.items():
-        for label, (operator, value) in flags.items():
-            if _allows(operator, value, setting):
-                changes = {"P": (True, value), "U": (True, value), "N": (False, value), "C": None}
-                blocks.append((state, 0, label, 0.0, settings[changes.get(operator, setting)]))
-    return Relation(assemble(0, np.zeros(len(settings)), blocks), sigma)
-
-
-def _allows(operator: str, value: str, setting: _Setting) -> bool:
-    has_value = setting == (True, value) if value else setting is not None
-    if operator == "U":
-        return setting is None or has_value or (not setting[0] and setting[1] != value)
-    return {"R": has_value, "D": not has_value}.get(operator, True)
+def compose_around(first: Relation, second: Relation) -> Relation:
+    """Return the composition in which the flags that only one side names pass through the other."""
+    return relations.compose(let_pass(first, second), let_pass(second, first))

@@ -1,4 +1,4 @@
-"""From machines that were made elsewhere to the compact alphabet."""
+"""From machines over bytes, or with plain symbol tables, to symbols."""
 
 from __future__ import annotations
 
@@ -8,15 +8,15 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 import numpy as np
-import pynini
 
 from fstgrammar._native.core import Graph
-from fstgrammar.errors import GrammarError, LimitError
-from fstgrammar.fst.algorithms import to_labels
+from fstgrammar._native.rules import build_lexicon
+from fstgrammar.errors import FstGrammarError, GrammarError, LimitError
 from fstgrammar.fst.algorithms.composition import composed
-from fstgrammar.fst.algorithms.label_conversion import recoder
+from fstgrammar.fst.algorithms.label_conversion import recoder, with_labels
 from fstgrammar.fst.arrays import relabeled
-from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
+from fstgrammar.fst.bridge import FstLike, to_machine
+from fstgrammar.fst.characters import EVERY_CHARACTER, byte_leaders, character_graph
 from fstgrammar.fst.labels import (
     FIRST_GENERATED_LABEL,
     TEXT_END,
@@ -25,75 +25,76 @@ from fstgrammar.fst.labels import (
     used_labels,
 )
 from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.metadata import without_metadata
+from fstgrammar.fst.pushdown import refuse_pushdown
 from fstgrammar.fst.symbolic import relations
-from fstgrammar.fst.symbolic.numbering import (
-    BOUNDARY,
-    FIRST_CHARACTER,
-    IDENTITY,
-    UNKNOWN,
-    Symbols,
-)
+from fstgrammar.fst.symbolic.alphabet import IDENTITY, UNKNOWN, is_symbolic
+from fstgrammar.fst.symbolic.numbering import BOUNDARY, FIRST_CHARACTER, Symbols
+from fstgrammar.fst.symbolic.packing import packed, unpacked
 from fstgrammar.fst.symbolic.relations import Relation
-from fstgrammar.rules.byte_classes import ByteClasses
-from fstgrammar.rules.characters import any_char
-from fstgrammar.rules.lexicons import lexicon
+from fstgrammar.fst.utf8 import NEXT_STATE
 
 MAX_CHARACTERS = 30_000
 """The most characters that a Python machine may treat otherwise than it treats all the rest."""
 
-_SPECIAL = {
-    "<eps>": 0,
-    "@_IDENTITY_SYMBOL_@": IDENTITY,
-    "@_UNKNOWN_SYMBOL_@": UNKNOWN,
-    ".#.": BOUNDARY,
-}
 _PROBE = "\U0010fffd"  # Stands for the characters that a machine does not tell apart.
 _PROBE_LABEL = FIRST_CHARACTER + ord(_PROBE)
 
 
+def to_symbols(machine: Machine) -> Machine:
+    """Return a machine as a symbol machine. Each character of one over bytes becomes a symbol.
+
+    Raises:
+        InputError, LimitError: the machine cannot be said in symbols, or not briefly.
+    """
+    if is_symbolic(machine):
+        return machine
+    symbols = Symbols()
+    try:
+        return packed(lift(without_metadata(machine), symbols), symbols)
+    except FstGrammarError as error:
+        error.message = f"the machine cannot be kept as symbols: {error.message}"
+        raise
+
+
 def from_symbols(machine: Machine, symbols: Symbols) -> Relation:
-    """Return the relation of a machine with symbol tables, foma's special symbols included."""
-    g, sides = machine.graph, []
-    for labels, table in ((g.inputs, machine.input_symbols), (g.outputs, machine.output_symbols)):
-        used, where = np.unique(labels, return_inverse=True)
-        names = [table.symbols.get(label) if table and label else "" for label in used.tolist()]
-        if None in names:
-            raise GrammarError("the machine has a label that is not in its symbol table")
-        new = [_SPECIAL[n] if n in _SPECIAL else symbols.label(n or "") for n in names]
-        sides.append(np.array(new, dtype=np.int64)[where])
-    return _relation(relabeled(g, *sides))
+    """Return the optimized relation of a machine with symbol tables."""
+    relation = unpacked(machine, symbols)
+    if ".#." in symbols:
+        relation = relations.substitute(relation, symbols.label(".#."), BOUNDARY)
+    return relations.reduced(relation.graph, relation.sigma)
 
 
-def lift(value: FstLike, symbols: Symbols) -> Relation:
+def lift(value: FstLike | Machine, symbols: Symbols) -> Relation:
     """Return the relation of a text or a Pynini machine.
 
     Raises:
         GrammarError, LimitError: the machine cannot be said in characters, or not briefly.
     """
-    machine = to_machine(value)
+    refuse_pushdown(machine := to_machine(value))
     if machine.semiring != "tropical":
         raise GrammarError("it must be tropical; convert it with to_semiring")
     kinds = {side.kind for side in alphabets([machine])[0]}
     if kinds == {"symbol"}:
         return from_symbols(machine, symbols)
     if kinds != {"byte"}:
-        machine = to_machine(to_labels(value, "byte"))
+        machine = with_labels(machine, "byte")
     labels = used_labels(machine.graph)
     if max(labels, default=0) >= FIRST_GENERATED_LABEL:
         raise GrammarError("it has Pynini's generated symbols, which have no spelling")
-    fst = to_pynini(Machine(machine.graph))
     if not labels.issuperset(_PROBE.encode()):
         try:
-            wide = to_machine(to_labels(fst, "codepoint", current="byte")).graph
+            wide = with_labels(Machine(machine.graph), "codepoint", "byte").graph
         except LimitError:
             raise _too_many() from None
         return _relation(relabeled(wide, *map(_shifted, (wide.inputs, wide.outputs))))
-    return _lift_open(fst, labels & {TEXT_START, TEXT_END})
+    return _lift_open(machine.graph, labels & {TEXT_START, TEXT_END})
 
 
 def word_list(words: Sequence[str]) -> Relation:
     """Return the language of some words, which are plain text."""
-    return lift(lexicon(filter(None, words)), Symbols())
+    words = [*filter(None, words)]
+    return lift(Machine(build_lexicon(words, words, [0.0] * len(words))), Symbols())
 
 
 def _relation(graph: Graph, named: Sequence[int] = ()) -> Relation:
@@ -106,12 +107,12 @@ def _shifted(codes: relations.Labels) -> relations.Labels:
     return np.where(codes > 0, shifted, 0)
 
 
-def _lift_open(fst: pynini.Fst, edges: set[int]) -> Relation:
+def _lift_open(graph: Graph, edges: set[int]) -> Relation:
     """Lift a machine that reads almost any character. Those that it treats as the probe go."""
-    if _PROBE.encode()[-1] in _written_afresh(to_machine(fst).graph):
+    if _PROBE.encode()[-1] in _written_afresh(graph):
         raise GrammarError("it writes any character; say that part in the notation, with ?")
-    kinds = {"".join(_characters(form, 1)): form for form in _forms(fst)}
-    samples = _on_characters(fst, [*kinds, _PROBE], edges).graph
+    kinds = {"".join(_characters(form, 1)): form for form in _forms(graph)}
+    samples = _on_characters(graph, [*kinds, _PROBE], edges).graph
     arcs: dict[int, list[tuple[object, ...]]] = defaultdict(list)
     columns = samples.inputs, samples.outputs, samples.sources, samples.targets, samples.weights
     for read, written, *rest in zip(*(column.tolist() for column in columns), strict=True):
@@ -124,7 +125,7 @@ def _lift_open(fst: pynini.Fst, edges: set[int]) -> Relation:
     if sum(math.prod(map(len, form)) for form in special) > MAX_CHARACTERS:
         raise _too_many()
     named = [character for form in special for character in _characters(form, MAX_CHARACTERS)]
-    g = _on_characters(fst, [*named, _PROBE], edges).graph
+    g = _on_characters(graph, [*named, _PROBE], edges).graph
     other = np.where(g.inputs == g.outputs, IDENTITY, UNKNOWN)
     sides = (np.where(labels == _PROBE_LABEL, other, labels) for labels in (g.inputs, g.outputs))
     return _relation(relabeled(g, *sides), [FIRST_CHARACTER + ord(c) for c in named])
@@ -140,16 +141,20 @@ def _too_many() -> LimitError:
     )
 
 
-def _forms(fst: pynini.Fst) -> list[tuple[bytes, ...]]:
-    """Return sequences of byte classes. The characters that fit one all fare alike in `fst`."""
-    classes = ByteClasses([fst, any_char()])
-    shapes = classes.shrink(any_char()).paths()
-    forms = []
-    while not shapes.done():
-        forms.append(tuple(classes.members(label) for label in shapes.ilabels()))
+def _forms(graph: Graph) -> list[tuple[bytes, ...]]:
+    """Return sequences of byte classes. The characters that fit one all fare alike in `graph`."""
+    leaders = byte_leaders([graph, character_graph(EVERY_CHARACTER)])
+    members = {b: bytes(np.flatnonzero(leaders == b).tolist()) for b in leaders[1:].tolist()}
+    forms: list[tuple[bytes, ...]] = []
+    pending: list[tuple[int, tuple[bytes, ...]]] = [(0, ())]
+    for state, form in pending:
+        for byte, target in NEXT_STATE[state].items():
+            if byte in members and target:
+                pending.append((target, (*form, members[byte])))
+            elif byte in members:
+                forms.append((*form, members[byte]))
         if len(forms) > MAX_CHARACTERS:
             raise _too_many()
-        shapes.next()
     return forms
 
 
@@ -158,9 +163,9 @@ def _characters(form: tuple[bytes, ...], most: int) -> Iterator[str]:
         yield bytes(code).decode()
 
 
-def _on_characters(fst: pynini.Fst, characters: Sequence[str], edges: set[int]) -> Relation:
+def _on_characters(graph: Graph, characters: Sequence[str], edges: set[int]) -> Relation:
     """Return the paths that read and write only some characters, with one label for each."""
     codes = {(edge,): [BOUNDARY] for edge in sorted(edges)}
     codes |= {tuple(c.encode()): [FIRST_CHARACTER + ord(c)] for c in characters}
     decoder = recoder(codes)
-    return relations.reduced(composed(decoder.inverted(), to_machine(fst).graph, decoder), ())
+    return relations.reduced(composed(decoder.inverted(), graph, decoder), ())

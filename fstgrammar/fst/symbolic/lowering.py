@@ -1,44 +1,55 @@
-"""From the compact alphabet to UTF-8 bytes."""
+"""From symbols to UTF-8 bytes."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import pynini
 
 from fstgrammar._native import rules as kernels
+from fstgrammar._native.algorithms import concatenation, cross_product
 from fstgrammar._native.core import Graph
-from fstgrammar.errors import GrammarError, LimitError
-from fstgrammar.fst.arrays import assemble
-from fstgrammar.fst.bridge import as_fst, to_machine, to_pynini
-from fstgrammar.fst.labels import used_labels
+from fstgrammar.errors import LimitError
+from fstgrammar.fst.arrays import assemble, linear, sorted_by_input
+from fstgrammar.fst.characters import EVERY_CHARACTER, character_graph
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.symbolic import flags, relations
+from fstgrammar.fst.symbolic.alphabet import IDENTITY, UNKNOWN, Flag
 from fstgrammar.fst.symbolic.numbering import (
-    BOUNDARY,
     FIRST_CHARACTER,
+    FIRST_FLAG,
     FIRST_LONG_SYMBOL,
-    IDENTITY,
-    UNKNOWN,
     Symbols,
     is_flag,
 )
+from fstgrammar.fst.symbolic.packing import check_no_boundary, unpacked
 from fstgrammar.fst.symbolic.relations import Relation
-from fstgrammar.rules import automata
-from fstgrammar.rules.characters import EVERY_CHARACTER, character_set
 
 MAX_SYMBOL_LENGTH = 250
 
 
-def to_bytes(relation: Relation, symbols: Symbols) -> pynini.Fst:
-    """Return the byte machine that maps text as foma would: longest symbols first, flags obeyed."""
-    if BOUNDARY in used_labels(relation.graph):
-        raise GrammarError(".#. can stand only in the context of a rule")
-    relation = _longest_symbols_first(flags.eliminate(relation, symbols), symbols)
-    fst = to_pynini(Machine(_spelled(relation, symbols)))
-    fst.arcsort("ilabel")
-    return fst
+def to_bytes(machine: Machine) -> Machine:
+    """Return a symbol machine as a plain machine over bytes; see `byte_machine`."""
+    symbols = Symbols()
+    return byte_machine(unpacked(machine, symbols), symbols)
+
+
+def byte_machine(relation: Relation, symbols: Symbols) -> Machine:
+    """Return the machine that maps text as foma would: longest symbols first, flags obeyed.
+
+    Raises:
+        LimitError: it would be too large.
+    """
+    check_no_boundary(relation)
+    relation = flags.eliminate(_longest_symbols_first(relation, symbols), symbols)
+    return Machine(sorted_by_input(_spelled(relation, symbols)))
+
+
+def bytes_and_flags(machine: Machine) -> tuple[Graph, dict[int, Flag]]:
+    """Return a symbol machine over bytes with its flags still there, and those by their labels."""
+    symbols = Symbols()
+    relation = _longest_symbols_first(unpacked(machine, symbols), symbols)
+    return _spelled(flags.apart(relation), symbols), symbols.flags(relation.sigma)
 
 
 def long_input_symbols(relation: Relation, symbols: Symbols) -> list[str]:
@@ -59,7 +70,8 @@ def _longest_symbols_first(relation: Relation, symbols: Symbols) -> Relation:
         )
     characters = {character for name in names for character in name}
     relation = relations.widened(relation, frozenset(map(symbols.label, characters)))
-    read = {symbols.name(x) for x in relation.graph.labels(output=False) if x >= FIRST_CHARACTER}
+    inputs = relation.graph.labels(output=False)
+    read = {symbols.name(x) for x in inputs if x >= FIRST_CHARACTER and not is_flag(x)}
     # A state is a proper prefix of some symbols, read as one or more tokens. 1 is a whole symbol.
     prefixes = sorted({name[:size] for name in names for size in range(1, len(name))})
     states = {prefix: state for state, prefix in enumerate(prefixes, start=2)}
@@ -77,18 +89,22 @@ def _longest_symbols_first(relation: Relation, symbols: Symbols) -> Relation:
                 arcs.append((states[prefix], symbols.label(token), 1))
             elif whole in states:
                 arcs.append((states[prefix], symbols.label(token), states[whole]))
+    arcs += [(state, flag, state) for flag in filter(is_flag, inputs) for state in states.values()]
     sources, labels, targets = np.array(arcs).T
     finals = np.where(np.arange(len(states) + 2) == 1, 0.0, np.inf)
-    pattern = Machine(assemble(0, finals, [(sources, labels, labels, 0.0, targets)]))
-    return relations.reduced(automata.avoiding(relation.fst, [to_pynini(pattern)]), relation.sigma)
+    pattern = assemble(0, finals, [(sources, labels, labels, 0.0, targets)])
+    return relations.reduced(relations.avoiding(relation.graph, pattern), relation.sigma)
 
 
 def _spelled(relation: Relation, symbols: Symbols) -> Graph:
-    """Put the bytes of its pair of symbols in place of each arc."""
+    """Put the bytes of its pair of symbols in place of each arc. Arcs of flags alone stay."""
     g = relation.graph
     sources, weights, targets = g.sources, g.weights, g.targets
     inputs, outputs = (np.where(x > 0, x - FIRST_CHARACTER, 0) for x in (g.inputs, g.outputs))
     plain = (np.minimum(inputs, outputs) >= 0) & (np.maximum(inputs, outputs) < 0x80)
+    if (flagged := np.maximum(g.inputs, g.outputs) >= FIRST_FLAG).any():
+        inputs[flagged], outputs[flagged] = g.inputs[flagged], g.outputs[flagged]
+        plain |= flagged
     blocks: list[Sequence[object]] = [
         [c[plain] for c in (sources, inputs, outputs, weights, targets)]
     ]
@@ -140,10 +156,12 @@ def _spellings(
         if others is None:
             codes = (x - FIRST_CHARACTER for x in relation.sigma if x < FIRST_LONG_SYMBOL)
             named = sum(1 << code for code in codes if code > 0)
-            others = character_set(EVERY_CHARACTER & ~named)
+            others = character_graph(EVERY_CHARACTER & ~named)
         if read == IDENTITY:
-            yield to_machine(others).graph, group
+            yield others, group
             continue
-        sides = [others if x == UNKNOWN else as_fst(symbols.name(x)) for x in (read, written)]
-        steps = automata.sequence(pynini.cross(sides[0], ""), pynini.cross("", sides[1]))
-        yield relations.reduced(steps, ()).graph, group
+        first, second = (
+            others if x == UNKNOWN else linear([*symbols.name(x).encode()]) for x in (read, written)
+        )
+        halves = [cross_product(first, linear([])), cross_product(linear([]), second)]
+        yield relations.reduced(concatenation(halves, 2), ()).graph, group

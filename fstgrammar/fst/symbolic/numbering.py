@@ -1,12 +1,11 @@
-"""The labels of the compact alphabet that notations are compiled over."""
+"""Labels for the symbols of many machines at once, so that they can be combined."""
 
 from __future__ import annotations
 
-import re
+from collections.abc import Iterable
 
-from fstgrammar._native import rules as kernels
+from fstgrammar.fst.symbolic.alphabet import FLAG, Flag
 
-IDENTITY, UNKNOWN = kernels.IDENTITY, kernels.UNKNOWN
 BOUNDARY = 3
 MARK = 4
 """For a construction's own use; no finished machine has it."""
@@ -16,8 +15,6 @@ FIRST_LONG_SYMBOL = FIRST_CHARACTER + 0x110000
 FIRST_FLAG = 1 << 28
 FIRST_CLASS = 1 << 29
 """From here on, labels stand for lexc's continuation classes."""
-
-FLAG = re.compile(r"@(?:[PNU]\.[^.@\s]+\.[^@\s]+|[RD]\.[^.@\s]+(?:\.[^@\s]+)?|C\.[^.@\s]+)@")
 
 
 class Symbols:
@@ -46,6 +43,11 @@ class Symbols:
         label = flag - FIRST_FLAG + FIRST_LONG_SYMBOL
         self._names[label] = self._names[flag]
         return label
+
+    def flags(self, labels: Iterable[int]) -> dict[int, Flag]:
+        """Return the flags among some labels."""
+        names = ((label, self._names[label]) for label in sorted(filter(is_flag, labels)))
+        return {label: flag for label, name in names if (flag := Flag.of(name))}
 
     def __contains__(self, name: str) -> bool:
         return name in self._labels

@@ -10,21 +10,27 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pynini
 from numpy.typing import NDArray
 
-from fstgrammar._native import rules as kernels
+from fstgrammar._native import algorithms as kernels
 from fstgrammar._native.core import Graph
+from fstgrammar._native.rules import avoid
 from fstgrammar.errors import LimitError
+from fstgrammar.fst.algorithms import budgets
+from fstgrammar.fst.algorithms.epsilon_removal import without_epsilons
 from fstgrammar.fst.algorithms.operands import accepting_part, is_acceptor
 from fstgrammar.fst.algorithms.optimization import optimized
-from fstgrammar.fst.arrays import assemble, linear, relabeled
+from fstgrammar.fst.arrays import assemble, linear, relabeled, reweighted
 from fstgrammar.fst.bridge import to_machine, to_pynini
 from fstgrammar.fst.machine import Machine
-from fstgrammar.fst.symbolic.numbering import BOUNDARY, IDENTITY, MARK, UNKNOWN, is_flag
-from fstgrammar.rules import automata
+from fstgrammar.fst.symbolic.alphabet import IDENTITY, UNKNOWN
+from fstgrammar.fst.symbolic.numbering import BOUNDARY, MARK, is_flag
+
+if TYPE_CHECKING:
+    import pynini
 
 Labels = NDArray[np.integer]
 
@@ -58,12 +64,12 @@ class Relation:
 
 def check_size(arcs: int) -> None:
     """Raise `LimitError` for a machine that is too large to go on with."""
-    if arcs > automata.MAX_ARCS:
+    if arcs > budgets.MAX_ARCS:
         raise too_large()
 
 
 def too_large() -> LimitError:
-    return LimitError(f"it needs more than {automata.MAX_ARCS:,} arcs")
+    return LimitError(f"it needs more than {budgets.MAX_ARCS:,} arcs")
 
 
 def reduced(machine: Graph | pynini.Fst, sigma: Iterable[int]) -> Relation:
@@ -82,7 +88,7 @@ def string(labels: Sequence[int]) -> Relation:
 
 EPSILON = string([])
 ANY = string([IDENTITY])
-ANYTHING = reduced(ANY.fst.star, ())
+ANYTHING = reduced(kernels.closure(ANY.graph), ())
 
 
 def widened(
@@ -133,18 +139,22 @@ def sigma_of(relations: Iterable[Relation]) -> frozenset[int]:
     return frozenset[int]().union(*(relation.sigma for relation in relations))
 
 
-def _joined(join: Callable[..., pynini.Fst], parts: Sequence[Relation]) -> Relation:
+def _joined(join: Callable[[list[Graph]], Graph], parts: Sequence[Relation]) -> Relation:
     parts = harmonized(parts, with_flags=False)
     check_size(sum(part.graph.num_arcs for part in parts))
-    return reduced(join(*(part.fst for part in parts)), sigma_of(parts))
+    return reduced(join([part.graph for part in parts]), sigma_of(parts))
 
 
 def union(*parts: Relation) -> Relation:
-    return _joined(pynini.union, parts)
+    return _joined(kernels.union_of, parts)
 
 
 def concatenate(*parts: Relation) -> Relation:
-    return _joined(automata.sequence, parts)
+    return _joined(_in_a_row, parts)
+
+
+def _in_a_row(graphs: list[Graph]) -> Graph:
+    return kernels.concatenation(graphs, len(graphs))
 
 
 def repeat(relation: Relation, least: int, most: int | None) -> Relation:
@@ -152,11 +162,16 @@ def repeat(relation: Relation, least: int, most: int | None) -> Relation:
     check_size(4 * relation.graph.num_arcs * (most or least))
     if most == 0 or (relation.is_empty and least == 0):
         return Relation(EPSILON.graph, relation.sigma)
-    return reduced(pynini.closure(relation.fst, least, most or 0), relation.sigma)
+    if most is None:
+        graph = _in_a_row([*[relation.graph] * least, kernels.closure(relation.graph)])
+    else:
+        graph = kernels.concatenation([relation.graph] * most, least)
+    return reduced(graph, relation.sigma)
 
 
 def weighted(relation: Relation, weight: float) -> Relation:
-    return reduced(relation.fst + pynini.accep("", weight=weight), relation.sigma)
+    ending = reweighted(EPSILON.graph, lambda zeros: zeros + float(np.float32(weight)))
+    return reduced(_in_a_row([relation.graph, ending]), relation.sigma)
 
 
 def invert(relation: Relation) -> Relation:
@@ -173,7 +188,7 @@ def substitute(relation: Relation, old: int, new: int) -> Relation:
 
 
 def reverse(relation: Relation) -> Relation:
-    return reduced(pynini.reverse(relation.fst), relation.sigma)
+    return reduced(kernels.reversal(relation.graph), relation.sigma)
 
 
 def upper(relation: Relation) -> Relation:
@@ -192,7 +207,7 @@ def compose(first: Relation, second: Relation) -> Relation:
 
 def _product(first: Graph, second: Graph) -> Graph:
     try:
-        return kernels.compose(first, second, automata.MAX_ARCS)
+        return kernels.compose(first, second, True, budgets.MAX_ARCS)
     except LimitError:
         raise too_large() from None
 
@@ -201,7 +216,7 @@ def cross(first: Relation, second: Relation) -> Relation:
     """Return each string of one language paired with each of another, aligned from the left."""
     first, second = harmonized([first, second], with_flags=False)
     check_size(first.graph.num_arcs * second.graph.num_arcs)
-    pairs = to_machine(pynini.cross(first.fst, second.fst)).graph
+    pairs = kernels.cross_product(first.graph, second.graph)
     inputs, outputs = (np.where(x == IDENTITY, UNKNOWN, x) for x in (pairs.inputs, pairs.outputs))
     crossed = Relation(relabeled(pairs, inputs, outputs), sigma_of([first, second]))
     # Composition restores the copy beside each arc from one unknown symbol to another.
@@ -217,12 +232,21 @@ def subtract(first: Relation, second: Relation) -> Relation:
     """Return the paths of one that the other lacks, whatever the other's weights."""
 
     def difference(kept: Graph, dropped: Graph) -> Graph:
-        edge = automata.one_of([MARK])
-        framed = [automata.sequence(edge, to_pynini(Machine(g)), edge) for g in (kept, dropped)]
-        rest = automata.avoiding(framed[0], framed[1:])
-        return to_machine(rest.relabel_pairs([(MARK, 0)], [(MARK, 0)])).graph
+        edge = linear([MARK])
+        g = avoiding(*(_in_a_row([edge, graph, edge]) for graph in (kept, dropped)))
+        labels = np.where(g.inputs == MARK, 0, g.inputs)
+        return relabeled(g, labels, labels)
 
     return _on_pairs(difference, first, second)
+
+
+def avoiding(graph: Graph, pattern: Graph) -> Graph:
+    """Return the paths whose input has no stretch that an acceptor accepts. It must lack ""."""
+    unweighted = accepting_part(Machine(reweighted(pattern, np.zeros_like)))
+    try:
+        return avoid(graph, without_epsilons(unweighted), budgets.MAX_ARCS)
+    except LimitError:
+        raise too_large() from None
 
 
 def _on_pairs(operate: Callable[[Graph, Graph], Graph], *operands: Relation) -> Relation:

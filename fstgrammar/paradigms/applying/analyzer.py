@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from fstgrammar.errors import FormatError, FstGrammarError, InputError, check_count
 from fstgrammar.files.streams import StrPath, display_name
@@ -14,6 +13,7 @@ from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import read_metadata
 from fstgrammar.paradigms.applying.generation import Form, make_request
 from fstgrammar.paradigms.applying.learned import Learned
+from fstgrammar.paradigms.applying.lexical import Lexical
 from fstgrammar.paradigms.models.model import FORMAT_VERSION, KIND, Settings
 from fstgrammar.paradigms.models.tiers import TIERS
 from fstgrammar.paradigms.paradigm import Paradigm
@@ -29,9 +29,6 @@ from fstgrammar.paradigms.results import (
 from fstgrammar.paradigms.tables.table import tidy
 from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK
 from fstgrammar.text import capitals, tokens
-
-if TYPE_CHECKING:
-    from fstgrammar.paradigms.applying.lexical import Lexical
 
 _KNOWN = frozenset({ATTESTED, LEXICON, TIERS[0]})
 
@@ -60,9 +57,7 @@ class Analyzer:
         self._guesser = guesser
         self._source: Learned | Lexical
         if fields is None:
-            from fstgrammar.paradigms.applying import lexical  # NumPy is slow to import.
-
-            self._source = lexical.Lexical(plain, max_work)
+            self._source = Lexical(plain, max_work)
         else:
             self._source = Learned(plain[0], fields, max_work)
 
@@ -209,7 +204,7 @@ def load(path: StrPath, key: Keys = None, *, guesser: StrPath | Analyzer | None 
     if guesser is not None and not isinstance(guesser, Analyzer):
         guesser = load(guesser)
     try:
-        machines = [machine for _, machine in read_machines(path, key)]
+        machines = [machine for _, machine in read_machines(path, key, symbols=True)]
     except FormatError as error:
         if not error.message.startswith("not an OpenFst file"):
             raise

@@ -9,17 +9,16 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 
-import numpy as np
-
 from fstgrammar._native.core import Graph
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning, InputError
 from fstgrammar.fst.labels import Alphabet, alphabets
 from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.symbolic.alphabet import FIRST_SYMBOL, flags_of, is_symbolic, names_of
 from fstgrammar.paradigms.applying.generation import Form, Request, has_form
 from fstgrammar.paradigms.results import LEXICON, Analysis, Inflection
 from fstgrammar.paradigms.tables.tags import part_of_speech, select_cells
 from fstgrammar.runtime.results import Result
-from fstgrammar.runtime.transducer import Transducer
+from fstgrammar.runtime.transducer import Transducer, with_tail
 
 MAX_RESULTS = 10_000
 """A lexicon with a loop may have no end of analyses, or of forms."""
@@ -115,6 +114,10 @@ class Lexical:
         side, is_first = self._side, self._generates
         tagged = self._machines[0 if is_first else -1]
         labels = tagged.graph.labels(output=not is_first)
+        if is_symbolic(tagged):
+            generator = Transducer(*self._machines, max_work=self._max_work)
+            tags = _tags_graph(tagged, labels)
+            return with_tail(generator if is_first else generator.inverse(), tags)
         arcs = [(0, label, label, 0) for label in labels] + [(1, 0, label, 1) for label in labels]
         arcs += [(0, 0, label, 1) for label in labels if side.name(label).startswith(_MARKS)]
         first = Machine(_graph(arcs), tagged.semiring, side.table, side.table)
@@ -127,10 +130,28 @@ class Lexical:
         return Transducer(first, *rest, labels=side.kind, separator="", max_work=self._max_work)
 
 
+def _tags_graph(machine: Machine, labels: Sequence[int]) -> Graph:
+    """Return an acceptor of the tags after a lemma. Letters follow only a mark that is spelled out.
+
+    That leaves out compounds, of which there is no end.
+    """
+    names, flags = names_of(machine), flags_of(machine)
+    arcs = []
+    for label in (x for x in labels if x >= FIRST_SYMBOL and x not in flags):
+        is_whole, is_mark = len(names[label]) > 1, names[label].startswith(_MARKS)
+        if is_mark:
+            arcs += [(source, label, label, 1 if is_whole else 2) for source in range(3)]
+        else:
+            arcs += [(source, label, label, source) for source in ((1, 2) if is_whole else (2,))]
+    return _graph(arcs)
+
+
 def _graph(arcs: Sequence[tuple[int, int, int, int]]) -> Graph:
-    """Return a graph of two final states, from each arc's source, labels and target."""
+    """Return a graph of three final states, from each arc's source, labels and target."""
+    import numpy as np  # It is slow to import, and analysis does without.
+
     sources, inputs, outputs, targets = np.array(arcs).T
-    return Graph.from_arrays(0, np.zeros(2), sources, inputs, outputs, np.zeros(len(arcs)), targets)
+    return Graph.from_arrays(0, np.zeros(3), sources, inputs, outputs, np.zeros(len(arcs)), targets)
 
 
 def _likeliest(costs: Mapping[Form, float]) -> list[Form]:
@@ -159,4 +180,4 @@ def count_tags(machines: Sequence[Machine]) -> tuple[int, int]:
 
 def _count_marks(graph: Graph, side: Alphabet, output: bool) -> int:
     marks = [label for label in graph.labels(output) if side.name(label).startswith(_MARKS)]
-    return int(np.isin(graph.outputs if output else graph.inputs, marks).sum())
+    return graph.count_labels(marks, output)

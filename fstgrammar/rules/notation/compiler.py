@@ -6,23 +6,27 @@ import os
 from collections.abc import Mapping, Sequence
 from itertools import islice
 from pathlib import Path
-
-import pynini
+from typing import TYPE_CHECKING
 
 from fstgrammar.errors import FstGrammarError, GrammarError, InputError
 from fstgrammar.files.streams import StrPath
-from fstgrammar.fst.bridge import FstLike
+from fstgrammar.fst.bridge import FstLike, to_pynini
 from fstgrammar.fst.formats.att_dialects import read_att_symbols
 from fstgrammar.fst.labels import check_text
+from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.symbolic import flags
 from fstgrammar.fst.symbolic.lifting import from_symbols, lift
-from fstgrammar.fst.symbolic.lowering import to_bytes
+from fstgrammar.fst.symbolic.lowering import byte_machine
+from fstgrammar.fst.symbolic.packing import packed
 from fstgrammar.rules import provenance
 from fstgrammar.rules.notation.core.places import Place, Source
 from fstgrammar.rules.notation.lexc import compile_lexc
 from fstgrammar.rules.notation.xfst.evaluation import Environment, Value, limited
 from fstgrammar.rules.notation.xfst.parser import parse
 from fstgrammar.rules.notation.xfst.script import run_script
+
+if TYPE_CHECKING:
+    import pynini
 
 
 def regex(
@@ -49,7 +53,7 @@ def regex(
             error.message = f"the definition of {name} cannot be used: {error.message}"
             raise
         environment.definitions[name] = value.named(name, node.place)
-    return provenance.record(finish(environment.evaluate(node), environment))
+    return provenance.record(to_pynini(finish(environment.evaluate(node), environment)))
 
 
 def compile_files(paths: StrPath | Sequence[StrPath], encoding: str | None = None) -> pynini.Fst:
@@ -57,14 +61,21 @@ def compile_files(paths: StrPath | Sequence[StrPath], encoding: str | None = Non
 
     It maps the upper side to the lower. Raises as `regex` does.
     """
+    return provenance.record(to_pynini(compile_machine(paths, encoding)))
+
+
+def compile_machine(
+    paths: StrPath | Sequence[StrPath], encoding: str | None = None, *, symbols: bool = False
+) -> Machine:
+    """Do the work of `compile_files`. With `symbols`, return a symbol machine."""
     environment = Environment()
-    return provenance.record(finish(evaluate_files(paths, environment, encoding), environment))
+    return finish(evaluate_files(paths, environment, encoding), environment, symbols=symbols)
 
 
 def compile_att(path: StrPath, encoding: str | None = None) -> pynini.Fst:
     """Return the byte machine of AT&T text whose symbols spell text, as foma's and HFST's do."""
     environment = Environment()
-    return finish(_import_att(path, environment, encoding), environment)
+    return to_pynini(finish(_import_att(path, environment, encoding), environment))
 
 
 def evaluate_files(
@@ -95,19 +106,19 @@ def _import_att(path: StrPath, environment: Environment, encoding: str | None) -
     return Value.of(relation, Place(Source(name, name), 0, len(name)))
 
 
-def finish(value: Value, environment: Environment) -> pynini.Fst:
-    """Return a value's byte machine, with a warning that names the step that left it empty."""
+def finish(value: Value, environment: Environment, *, symbols: bool = False) -> Machine:
+    """Return a value's machine, with a warning that names the step that left it empty."""
     place = value.steps[-1].place
-    for doubt in islice(flags.doubts(value.relation, environment.symbols), 5):
+    for doubt in islice(flags.doubts(value.relation, environment.symbols), 0 if symbols else 5):
         place.warn(doubt)
     try:
         with limited(place, "the machine over bytes"):
-            fst = to_bytes(value.relation, environment.symbols)
+            machine = (packed if symbols else byte_machine)(value.relation, environment.symbols)
     except GrammarError as error:
         raise place.error(error.message) from None
     if value.emptied_by is not None:
         step = value.emptied_by
         step.place.warn(f"the grammar accepts nothing; it became empty at {step.name}")
-    elif fst.start() < 0:
+    elif machine.graph.start < 0:
         place.warn("the grammar accepts nothing, since no path obeys its flags and long symbols")
-    return fst
+    return machine

@@ -8,15 +8,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
-import pynini
 
 from fstgrammar._native import rules as kernels
+from fstgrammar._native.algorithms import union_of
 from fstgrammar.errors import FstGrammarError, closest
 from fstgrammar.fst.arrays import assemble, linear
-from fstgrammar.fst.bridge import to_machine
 from fstgrammar.fst.labels import used_labels
 from fstgrammar.fst.symbolic import relations
-from fstgrammar.fst.symbolic.numbering import FIRST_CHARACTER, FIRST_CLASS, FLAG
+from fstgrammar.fst.symbolic.alphabet import FLAG
+from fstgrammar.fst.symbolic.numbering import FIRST_CHARACTER, FIRST_CLASS
 from fstgrammar.fst.symbolic.relations import Relation
 from fstgrammar.rules.notation.core.places import Place, Source
 from fstgrammar.rules.notation.xfst.evaluation import Environment, Value, limited
@@ -187,7 +187,7 @@ class _Reader:
         used = used_labels(g)
         entries = Relation(g, frozenset(label for label in used if label < FIRST_CLASS))
         parts = relations.harmonized([entries, *self.expressions], with_flags=False)
-        g = to_machine(pynini.union(*(part.fst for part in parts))).graph
+        g = union_of([part.graph for part in parts])
         is_link, is_last = g.inputs >= FIRST_CLASS, g.inputs % 2 == 1
         homes = g.num_states + (g.inputs - FIRST_CLASS) // 2
         block = (

@@ -95,7 +95,7 @@ def _read_file(path: StrPath, encoding: str | None) -> Graph:
     if file_kind(path) is None:
         return _counted(read_counts(path, encoding))
     try:
-        return _of_machines([machine for _, machine in read_machines(path)])
+        return _of_machines([machine for _, machine in read_machines(path, symbols=True)])
     except InputError as error:
         error.path = display_name(path)
         raise

@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from fstgrammar._native.core import Graph, costs_to_final
 from fstgrammar.errors import InputError, NegativeCycleError
 from fstgrammar.fst.algorithms import compose, optimize
 from fstgrammar.fst.algorithms.label_conversion import with_labels
-from fstgrammar.fst.arrays import projected
+from fstgrammar.fst.arrays import projected, relabeled
 from fstgrammar.fst.bridge import handed_over, to_machine
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import model_kind, read_metadata
+from fstgrammar.fst.symbolic.alphabet import IDENTITY, UNKNOWN, is_symbolic
+from fstgrammar.fst.symbolic.composition import compose_symbols
+from fstgrammar.fst.symbolic.lowering import to_bytes
 from fstgrammar.paradigms.applying.lexical import count_tags
 from fstgrammar.paradigms.models import model as morphology
 from fstgrammar.spelling.model import KIND
@@ -30,9 +36,15 @@ def vocabulary(machines: Sequence[Machine]) -> Graph | list[str]:
         tables = (paradigm.table(word) for paradigm in paradigms for word in paradigm.words)
         return [form for t in tables for form in (t.lemma, *(form for form, _ in t.forms))]
     read, written = count_tags(machines)
-    whole = to_machine(compose(*map(handed_over, machines))) if machines[1:] else machines[0]
+    if any(map(is_symbolic, machines)):
+        whole = compose_symbols(machines) if machines[1:] else machines[0]
+    else:
+        whole = to_machine(compose(*map(handed_over, machines))) if machines[1:] else machines[0]
     table = whole.output_symbols if read > written else whole.input_symbols
     side = Machine(projected(whole.graph, output=read > written), whole.semiring, table, table)
+    if is_symbolic(side):
+        labels = np.where(side.graph.inputs == UNKNOWN, IDENTITY, side.graph.inputs)
+        side = to_bytes(replace(side, graph=relabeled(side.graph, labels, labels)))
     graph = to_machine(optimize(handed_over(with_labels(side, "byte", separator="")))).graph
     try:
         costs_to_final(graph)

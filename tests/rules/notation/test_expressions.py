@@ -6,10 +6,10 @@ import pynini
 import pytest
 
 from fstgrammar import FstGrammarWarning, GrammarError, LimitError, Transducer, to_labels
+from fstgrammar.fst.algorithms import budgets
 from fstgrammar.rules import (
     any_char,
     any_of,
-    automata,
     category,
     char_range,
     lexicon,
@@ -170,7 +170,7 @@ def test_an_error_has_its_place_and_a_caret(expression, column, cause):
     ids=["brackets", "prefixes", "count", "repeats", "subsets"],
 )
 def test_limits(expression, cause, monkeypatch):
-    monkeypatch.setattr(automata, "MAX_ARCS", 200_000)
+    monkeypatch.setattr(budgets, "MAX_ARCS", 200_000)
     with pytest.raises(LimitError, match=cause):
         regex(expression)
 
@@ -187,9 +187,8 @@ def test_the_deepest_nesting_and_long_chains_compile():
         ("x [a & b] y", "1:4: the grammar accepts nothing; it became empty at a & b"),
         ("a .o. a -> b .o. c .o. c -> d", "1:18: .* empty at c"),
         ('"@R.F.x@" a', "no path obeys its flags"),
-        ('0:"@R.F.x@" a', "lower side alone"),
+        ('0:"@P.F.x@" a', "lower side alone"),
         ("a -> ε", "ε is a plain symbol here; for foma's, write 0"),
-        ('"@E.F.x@" a', "E flags are not supported"),
         ("a* @-> x", "matches the empty string"),
     ],
 )

@@ -35,6 +35,11 @@ class Outputs {
     close(out, cost_of(path));
   }
 
+  void add(std::string_view text, double cost) {
+    const auto* bytes = reinterpret_cast<const unsigned char*>(text.data());
+    close(std::copy_n(bytes, text.size(), open(text.size())), cost);
+  }
+
   // `moves` runs from the end of the input to its start.
   void add(const Program& program, const std::vector<const Move*>& moves) {
     size_t most = moves.size();

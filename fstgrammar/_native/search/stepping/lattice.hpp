@@ -1,6 +1,8 @@
 // The paths that a machine or a cascade has for one input, as a graph over their outputs.
 #pragma once
 
+#include <string_view>
+
 #include "core/paths/trim.hpp"
 #include "search/stepping/stepper.hpp"
 
@@ -39,6 +41,16 @@ class LatticeBuilder {
       output = next;
     }
     add_arc(source, output, weight, target);
+  }
+
+  // One arc for each byte.
+  void add_text(State source, std::string_view text, double weight, State target) {
+    for (; text.size() > 1; text.remove_prefix(1)) {
+      const State between = add_state(positions_[target]);
+      add_arc(std::exchange(source, between), static_cast<unsigned char>(text[0]),
+              std::exchange(weight, 0), between);
+    }
+    add_arc(source, text.empty() ? kEpsilon : static_cast<unsigned char>(text[0]), weight, target);
   }
 
   Lattice finish(State start) { return {graph_.finish(start), std::move(positions_)}; }

@@ -10,7 +10,8 @@ from fstgrammar.fst.arrays import linear
 from fstgrammar.fst.bridge import to_machine
 from fstgrammar.fst.labels import TEXT_END, TEXT_START, used_labels
 from fstgrammar.fst.symbolic import relations
-from fstgrammar.fst.symbolic.numbering import BOUNDARY, IDENTITY, MARK, UNKNOWN
+from fstgrammar.fst.symbolic.alphabet import IDENTITY, UNKNOWN
+from fstgrammar.fst.symbolic.numbering import BOUNDARY, MARK
 from fstgrammar.fst.symbolic.relations import EPSILON, Relation
 from fstgrammar.rules.automata import any_string, avoiding, language, one_of, sequence
 from fstgrammar.rules.derivations import Side

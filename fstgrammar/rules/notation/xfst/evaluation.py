@@ -16,7 +16,6 @@ from fstgrammar.fst.symbolic import relations as r
 from fstgrammar.fst.symbolic.numbering import BOUNDARY, Symbols
 from fstgrammar.fst.symbolic.relations import Relation
 from fstgrammar.rules.notation.core.places import Place
-from fstgrammar.rules.notation.xfst import contexts
 from fstgrammar.rules.notation.xfst.parser import Node
 
 MAX_CALLS = 10_000
@@ -151,10 +150,8 @@ class Environment:
 
     def _compose(self, whole: Value, value: Value) -> Value:
         first, second, step = whole.relation, value.relation, value.steps[0]
-        if self.flag_is_epsilon:
-            first, second = flags.let_pass(first, second), flags.let_pass(second, first)
         with limited(step.place, f"composing with {step.name}"):
-            relation = r.compose(first, second)
+            relation = (flags.compose_around if self.flag_is_epsilon else r.compose)(first, second)
         cause = whole.emptied_by or value.emptied_by or step
         return Value(relation, [*whole.steps, *value.steps], cause if relation.is_empty else None)
 
@@ -190,9 +187,11 @@ class Environment:
                 return r.string([BOUNDARY])
             case "concatenate":
                 return r.concatenate(*operands)
-            case "replace":
-                return contexts.replace(node.value, node.place, self._relation)
-            case "restrict":
+            case "replace" | "restrict":
+                from fstgrammar.rules.notation.xfst import contexts  # Only rules need Pynini.
+
+                if node.kind == "replace":
+                    return contexts.replace(node.value, node.place, self._relation)
                 return contexts.restrict(node.operands[0], node.value, self._relation)
             case "suffixed":
                 relation = operands[0]

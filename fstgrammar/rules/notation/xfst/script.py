@@ -175,8 +175,8 @@ class _Script:
                 whole = reduce(_ON_ALL[command], (value.relation for value in values))
                 self.stack = [Value.of(whole, place, values)]
         elif command == "eliminate":
-            top, feature = self.pop(place), words[1] if len(words) > 1 else None
-            relation = flags.eliminate(top.relation, environment.symbols, feature)
+            top, features = self.pop(place), words[1:] or None
+            relation = flags.eliminate(top.relation, environment.symbols, features)
             self.stack.append(Value.of(relation, place, [top]))
         elif command == "clear":
             self.stack.clear()

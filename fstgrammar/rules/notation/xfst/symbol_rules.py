@@ -19,7 +19,8 @@ import numpy as np
 
 from fstgrammar._native.core import Graph
 from fstgrammar.fst.symbolic import relations
-from fstgrammar.fst.symbolic.numbering import BOUNDARY, IDENTITY, MARK
+from fstgrammar.fst.symbolic.alphabet import IDENTITY
+from fstgrammar.fst.symbolic.numbering import BOUNDARY, MARK
 from fstgrammar.fst.symbolic.relations import Relation
 from fstgrammar.rules.notation.xfst.diagrams import Diagrams, after, decisions
 

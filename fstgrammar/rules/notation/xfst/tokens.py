@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fstgrammar.fst.symbolic.numbering import FLAG
+from fstgrammar.fst.symbolic.alphabet import FLAG
 from fstgrammar.rules.notation.core.places import Place, Source
 
 BLANKS = re.compile(r"(?:\s++|[#!][^\n]*+)*+")
