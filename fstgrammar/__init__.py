@@ -37,6 +37,7 @@ if TYPE_CHECKING:
         to_labels,
         to_semiring,
     )
+    from fstgrammar.fst.formats.conversion import convert
     from fstgrammar.fst.formats.store import read_fst, save
     from fstgrammar.fst.inspection import diff, sample, words
     from fstgrammar.fst.inspection.notebook import draw
@@ -64,6 +65,7 @@ else:
             ],
             ".fst.inspection": ["diff", "sample", "words"],
             ".fst.inspection.notebook": ["draw"],
+            ".fst.formats.conversion": ["convert"],
             ".fst.formats.store": ["read_fst", "save"],
             ".runtime": ["Piece", "Result", "Results", "Transducer", "load"],
         },
@@ -89,6 +91,7 @@ __all__ = [
     "Results",
     "Transducer",
     "compose",
+    "convert",
     "determinize",
     "diff",
     "draw",

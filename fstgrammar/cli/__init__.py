@@ -38,7 +38,7 @@ _SECTIONS = {
         ),
     },
     "Change a machine": {
-        "convert": "machines.files",
+        "convert": "machines.convert",
         **dict.fromkeys(["compose", "optimize", "determinize", "minimize"], "machines.algorithms"),
         **dict.fromkeys(["remove-epsilons", "push", "normalize"], "machines.algorithms"),
         "train-weights": "machines.weights",

@@ -49,6 +49,20 @@ def exercise_ngrams(path):
     return "applied"
 
 
+def exercise_formats(path):
+    import fstgrammar
+    from fstgrammar.fst.formats.store import read_machines
+
+    try:
+        machines = dict(read_machines(path, symbols=True))
+        for suffix in (".hfst", ".hfstol", ".att", ".fomabin"):
+            fstgrammar.save(machines, again := path.with_name(f"again{suffix}"))
+            read_machines(again, symbols=True)
+    except fstgrammar.FstGrammarError as error:
+        return type(error).__name__
+    return exercise(path)
+
+
 def exercise(path):
     import fstgrammar
 
@@ -73,9 +87,10 @@ if __name__ == "__main__":
     originals = [Path(name) for name in sys.argv[3:]]
     outcomes = Counter()
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "mutant")
         for seed in range(int(sys.argv[2])):
             original = originals[seed % len(originals)]
+            path = Path(folder, "mutant" + original.suffix)
             path.write_bytes(mutate(original.read_bytes(), random.Random(seed)))
-            outcomes[(exercise_ngrams if original.stem == "ngram" else exercise)(path)] += 1
+            exercises = {"ngram": exercise_ngrams, "flags": exercise_formats}
+            outcomes[exercises.get(original.stem, exercise)(path)] += 1
     print(outcomes["applied"], outcomes["FormatError"], dict(outcomes))

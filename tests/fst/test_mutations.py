@@ -1,5 +1,6 @@
 """The loader and the search on damaged files, under AddressSanitizer and UBSan."""
 
+import gzip
 import os
 import subprocess
 import sys
@@ -12,9 +13,10 @@ import pywrapfst
 import fstgrammar
 from fstgrammar import ngram
 from fstgrammar.rules import network, ref
+from tests.fuzzing.subjects import FILES
 from tests.machines import TRIALS, machine
 
-MUTATIONS = 1500 * TRIALS
+MUTATIONS = 2000 * TRIALS
 ARCS = [
     (0, "a", "b", 0.5, 0),
     (0, "b", "", -1, 1),
@@ -47,6 +49,13 @@ def write_samples(folder):
     model = ngram.train(["a b é", "b a a b"], smoothing="witten-bell")
     for name in ("ngram.fst", "ngram.arpa"):
         model.save(folder / name)
+    (text := folder / "flags.att").write_text(FILES["flags.att"])
+    fstgrammar.convert(text, packed := folder / "flags.fomabin")
+    packed.write_bytes(gzip.decompress(packed.read_bytes()))
+    fstgrammar.convert(text, folder / "flags.hfstol")
+    text.write_text(FILES["flags.att"] + "--\n0 1 a b 0.5\n0 0 é @0@\n1 2\n")
+    fstgrammar.convert(text, folder / "flags.hfst")
+    fstgrammar.convert(text, folder / "flags.weighted", output_format="hfstol")
     return sorted(folder.iterdir())
 
 

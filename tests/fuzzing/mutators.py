@@ -86,6 +86,10 @@ def packed_record(content, rng):
     return gzip.compress(record(gzip.decompress(content), rng), 1)
 
 
+def packed_text(content, rng):
+    return gzip.compress(text(gzip.decompress(content), rng), 1)
+
+
 def workbook(content, rng):
     if rng.random() < 0.1:
         return binary(content, rng)

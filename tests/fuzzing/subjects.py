@@ -5,9 +5,19 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from fstgrammar import convert
 from tests.files.spreadsheets import workbook as make_workbook
 from tests.files.test_every_reader import SAMPLES
-from tests.fuzzing.mutators import machine, model, packed_record, record, text, workbook
+from tests.fuzzing.mutators import (
+    binary,
+    machine,
+    model,
+    packed_record,
+    packed_text,
+    record,
+    text,
+    workbook,
+)
 from tests.rules.notation.test_files import LEXC
 from tests.rules.notation.test_mutated_sources import SCRIPT
 
@@ -18,6 +28,9 @@ FILES = {name: content for name, (content, _) in SAMPLES.items()} | {
     "costs.tsv": "input\toutput\tcount\nbad\tbat\t2.5\na\ta\t1\n",
     "quoted.csv": 'Title\ninput;output;weight\n"a;""b";c;0,5\nd;"e\nf";1\n',
     "numbers.att": "0\t1\t97\t98\t0.5\n1\t1\t0\t99\t2\n1\t2\t98\t0\n2\t1.5\n1\n",
+    "flags.att": "0\t1\t@P.F.x@\t@P.F.x@\n0\t1\tb a\t@0@\n1\t1\t\t\t+V\n1\t2\t@R.F.x@\t@R.F.x@\n"
+    "2\t2\t@_IDENTITY_SYMBOL_@\t@_IDENTITY_SYMBOL_@\n2\t1\td\t@_UNKNOWN_SYMBOL_@\n2\n",
+    "sections.att": "0\t1\tb\tε\t0.500000\t\n1\t0.000000\n--\n0\t1\t \t<n>\t0.000000\t\n1\t1\n",
     "lattice.att": "0 1 turn 0.5\n1 2 the\n2 3 fan 1\n2 3 light 2\n3 3 <eps> 1\n3 4 on\n4 0.5\n",
     "bigrams.arpa": "\\data\\\nngram 1=4\nngram 2=2\n\n\\1-grams:\n-99\t<s>\t-0.3\n-0.5\t</s>\n"
     "-0.5\tthe\t-0.2\n-1\t<unk>\n\n\\2-grams:\n-0.1\t<s> the\n-0.2\tthe </s>\n\n\\end\\\n",
@@ -41,6 +54,12 @@ GRAMMAR += "cfg cnf {} -o out.cfg", "cfg compile {} -o out.fst", "cfg eval {} tr
 GRAMMAR += "cfg parse {} on '' --semiring inside", "cfg train --grammar {} --text on.txt -o out.cfg"
 MACHINE = "apply {} bad walk+V --nbest 2", "info {}", "words {}", "convert {} -o out.att"
 MACHINE += "optimize {} -o out.fst", "sample {}", "draw {} -o out.dot", "shortest-paths {}"
+SYMBOLS = (
+    "convert {} -o out.hfstol",
+    "convert {} -o out.foma",
+    "convert {} -o out.fst",
+    *MACHINE[:4],
+)
 SPELLING = "spell correct {} 'Teh cta.'", "spell correct {} --words teh --nbest 3", "spell show {}"
 BITEXT = "bitext align {} en-es.tsv", "bitext eval {} en-es.tsv"
 SHARDED = tuple(command.format("sharded") for command in NGRAMS)
@@ -62,6 +81,11 @@ SUBJECTS = {
     "book.xlsx": Subject(workbook, BUILD),
     "att.att": Subject(text, ("convert {} -o out.fst", *BUILD)),
     "numbers.att": Subject(text, ("convert {} --numbers -o out.fst", *BUILD)),
+    "flags.att": Subject(text, SYMBOLS),
+    "sections.att": Subject(text, (*SYMBOLS, "convert {} -o out.att --to lttoolbox")),
+    "flags.hfst": Subject(binary, SYMBOLS),
+    "flags.hfstol": Subject(binary, SYMBOLS),
+    "flags.fomabin": Subject(packed_text, SYMBOLS),
     "lattice.att": Subject(text, ("cfg parse commands.cfg --lattice {}",)),
     "bigrams.arpa": Subject(text, NGRAMS),
     "text.txt": Subject(text, ("ngram train {} -o out.fst", "ngram perplexity ngram.fst {}")),
@@ -132,6 +156,8 @@ def write_samples(folder):
         shutil.copytree(TESTS / source, folder, dirs_exist_ok=True)
     for name, content in {**FILES, "on.txt": "on\nturn the fan on\nThe price fell .\n"}.items():
         (folder / name).write_text(content)
+    for suffix in ("hfst", "hfstol", "fomabin"):
+        convert(folder / "flags.att", folder / f"flags.{suffix}")
     rows = [["input", "output", "weight"], ["a", "b", 0.5], ["c", True, 2], ["d", 12, None]]
     content = make_workbook(rows, merged=["C3:C4"], formats={"B4": "000"}, hidden=["B"], B=[["x"]])
     (folder / "book.xlsx").write_bytes(content)

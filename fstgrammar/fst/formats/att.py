@@ -7,15 +7,15 @@ from collections.abc import Collection
 
 from fstgrammar._native.core import renumber_labels, write_att
 from fstgrammar.errors import InputError
-from fstgrammar.files.streams import StrPath, display_name
+from fstgrammar.files.streams import StrPath, display_name, read_chunks
 from fstgrammar.files.text import read_lines
 from fstgrammar.fst.formats.att_text import (
     OPENFST_EPSILONS,
     PEERS_EPSILONS,
     Text,
+    cut_chunks,
     escape,
     is_number,
-    read_text,
     unescape,
 )
 from fstgrammar.fst.formats.binary import OpenFstObject, as_machine
@@ -70,7 +70,7 @@ def read_att(
         InputError: a line is malformed; the error has its number.
     """
     tabs_only = False if input_symbols and output_symbols else None
-    text = read_text(path, encoding, acceptor=acceptor, tabs_only=tabs_only)
+    text = cut_chunks(read_chunks(path), path, encoding, acceptor=acceptor, tabs_only=tabs_only)
     for line in text.separators:
         message = "a second machine begins here; read such a file with `fstc convert`"
         raise InputError(message, path=text.name, line=line)

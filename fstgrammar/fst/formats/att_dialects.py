@@ -9,16 +9,16 @@ from typing import Literal
 
 from fstgrammar._native import core
 from fstgrammar.errors import FstGrammarWarning, InputError
-from fstgrammar.files.streams import StrPath
+from fstgrammar.files.streams import StrPath, read_chunks
 from fstgrammar.fst.formats import numbering
 from fstgrammar.fst.formats.att_text import (
     ESCAPES,
     OPENFST_EPSILONS,
     PEERS_EPSILONS,
     Text,
+    cut_chunks,
     escape,
     is_number,
-    read_text,
     unescape,
 )
 from fstgrammar.fst.machine import Machine
@@ -42,7 +42,8 @@ def read_att_symbols(
         InputError: a line is malformed; the error has its number.
     """
     tabs_only = None if dialect is None else dialect != "hfst"
-    return symbol_machines(read_text(path, encoding, tabs_only=tabs_only), dialect)
+    text = cut_chunks(read_chunks(path), path, encoding, tabs_only=tabs_only)
+    return symbol_machines(text, dialect)
 
 
 def symbol_machines(text: Text, dialect: Dialect | None) -> list[Machine]:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from fstgrammar._native import core
 from fstgrammar.errors import FstGrammarWarning, InputError
 from fstgrammar.files.streams import StrPath, display_name
-from fstgrammar.files.text import read_utf8
+from fstgrammar.files.text import join_blocks, split_blocks
 
 OPENFST_EPSILONS = ("<eps>", "<epsilon>")
 PEERS_EPSILONS = ("@0@", "@_EPSILON_SYMBOL_@")
@@ -53,15 +54,15 @@ class Text(NamedTuple):
         warnings.warn(f"{self.name}:{line}: {message}", FstGrammarWarning, stacklevel=2)
 
 
-def read_text(
-    path: StrPath, encoding: str | None, *, acceptor: bool = False, tabs_only: bool | None = None
+def cut_chunks(
+    chunks: Iterator[bytes],
+    path: StrPath,
+    encoding: str | None = None,
+    *,
+    acceptor: bool = False,
+    tabs_only: bool | None = None,
 ) -> Text:
-    """Read a file; see `cut_text`."""
-    return cut_text(display_name(path), read_utf8(path, encoding), acceptor, tabs_only)
-
-
-def cut_text(name: str, data: bytes, acceptor: bool, tabs_only: bool | None) -> Text:
-    """Cut lines of UTF-8 into fields.
+    """Cut the content of a file into fields.
 
     foma separates fields only by tabs, and OpenFst and HFST by spaces too. If `tabs_only` is None,
     a space within a field is part of a symbol, unless it looks like padding or precedes a weight.
@@ -69,6 +70,8 @@ def cut_text(name: str, data: bytes, acceptor: bool, tabs_only: bool | None) -> 
     Raises:
         InputError: a line is malformed; the error has its number.
     """
+    name = display_name(path)
+    data = join_blocks(split_blocks(chunks, name, encoding), path)
     if tabs_only is not None:
         return _cut(name, data, acceptor, tabs_only)
     try:

@@ -37,8 +37,12 @@ def suffix_of(path: StrPath) -> str:
 
 def keeps_symbols(path: StrPath) -> bool:
     """Return whether `save` writes symbol machines under this name."""
-    is_folder = os.fspath(path).endswith("/") or Path(path).is_dir()
-    return suffix_of(path) in SYMBOL_SUFFIXES and not is_folder
+    return suffix_of(path) in SYMBOL_SUFFIXES and not is_folder(path)
+
+
+def is_folder(path: StrPath) -> bool:
+    """Return whether an output is a folder, or is to be one."""
+    return os.fspath(path).endswith("/") or Path(path).is_dir()
 
 
 def file_kind(path: StrPath) -> Kind | None:

@@ -4,29 +4,36 @@ from __future__ import annotations
 
 import os
 import re
-import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fstgrammar.errors import FormatError, FstGrammarWarning, InputError, LimitError
-from fstgrammar.files.atomic import write_file, write_files
+from fstgrammar.errors import FormatError, InputError
 from fstgrammar.files.streams import StrPath, check_size, display_name, read_chunks
-from fstgrammar.fst.formats.archive import archive_bytes, read_archive
-from fstgrammar.fst.formats.binary import FST_MAGIC, OpenFstObject, as_machine, from_bytes, to_bytes
+from fstgrammar.fst.formats import writers
+from fstgrammar.fst.formats.archive import read_archive
+from fstgrammar.fst.formats.binary import FST_MAGIC, OpenFstObject, as_machine, from_bytes
 from fstgrammar.fst.formats.foma import read_nets
 from fstgrammar.fst.formats.hfst import HFST_MAGIC, read_hfst
 from fstgrammar.fst.formats.hfstol import read_bare_lookups
-from fstgrammar.fst.formats.kinds import Kind, binary_kind, is_att_name, read_head
+from fstgrammar.fst.formats.kinds import (
+    SYMBOL_SUFFIXES,
+    Kind,
+    binary_kind,
+    is_att_name,
+    keeps_symbols,
+    read_head,
+    suffix_of,
+)
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.pushdown import refuse_pushdown
-from fstgrammar.fst.symbolic.alphabet import is_symbolic
 
 if TYPE_CHECKING:
     import pynini
 
 Keys = str | Sequence[str] | None
+Entries = list[tuple[str, Machine]]
 
 _FOREIGN = {
     rb"HFST3\0": "a file of an early HFST; convert it with `hfst-fst2fst --openfst-tropical`",
@@ -56,23 +63,11 @@ def read_machines(
             f"expected the path of a file, not a {type(path).__name__}; to apply a machine that "
             "is in memory, use `Transducer(fst)`"
         )
-    name = display_name(path)
-    try:
-        kind, entries = _read(path)
-    except FormatError as error:
-        raise FormatError(error.message, path=name) from None
-    machines = dict(entries)
-    if kind != "openfst":
-        # The name of an only machine tends to be the commands that made it.
-        stem = [Path(name).stem] if len(entries) == 1 else []
-        names = stem or _distinct_keys([given for given, _ in entries])
-        entries = list(zip(names, (machine for _, machine in entries), strict=True))
-        machines = (machines if stem else {}) | dict(entries)
-    keys = ([key] if isinstance(key, str) else key) if key else []
-    for missing in (k for k in keys if k not in machines):
-        raise InputError(f"no machine has the key {missing!r}; {_list_keys(entries)}", path=name)
-    entries = [(k, machines[k]) for k in keys] or entries
-    return entries if symbols else [(k, _plain(machine, name)) for k, machine in entries]
+    chunks = read_chunks(path)
+    entries = read_begun(read_head(chunks), chunks, path, key)
+    return (
+        entries if symbols else [(k, writers.as_plain(m, display_name(path))) for k, m in entries]
+    )
 
 
 def read_one(path: StrPath, key: str | None = None, *, symbols: bool = False) -> Machine:
@@ -82,10 +77,10 @@ def read_one(path: StrPath, key: str | None = None, *, symbols: bool = False) ->
     """
     entries = read_machines(path, key, symbols=True)
     if len(entries) > 1:
-        message = f"choose one of its machines with --key; {_list_keys(entries)}"
+        message = f"choose one of its machines with --key; {list_keys(entries)}"
         raise InputError(message, path=display_name(path))
     refuse_pushdown(entries[0][1], display_name(path))
-    return entries[0][1] if symbols else _plain(entries[0][1], display_name(path))
+    return entries[0][1] if symbols else writers.as_plain(entries[0][1], display_name(path))
 
 
 def read_fst(path: StrPath, key: str | None = None) -> pynini.Fst:
@@ -102,67 +97,92 @@ def read_fst(path: StrPath, key: str | None = None) -> pynini.Fst:
 def save(
     machines: OpenFstObject | Machine | Mapping[str, OpenFstObject | Machine], path: StrPath
 ) -> None:
-    """Write one machine or several named ones as plain OpenFst files, whole or not at all.
+    """Write one machine or several named ones, whole or not at all. The name chooses the format.
 
-    A path that ends in `.far` gets an archive. A folder gets `NAME.fst` for each machine; so does
-    a path that ends in a slash, or that has no suffix when there are several machines.
+    `.hfst`, `.hfstol`, `.att`, `.foma` and `.fomabin` are the formats of HFST and foma, which keep
+    symbols and flags. Any other name gets plain OpenFst, and `.far` an archive. A folder gets
+    `NAME.fst` for each machine; so does a path that ends in a slash, or that has no suffix when
+    there are several machines. A further `.gz`, `.bz2` or `.xz` compresses a file.
+
+    A trained model would lose its data in a binary of HFST or foma, and a log machine its semiring.
+    They are written as plain OpenFst under such a name too, with a warning.
 
     Raises:
-        InputError: the path does not suit the number of machines.
+        InputError: the path does not suit the machines or their number.
         OutputError: the system refused the write.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"save takes the machine and then a path, not a {type(path).__name__}")
-    target = Path(path)
-    given = machines if isinstance(machines, Mapping) else {target.stem: machines}
+    kind = SYMBOL_SUFFIXES[suffix_of(path)] if keeps_symbols(path) else "openfst"
+    stem = Path(path).stem if kind == "openfst" else ""
+    given = machines if isinstance(machines, Mapping) else {stem: machines}
     named = {key: as_machine(m) for key, m in given.items()}
-    if target.suffix.lower() == ".att":
-        raise InputError(
-            "write an .fst file, and make AT&T text of it with `fstc convert`", path=path
+    writers.check_not_script(path)
+    if kind == "openfst":
+        writers.write_openfst(named, path)
+    elif lost := next(filter(None, map(writers.beyond_symbols, named.values())), None):
+        cause = f"the format of this name cannot hold {lost}"
+        if kind == "att" or len(named) > 1:
+            message = f"{cause}; write .fst or .far, and take the arcs from it with `fstc convert`"
+            raise InputError(message, path=path)
+        writers.write_openfst(named, path)
+        writers.warn(
+            path, f"{cause}, so the file is OpenFst's; `fstc convert` takes the arcs alone"
         )
-    if target.suffix.lower() == ".arpa":
-        raise InputError("ARPA is for n-gram models; write it with `fstc ngram convert`", path=path)
-    to_stream = os.fspath(path) == "-"
-    if target.suffix.lower() == ".far" or (to_stream and len(named) > 1):
-        write_file(path, archive_bytes(named))
-        if list(named) != sorted(named):
-            warnings.warn(
-                f"{os.fspath(path)}: an archive is in the order of its keys, so as a cascade it "
-                f"runs {', '.join(sorted(named))}; for another order, number the names or give "
-                "the keys when you apply it",
-                FstGrammarWarning,
-                stacklevel=2,
-            )
-    elif target.is_dir() or os.fspath(path).endswith("/") or (len(named) > 1 and not target.suffix):
-        for key in (key for key in named if not key or re.search(r"[/\\\0]", key)):
-            raise InputError(f"{key!r} cannot be the name of a file", path=path)
-        write_files({target / f"{key}.fst": to_bytes(m) for key, m in named.items()})
-    elif len(named) == 1:
-        write_file(path, to_bytes(*named.values()))
+    elif kind == "att":
+        writers.write_dialect(named, path, "hfst")
     else:
-        message = f"it can hold one machine, not {len(named)}; write a .far archive or a folder"
-        raise InputError(message, path=path)
+        writers.write_binary(named, path, kind)
 
 
-def _read(path: StrPath) -> tuple[Kind, list[tuple[str, Machine]]]:
-    chunks = read_chunks(path)
-    head = read_head(chunks)
-    if kind := binary_kind(head):
-        return kind, _parse(kind, _whole(head, chunks, path), display_name(path))
-    if not is_att_name(path):
-        raise _foreign(head)
-    from fstgrammar.files.text import join_blocks, split_blocks
+def read_begun(head: bytes, chunks: Iterator[bytes], path: StrPath, key: Keys) -> Entries:
+    """Return the machines of a file as they are, when its head has been taken from its chunks."""
+    name = display_name(path)
+    try:
+        if kind := binary_kind(head):
+            entries = _parse(kind, _whole(head, chunks, path), name)
+        elif is_att_name(path):
+            entries = _read_text(chain([head], chunks), path)
+        else:
+            raise _foreign(head)
+    except FormatError as error:
+        raise FormatError(error.message, path=name) from None
+    return chosen(entries, name, key, rename=kind != "openfst")
+
+
+def chosen(entries: Entries, name: str, key: Keys, *, rename: bool) -> Entries:
+    """Return the entries of a file that `key` names, or all. `rename` makes keys of their names."""
+    machines = dict(entries)
+    if rename and len(entries) == 1:
+        # The name of an only machine tends to be the commands that made it.
+        entries = [(Path(name).stem, entries[0][1])]
+        machines |= dict(entries)
+    elif rename:
+        keys = _distinct_keys([given for given, _ in entries])
+        entries = list(zip(keys, (machine for _, machine in entries), strict=True))
+        machines = dict(entries)
+    wanted = ([key] if isinstance(key, str) else key) if key else []
+    for missing in (k for k in wanted if k not in machines):
+        raise InputError(f"no machine has the key {missing!r}; {list_keys(entries)}", path=name)
+    return [(k, machines[k]) for k in wanted] or entries
+
+
+def list_keys(entries: Entries) -> str:
+    """Return the end of a message about which machine to choose."""
+    more = f" and {len(entries) - 20} more" * (len(entries) > 20)
+    return f"it holds {', '.join(repr(key[:60]) for key, _ in entries[:20])}{more}"
+
+
+def _read_text(chunks: Iterator[bytes], path: StrPath) -> Entries:
     from fstgrammar.fst.formats import att_dialects, att_text
 
-    name = display_name(path)
-    lines = join_blocks(split_blocks(chain([head], chunks), name), path)
-    text = att_text.cut_text(name, lines, acceptor=False, tabs_only=None)
+    text = att_text.cut_chunks(chunks, path)
     if att_dialects.is_openfst(text):
         raise FormatError(
             "this is OpenFst's AT&T text, it seems; compile it with `fstc convert`, which has "
             "flags for its symbol tables and semiring, and --from foma if its digits are symbols"
         )
-    return "att", [("", machine) for machine in att_dialects.symbol_machines(text, None)]
+    return [("", machine) for machine in att_dialects.symbol_machines(text, None)]
 
 
 def _whole(head: bytes, chunks: Iterable[bytes], path: StrPath) -> bytes:
@@ -173,7 +193,7 @@ def _whole(head: bytes, chunks: Iterable[bytes], path: StrPath) -> bytes:
     return b"".join(pieces)
 
 
-def _parse(kind: Kind, data: bytes, name: str) -> list[tuple[str, Machine]]:
+def _parse(kind: Kind, data: bytes, name: str) -> Entries:
     if data.startswith(FST_MAGIC):
         return [(Path(name).stem, from_bytes(data))]
     if kind == "openfst":
@@ -196,25 +216,8 @@ def _distinct_keys(names: Sequence[str]) -> list[str]:
     return list(keys)
 
 
-def _plain(machine: Machine, path: StrPath) -> Machine:
-    if not is_symbolic(machine):
-        return machine
-    from fstgrammar.fst.symbolic.lowering import to_bytes as lowered
-
-    try:
-        return lowered(machine)
-    except LimitError as error:
-        message = f"the machine over bytes is too large: {error.message}"
-        raise LimitError(message, path=path) from None
-
-
 def _foreign(head: bytes) -> FormatError:
     for pattern, kind in _FOREIGN.items():
         if re.match(pattern, head):
             return FormatError(f"not an OpenFst file: it is {kind}")
     return FormatError("not an OpenFst file; make one from a grammar or a table with `fstc build`")
-
-
-def _list_keys(entries: Sequence[tuple[str, Machine]]) -> str:
-    more = f" and {len(entries) - 20} more" * (len(entries) > 20)
-    return f"it holds {', '.join(repr(key[:60]) for key, _ in entries[:20])}{more}"

@@ -72,12 +72,6 @@ def compile_machine(
     return finish(evaluate_files(paths, environment, encoding), environment, symbols=symbols)
 
 
-def compile_att(path: StrPath, encoding: str | None = None) -> pynini.Fst:
-    """Return the byte machine of AT&T text whose symbols spell text, as foma's and HFST's do."""
-    environment = Environment()
-    return to_pynini(finish(_import_att(path, environment, encoding), environment))
-
-
 def evaluate_files(
     paths: StrPath | Sequence[StrPath], environment: Environment, encoding: str | None
 ) -> Value:
