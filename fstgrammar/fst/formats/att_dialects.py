@@ -29,8 +29,8 @@ Dialect = Literal["foma", "hfst", "lttoolbox"]
 _EPSILON = "ε"  # Of lttoolbox.
 _GREEK = re.compile("[\u0391-\u03b4\u03b6-\u03c9]")
 _SIX_DECIMALS = re.compile(rb"[^\n]*\t-?\d+[.,]\d{6}\t?\n")
-_PADDED_ARC = re.compile(rb"(?m)^\d+\t\d+\t[^\t\n]+\t[^\t\n]+(\t[^\t\n]+)?\t$")
-_PADDED_FINAL = re.compile(rb"(?m)^\d+(\t[^\t\n]*)?\t+$")
+_PADDED_ARC = re.compile(rb"(?m)^\d+\t\d+\t[^\t\n]+\t[^\t\n]+(\t[^\t\n]+)?\t *$")
+_PADDED_FINAL = re.compile(rb"(?m)^\d+(\t[^\t\n]*)?\t+ *$")
 
 
 def read_att_symbols(

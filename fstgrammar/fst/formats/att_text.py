@@ -16,7 +16,7 @@ OPENFST_EPSILONS = ("<eps>", "<epsilon>")
 PEERS_EPSILONS = ("@0@", "@_EPSILON_SYMBOL_@")
 ESCAPES = {" ": "@_SPACE_@", "\t": "@_TAB_@", "\n": "@_NEWLINE_@", "\r": "@_RETURN_@"}
 
-_PADDED = re.compile(r" +\S.*|.*\S +|\S+ +[-+]?\d+([.,]\d+)?")
+_WITH_WEIGHT = re.compile(r" *\S+ +[-+]?\d+([.,]\d+)? *")
 _TRANSLATION = str.maketrans(ESCAPES)
 
 
@@ -48,7 +48,8 @@ class Text(NamedTuple):
 
     def from_zero(self) -> Text:
         """Return the text with state 0 as the start of each machine that has one."""
-        return _cut(self.name, self.data, self.is_acceptor, self.tabs_only, from_zero=True)
+        again = _cut(self.name, self.data, self.is_acceptor, self.tabs_only, from_zero=True)
+        return self._replace(graphs=again.graphs)
 
     def warn(self, line: int, message: str) -> None:
         warnings.warn(f"{self.name}:{line}: {message}", FstGrammarWarning, stacklevel=2)
@@ -81,14 +82,17 @@ def cut_chunks(
             return _cut(name, data, acceptor, tabs_only=False)
         except InputError as other:
             raise max(error, other, key=lambda e: e.line or 0) from None
-    for field in (f for f in text.fields if " " in f.text and _PADDED.fullmatch(f.text)):
+    spaced = [field for field in text.fields if " " in field.text]
+    weighted = [field for field in spaced if _WITH_WEIGHT.fullmatch(field.text)]
+    for field in (weighted or [f for f in spaced if f != _trimmed(f)])[:1]:
         text.warn(
             field.line,
             f"the space in {field.text[:60]!r} is taken to separate fields; if it is part of a "
             "symbol, read the file with `fstc convert --from foma`",
         )
+    if weighted:
         return _cut(name, data, acceptor, tabs_only=False)
-    return text
+    return text._replace(fields=list(map(_trimmed, text.fields)))
 
 
 def escape(symbol: str) -> str:
@@ -107,6 +111,10 @@ def unescape(field: str) -> str:
 def is_number(field: str) -> bool:
     """Return whether a field could be the number of a label."""
     return field.isascii() and field.isdigit() and len(field) <= 10
+
+
+def _trimmed(field: Field) -> Field:
+    return field._replace(text=field.text.strip(" ") or " ")
 
 
 def _cut(name: str, data: bytes, acceptor: bool, tabs_only: bool, from_zero: bool = False) -> Text:

@@ -59,6 +59,8 @@ def test_a_space_that_may_separate_fields_is_pointed_out(fstc):
     assert (transducer.best("a"), "m.att:1: the space" in warning) == (("b", 0.5), True)
     transducer, warning = converted(fstc, "0\t1\ta\tb 0.5\n1\n", "--from foma")
     assert (transducer.best("a"), warning) == (("b 0.5", 0), "")
+    transducer, warning = converted(fstc, "0\t1\tgo home\tb  \n1  \n")
+    assert (transducer("go home"), "the space in 'b  '" in warning) == ("b", True)
 
 
 @pytest.mark.parametrize("options", ["", "-H"])
