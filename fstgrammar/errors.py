@@ -193,7 +193,14 @@ def closest(word: str, known: Iterable[str], *, slip: bool = False) -> str | Non
     if len(word) < 3:
         return None
     most = 1 + (len(word) > 6)
-    near = (name for name in known if len(name) > 2 and abs(len(name) - len(word)) <= most)
+    letters = set(word.lower())
+    near = (
+        name
+        for name in known
+        if len(name) > 2
+        and abs(len(name) - len(word)) <= most
+        and len(letters.symmetric_difference(name.lower())) <= 2 * most
+    )
     edits, name = min(((_edits(word.lower(), n.lower()), n) for n in near), default=(most + 1, ""))
     return name if edits <= most else None
 

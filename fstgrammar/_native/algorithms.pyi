@@ -81,6 +81,10 @@ def remove_epsilons(graph: NoisyGraph, budget: Budget) -> NoisyGraph:
 def determinize(graph: NoisyGraph, letter: Letter, budget: Budget) -> NoisyGraph:
     """With `Letter.INPUT`, an input with two outputs is a `LimitError` that says "outputs"."""
 
+def is_unweighted(graph: Graph) -> bool: ...
+def minimize_unweighted(graph: Graph, budget: Budget) -> Graph:
+    """The minimal tropical graph that is deterministic in its pairs, for one without weights."""
+
 def merge_states(graph: NoisyGraph) -> NoisyGraph:
     """Merge states whose paths differ by a constant cost. A deterministic graph becomes minimal."""
 

@@ -53,6 +53,12 @@ class Graph:
     def trimmed(self) -> Graph:
         """The same paths without the states that lie on none of them."""
 
+    def renumbered(self, old: list[int], new: list[int]) -> Graph:
+        """With each old label replaced by its new one, on both sides."""
+
+    def sorted_by_input(self) -> Graph:
+        """With each state's arcs in the order of their labels."""
+
     def is_cyclic(self) -> bool: ...
     def labels(self, output: bool) -> list[int]:
         """The distinct labels of one side, in order, without epsilon."""

@@ -53,10 +53,3 @@ def projected(graph: Graph, *, output: bool) -> Graph:
     """Return the acceptor of one side."""
     labels = graph.outputs if output else graph.inputs
     return relabeled(graph, labels, labels)
-
-
-def sorted_by_input(g: Graph) -> Graph:
-    """Return a graph in which each state's arcs are in the order of their labels."""
-    order = np.lexsort((g.outputs, g.inputs))
-    columns = (g.sources, g.inputs, g.outputs, g.weights, g.targets)
-    return Graph.from_arrays(g.start, g.finals, *(column[order] for column in columns))

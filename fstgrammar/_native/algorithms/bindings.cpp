@@ -8,6 +8,7 @@
 #include "algorithms/rational.hpp"
 #include "algorithms/state_merging.hpp"
 #include "algorithms/sums/log_distance.hpp"
+#include "algorithms/unweighted_minimization.hpp"
 #include "binding.hpp"
 
 namespace fstgrammar {
@@ -56,6 +57,8 @@ NB_MODULE(algorithms, m) {
   m.def("accepting_part", accepting_part, "graph"_a, "log"_a, WithoutGil());
   m.def("remove_epsilons", remove_epsilons, "graph"_a, "budget"_a, WithoutGil());
   m.def("determinize", determinize, "graph"_a, "letter"_a, "budget"_a, WithoutGil());
+  m.def("is_unweighted", is_unweighted, "graph"_a);
+  m.def("minimize_unweighted", minimize_unweighted, "graph"_a, "budget"_a, WithoutGil());
   m.def("merge_states", merge_states, "graph"_a, WithoutGil());
   m.def("push_by_suffixes", push_by_suffixes, "graph"_a, WithoutGil());
   m.def("log_costs_to_final", log_costs_to_final, "graph"_a, "iterate"_a, "quick_steps"_a,

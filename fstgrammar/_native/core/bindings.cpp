@@ -10,6 +10,7 @@
 #include "core/graph_queries.hpp"
 #include "core/paths/trim.hpp"
 #include "core/paths/tropical_distance.hpp"
+#include "core/relabeling.hpp"
 #include "core/text/tab_separated.hpp"
 
 namespace fstgrammar {
@@ -139,6 +140,8 @@ NB_MODULE(core, m) {
           "inverted", [](const Graph& g) { return inverted(g); }, WithoutGil())
       .def(
           "trimmed", [](const Graph& g) { return trim(g); }, WithoutGil())
+      .def("renumbered", renumbered, "old"_a, "new"_a, WithoutGil())
+      .def("sorted_by_input", sorted_by_input, WithoutGil())
       .def("is_cyclic", is_cyclic, WithoutGil())
       .def("labels", distinct_labels, "output"_a, WithoutGil())
       .def("count_labels", count_labels, "labels"_a, "output"_a, WithoutGil())

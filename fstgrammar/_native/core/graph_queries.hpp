@@ -8,13 +8,11 @@
 namespace fstgrammar {
 
 inline std::vector<Label> distinct_labels(const Graph& graph, bool output) {
-  std::vector<bool> is_listed(1 << 16);
-  std::vector<Label> labels;
+  std::vector<Label> labels, recent(std::min<size_t>(graph.arcs.size(), 1 << 13) | 1);
   for (const Arc& arc : graph.arcs) {
     const Label label = output ? arc.output : arc.input;
-    if (label == kEpsilon || (label < 1 << 16 && is_listed[label])) continue;
-    if (label < 1 << 16) is_listed[label] = true;
-    labels.push_back(label);
+    Label& slot = recent[static_cast<uint32_t>(label) % static_cast<uint32_t>(recent.size())];
+    if (label != kEpsilon && std::exchange(slot, label) != label) labels.push_back(label);
   }
   std::sort(labels.begin(), labels.end());
   labels.erase(std::unique(labels.begin(), labels.end()), labels.end());

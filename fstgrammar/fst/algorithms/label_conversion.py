@@ -13,7 +13,7 @@ from fstgrammar._native.core import Graph
 from fstgrammar.errors import InputError, LimitError
 from fstgrammar.fst.algorithms.composition import composed
 from fstgrammar.fst.algorithms.operands import is_acceptor
-from fstgrammar.fst.arrays import assemble, projected, sorted_by_input
+from fstgrammar.fst.arrays import assemble, projected
 from fstgrammar.fst.bridge import FstLike, handed_over, to_machine
 from fstgrammar.fst.labels import (
     LABEL_KINDS,
@@ -92,7 +92,7 @@ def with_labels(
     elif coders[0] is not None:
         result = composed(coders[0].inverted(), result)
     tables = [side.table if side.kind == kind else table for side in sides]
-    converted = Machine(sorted_by_input(result), machine.semiring, *tables)
+    converted = Machine(result.sorted_by_input(), machine.semiring, *tables)
     if kind != "symbol" and alphabets([converted])[0][0].kind != kind:
         converted = _marked(converted, kind)
     return converted

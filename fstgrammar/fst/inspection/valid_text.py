@@ -13,7 +13,7 @@ from fstgrammar._native.core import Graph, costs_to_final
 from fstgrammar.errors import InputError
 from fstgrammar.fst.algorithms.composition import composed
 from fstgrammar.fst.algorithms.label_conversion import with_labels
-from fstgrammar.fst.arrays import assemble, linear, sorted_by_input
+from fstgrammar.fst.arrays import assemble, linear
 from fstgrammar.fst.bridge import FstLike, to_machine
 from fstgrammar.fst.labels import LabelKind, alphabets
 from fstgrammar.fst.machine import Machine
@@ -93,7 +93,7 @@ def text_paths(fst: FstLike | Machine, side: Side, labels: LabelKind | None) -> 
     paths = Graph.from_arrays(g.start, finals, *arcs)
     tags = [x for x in g.labels(True) if 0xFF < x <= 0x10FFFF and not 0xD800 <= x <= 0xDFFF]
     paths = paths.trimmed() if is_symbolic(machine) else composed(texts(), paths, texts(also=tags))
-    return TextPaths(sorted_by_input(paths.inverted() if side == "output" else paths), flags)
+    return TextPaths((paths.inverted() if side == "output" else paths).sorted_by_input(), flags)
 
 
 def starts_character(label: int) -> bool:

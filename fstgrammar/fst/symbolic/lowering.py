@@ -10,7 +10,7 @@ from fstgrammar._native import rules as kernels
 from fstgrammar._native.algorithms import concatenation, cross_product
 from fstgrammar._native.core import Graph
 from fstgrammar.errors import LimitError
-from fstgrammar.fst.arrays import assemble, linear, sorted_by_input
+from fstgrammar.fst.arrays import assemble, linear
 from fstgrammar.fst.characters import EVERY_CHARACTER, character_graph
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.symbolic import flags, relations
@@ -42,7 +42,7 @@ def byte_machine(relation: Relation, symbols: Symbols) -> Machine:
     """
     check_no_boundary(relation)
     relation = flags.eliminate(_longest_symbols_first(relation, symbols), symbols)
-    return Machine(sorted_by_input(_spelled(relation, symbols)))
+    return Machine(_spelled(relation, symbols).sorted_by_input())
 
 
 def bytes_and_flags(machine: Machine) -> tuple[Graph, dict[int, Flag]]:

@@ -36,9 +36,13 @@ def unpacked(machine: Machine, symbols: Symbols) -> Relation:
         return new[np.searchsorted([0, *used], graph.outputs if output else graph.inputs)]
 
     g, table = machine.graph.trimmed(), machine.input_symbols
-    graph = relabeled(g, side(g, table, False), side(g, machine.output_symbols, True))
-    named = map(label_of, table.symbols.values()) if table and is_symbolic(machine) else ()
-    return Relation(graph, frozenset(x for x in used_labels(graph).union(named) if x > UNKNOWN))
+    if table and is_symbolic(machine):
+        labels = [*map(label_of, table.symbols.values())]
+        graph = g.renumbered([*table.symbols], labels)
+    else:
+        graph = relabeled(g, side(g, table, False), side(g, machine.output_symbols, True))
+        labels = [*used_labels(graph)]
+    return Relation(graph, frozenset(label for label in labels if label > UNKNOWN))
 
 
 def packed(relation: Relation, symbols: Symbols) -> Machine:
@@ -46,10 +50,8 @@ def packed(relation: Relation, symbols: Symbols) -> Machine:
     g = relation.graph
     check_no_boundary(relation)
     by_name = dict(sorted((symbols.name(x), x) for x in relation.sigma - {BOUNDARY}))
-    old = np.array([*range(FIRST_SYMBOL), *by_name.values()], np.int32)
-    order = np.argsort(old)
-    inputs, outputs = (order[np.searchsorted(old[order], x)] for x in (g.inputs, g.outputs))
-    return symbol_machine(relabeled(g, inputs, outputs), by_name)
+    new = range(FIRST_SYMBOL, FIRST_SYMBOL + len(by_name))
+    return symbol_machine(g.renumbered([*by_name.values()], [*new]), by_name)
 
 
 def check_no_boundary(relation: Relation) -> None:

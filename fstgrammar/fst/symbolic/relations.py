@@ -22,7 +22,7 @@ from fstgrammar.errors import LimitError
 from fstgrammar.fst.algorithms import budgets
 from fstgrammar.fst.algorithms.epsilon_removal import without_epsilons
 from fstgrammar.fst.algorithms.operands import accepting_part, is_acceptor
-from fstgrammar.fst.algorithms.optimization import optimized
+from fstgrammar.fst.algorithms.optimization import optimized_graph
 from fstgrammar.fst.arrays import assemble, linear, relabeled, reweighted
 from fstgrammar.fst.bridge import to_machine, to_pynini
 from fstgrammar.fst.machine import Machine
@@ -76,7 +76,7 @@ def reduced(machine: Graph | pynini.Fst, sigma: Iterable[int]) -> Relation:
     """Return the relation of a machine, optimized."""
     graph = machine if isinstance(machine, Graph) else to_machine(machine).graph
     check_size(graph.num_arcs)
-    graph = optimized(accepting_part(Machine(graph)))
+    graph = optimized_graph(Machine(graph))
     return Relation(graph, frozenset(sigma if graph.start >= 0 else ()))
 
 
