@@ -10,6 +10,8 @@ from typing import Any, Literal
 Shape = Literal["text", "texts", "flag", "whole number", "number"]
 """What a setting holds. One text may stand for a list of "texts"."""
 
+_KEEP_SYMBOLS = (".hfst", ".hfstol", ".att", ".fomabin")
+
 
 @dataclass(frozen=True)
 class Job:
@@ -22,6 +24,8 @@ class Job:
     """The kind's settings that the target gives."""
     outputs: dict[str, str]
     """The file of each target that this one needs."""
+    keeps_symbols: bool = False
+    """Whether the output is in a format of HFST or foma."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ class Kind:
     whatever it reads is tracked."""
     sources: Literal["file", "files", "stages"]
     settings: Mapping[str, Shape] = field(default_factory=dict)
-    suffixes: tuple[str, ...] = (".fst", ".far")
+    suffixes: tuple[str, ...] = (".fst", ".far", *_KEEP_SYMBOLS)
     """What the output may end in. The first is the default."""
     explains_emptiness: bool = False
     """Whether the recipe has its own warning for a machine that accepts nothing."""
@@ -72,6 +76,7 @@ KINDS: dict[str, Kind] = {
             "delta": "number",
             "prior_weight": "number",
         },
+        suffixes=(".fst", ".far"),
     ),
     "spelling": Kind(
         f"{_RECIPES}:spelling",
@@ -108,5 +113,5 @@ KINDS: dict[str, Kind] = {
         suffixes=(".fst",),
     ),
     "compose": Kind(f"{_RECIPES}:composition", "stages", {"invert": "flag"}),
-    "cascade": Kind(f"{_RECIPES}:archive", "stages", suffixes=(".far",)),
+    "cascade": Kind(f"{_RECIPES}:archive", "stages", suffixes=(".far", ".hfst")),
 }

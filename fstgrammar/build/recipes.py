@@ -5,8 +5,6 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-import pynini
-
 from fstgrammar.build.kinds import Job
 from fstgrammar.build.sources import compile_notation
 from fstgrammar.files.tables import TableOptions
@@ -26,7 +24,9 @@ def script(job: Job) -> dict[str, Machine]:
 
 def notation(job: Job) -> dict[str, Machine]:
     """Return the machine of an XFST script, or of lexc files."""
-    return {job.name: compile_notation(job.sources, job.settings.get("encoding"))}
+    return {
+        job.name: compile_notation(job.sources, job.settings.get("encoding"), job.keeps_symbols)
+    }
 
 
 def table(job: Job) -> dict[str, Machine]:
@@ -62,16 +62,28 @@ def ngram(job: Job) -> dict[str, Machine]:
 
 def composition(job: Job) -> dict[str, Machine]:
     """Return one machine that applies the stages in order."""
+    from fstgrammar.fst.symbolic.composition import compose_symbols, meet_as_symbols
+    from fstgrammar.fst.symbolic.lowering import to_bytes
+
+    machines = [machine for _, machine in _stages(job)]
+    if meet_as_symbols(machines, job.keeps_symbols):
+        whole = compose_symbols(machines)
+    else:
+        whole = _composed([*map(to_bytes, machines)])
+    whole = whole.inverted() if job.settings.get("invert") else whole
+    return {job.name: whole if job.keeps_symbols else to_bytes(whole)}
+
+
+def _composed(machines: list[Machine]) -> Machine:
     from fstgrammar.fst.algorithms import compose, optimize
     from fstgrammar.rules import cascade
 
-    machines = [machine for _, machine in _stages(job)]
     whole, *rest = map(to_pynini, machines)
     if rest and all(side == Alphabet() for sides in alphabets(machines) for side in sides):
         whole = cascade(whole, *rest)
     elif rest:
         whole = optimize(compose(whole, *rest))
-    return {job.name: to_machine(pynini.invert(whole) if job.settings.get("invert") else whole)}
+    return to_machine(whole)
 
 
 def archive(job: Job) -> dict[str, Machine]:
@@ -90,4 +102,8 @@ def _table_settings(job: Job) -> dict[str, Any]:
 
 def _stages(job: Job) -> list[tuple[str, Machine]]:
     parts = (stage.partition(":") for stage in job.sources)
-    return [entry for name, _, key in parts for entry in read_machines(job.outputs[name], key)]
+    return [
+        entry
+        for name, _, key in parts
+        for entry in read_machines(job.outputs[name], key, symbols=True)
+    ]

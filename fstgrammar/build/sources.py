@@ -12,6 +12,7 @@ from fstgrammar.errors import FstGrammarWarning, InputError
 from fstgrammar.files.atomic import check_not_source
 from fstgrammar.files.streams import StrPath
 from fstgrammar.files.tables import TableOptions
+from fstgrammar.fst.formats.kinds import keeps_symbols
 from fstgrammar.fst.formats.store import save
 from fstgrammar.fst.machine import Machine
 from fstgrammar.rules.lexicons import compile_table
@@ -19,6 +20,7 @@ from fstgrammar.rules.lexicons import compile_table
 _NOT_SOURCES = {
     ".fst": "a compiled machine; apply it with `fstc apply`",
     ".far": "a compiled archive; apply it with `fstc apply`",
+    **dict.fromkeys((".hfst", ".hfstol"), "a compiled machine; convert it with `fstc convert`"),
     ".toml": "a project's file; build it with `fstc build` alone",
     ".twolc": "a two-level grammar; compile it with HFST, and build its AT&T text",
     ".grm": "a Thrax grammar, which cannot be compiled",
@@ -57,7 +59,7 @@ def build_file(
         message = "--export chooses among a Python script's machines; this source has one"
         raise InputError(message, path=first)
     elif suffix in NOTATIONS:
-        machines = {name: compile_notation(sources, options.encoding)}
+        machines = {name: compile_notation(sources, options.encoding, keeps_symbols(output))}
     else:
         machines = {name: compile_table(first, options)}
     if suffix not in NOTATIONS:  # Their own warning names the step at fault.
@@ -66,12 +68,11 @@ def build_file(
     return machines
 
 
-def compile_notation(paths: Sequence[StrPath], encoding: str | None = None) -> Machine:
-    """Return the machine of an XFST script, or of lexc files."""
-    from fstgrammar.fst.bridge import to_machine
-    from fstgrammar.rules.notation import compile_files
+def compile_notation(paths: Sequence[StrPath], encoding: str | None, symbols: bool) -> Machine:
+    """Return the machine of an XFST script, or of lexc files: over symbols, or else bytes."""
+    from fstgrammar.rules.notation.compiler import compile_machine
 
-    return to_machine(compile_files(paths, encoding))
+    return compile_machine(paths, encoding, symbols=symbols)
 
 
 def warn_of_empty(machines: Mapping[str, Machine], path: StrPath) -> None:

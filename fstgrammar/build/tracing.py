@@ -17,6 +17,7 @@ from fstgrammar.errors import InputError
 from fstgrammar.files.streams import StrPath
 from fstgrammar.files.text import read_lines
 from fstgrammar.fst.formats.binary import as_machine, to_bytes
+from fstgrammar.fst.formats.kinds import is_machine_file
 from fstgrammar.fst.formats.store import read_machines
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import Machine
@@ -67,7 +68,7 @@ def trace(
     suffix = Path(source).suffix.lower()
     if suffix == ".py":
         steps = _through(_python_stages(source, name, encoding), text, limit)
-    elif suffix in (".fst", ".far"):
+    elif suffix in (".fst", ".far") or is_machine_file(source):
         stages = [
             _Stage(key, str(source), None, m)
             for key, m in read_machines(source, name, symbols=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
@@ -37,7 +37,13 @@ if TYPE_CHECKING:
     "-n", "--nbest", type=COUNT, metavar="N", help="Print the N best outputs, with costs."
 )
 @click.option("--all", "every", is_flag=True, help="Print all outputs, with costs.")
-@click.option("--limit", type=COUNT, default=1000, show_default=True, help="The bound of --all.")
+@click.option(
+    "--format",
+    "peer",
+    type=click.Choice(["lookup", "flookup", "hfst-lookup"]),
+    help="Print all outputs as that program does; lookup is flookup for a file of foma.",
+)
+@click.option("--limit", type=COUNT, help="The most outputs: 1000 with --all, 10000 with --format.")
 @json_option
 @click.option("--align", is_flag=True, help="Print JSON with the input behind each piece.")
 @click.option("--inverse", is_flag=True, help="Map outputs to inputs.")
@@ -59,7 +65,8 @@ def apply(
     source: str | None,
     nbest: int | None,
     every: bool,
-    limit: int,
+    peer: Layout | Literal["lookup"] | None,
+    limit: int | None,
     as_json: bool,
     align: bool,
     inverse: bool,
@@ -75,13 +82,19 @@ def apply(
     """Print the best output of MODEL for each TEXT, or for each line of standard input.
 
     A rejected line gives an empty line. --nbest and --all print rows of input, output and cost
-    instead, and no row for a rejected line. A .far archive is applied as a cascade.
+    instead, and no row for a rejected line. A file of several machines is applied as a cascade.
+
+    MODEL may be a file of OpenFst, HFST or foma. It maps its upper side to its lower side, so
+    --inverse does what flookup does by default.
     """
+    from fstgrammar.fst.formats.kinds import file_kind
     from fstgrammar.runtime.loading import load
     from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK
 
     if bool(nbest) + every + align > 1:
         raise click.UsageError("Give only one of --nbest, --all and --align.")
+    if peer and (nbest or every or align or as_json):
+        raise click.UsageError("--format prints all outputs as text; --limit says how many.")
     source_lines = Lines(model, texts, source, encoding)
     transducer = load(
         model,
@@ -92,8 +105,10 @@ def apply(
         max_work=max_work or DEFAULT_MAX_WORK,
     )
     transducer = transducer.inverse() if inverse else transducer
-    layout: Layout = "nbest" if nbest else "all" if every else "best"
-    n, as_json = nbest or limit, as_json or align
+    if peer == "lookup":
+        peer = "flookup" if file_kind(model) == "foma" else "hfst-lookup"
+    layout: Layout = peer or ("nbest" if nbest else "all" if every else "best")
+    n, as_json = nbest or limit or (10_000 if peer else 1000), as_json or align
 
     def print_block(lines: bytes) -> LineReport:
         if as_json:
@@ -104,10 +119,10 @@ def apply(
     def print_fault(error: FstGrammarError) -> None:
         if as_json:
             print_json([{"input": None, "error": error.message}])
-        elif layout == "best":
+        elif layout == "best" or peer:
             sys.stdout.buffer.write(b"\n")
 
-    tally = _Tally(transducer, source_lines)
+    tally = _Tally(transducer, source_lines, shows_rejections=bool(peer))
     tally.run(print_block, print_fault)
     if source_lines.failed or (strict and tally.rejected):
         raise click.exceptions.Exit(1)
@@ -116,7 +131,8 @@ def apply(
 class _Tally:
     """Goes through the input, and tells on standard error which lines had no full answer."""
 
-    def __init__(self, transducer: Transducer, source: Lines) -> None:
+    def __init__(self, transducer: Transducer, source: Lines, shows_rejections: bool) -> None:
+        self.tells_rejections = not shows_rejections
         self.transducer, self.source, self.name = transducer, source, source.name
         self.lines = self.rejected = self.truncated = 0
 
@@ -134,7 +150,7 @@ class _Tally:
                 self._count(block, print_block(block.lines))
             sys.stdout.buffer.flush()
         counts = {
-            "rejected": self.rejected,
+            "rejected": self.rejected * self.tells_rejections,
             "cut short": self.truncated,
             "failed": self.source.failed,
         }
@@ -150,7 +166,7 @@ class _Tally:
         if outcome.truncated and not self.truncated:
             place = f"{self.name}:{block.first_line + outcome.truncated[0]}"
             report(f"{place}: the list of outputs is cut short; raise --limit for more")
-        if outcome.rejected and not self.rejected:
+        if outcome.rejected and not self.rejected and self.tells_rejections:
             index = outcome.rejected[0]
             text = block.lines.split(b"\n", index + 1)[index].decode()
             with suppress(FstGrammarError):

@@ -62,6 +62,9 @@ def build(
     .far archive or a folder. An .xfst or .foma file is a script in XFST notation, and one or more
     .lexc files are a lexicon. Any other file is a table whose rows are an input, an output and a
     weight; the last one or two may be missing.
+
+    An .fst is a plain machine over bytes, for Pynini. An .hfst, .hfstol or .att keeps long symbols
+    and flags, for HFST and foma; with many flags it is far smaller.
     """
     from fstgrammar.files.tables import TableOptions
 
@@ -73,8 +76,12 @@ def build(
     if not names or folder is not None:
         raise click.UsageError("-o needs a SOURCE; a project names its outputs in fstc.toml.")
     from fstgrammar.build import build_file
+    from fstgrammar.cli.progress import Stages
+    from fstgrammar.progress import listening
 
-    machines = build_file(names, output, exports=exports, options=TableOptions(encoding, **table))
+    with Stages(quiet, "states") as stages, listening(stages):
+        options = TableOptions(encoding, **table)
+        machines = build_file(names, output, exports=exports, options=options)
     for name, machine in () if quiet else machines.items():
         where = output if len(machines) == 1 else f"{output} ({name})"
         report(f"{where}: {machine.graph.num_states:,} states, {machine.graph.num_arcs:,} arcs")

@@ -97,8 +97,8 @@ class Stages:
 
     _PATIENCE, _BETWEEN_LINES = 2.0, 10.0
 
-    def __init__(self, quiet: bool = False) -> None:
-        self._quiet, self._stage = quiet, ""
+    def __init__(self, quiet: bool = False, unit: str = "tokens") -> None:
+        self._quiet, self._stage, self._unit = quiet, "", unit
         self._began = self._shown = time.monotonic()
         self._live: Progress | None = None
 
@@ -110,7 +110,10 @@ class Stages:
             self._live.stop()
 
     def __call__(self, stage: str, done: int, total: int | None) -> None:
-        now, amount = time.monotonic(), f"{done:,} of {total:,}" if total else f"{done:,} tokens"
+        now, amount = (
+            time.monotonic(),
+            f"{done:,} of {total:,}" if total else f"{done:,} {self._unit}",
+        )
         if self._quiet:
             return
         if sys.stderr.isatty():

@@ -51,9 +51,10 @@ def test(
     dog -> REJECT           no output
     """
     from fstgrammar.cli.progress import Display
+    from fstgrammar.fst.formats.kinds import MODEL_SUFFIXES
     from fstgrammar.testing import run_tests
 
-    models = [path for path in paths if path.lower().endswith((".fst", ".far"))]
+    models = [path for path in paths if path.lower().endswith(MODEL_SUFFIXES)]
     files = [path for path in paths if path not in models]
     files = [str(Path(folder, file)) for file in files or ["."]] if folder else files
     models += [model] if model else []

@@ -20,9 +20,9 @@ def load(
     max_work: int = DEFAULT_MAX_WORK,
     cache_bytes: int = DEFAULT_CACHE_BYTES,
 ) -> Transducer:
-    """Open an OpenFst `.fst` or `.far` file. The keywords are those of `Transducer`.
+    """Open a file of OpenFst, HFST or foma. The keywords are those of `Transducer`.
 
-    An archive is a cascade of its machines: all in its own order, or those that `key` names.
+    A file of several machines is a cascade: all in its own order, or those that `key` names.
 
     Raises:
         FormatError: the file is foreign, truncated or damaged.

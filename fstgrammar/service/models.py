@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from fstgrammar.build.project import FILE_NAME, read_project
 from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath
-from fstgrammar.fst.formats.kinds import is_machine_file
+from fstgrammar.fst.formats.kinds import MODEL_SUFFIXES, is_machine_file
 from fstgrammar.fst.formats.store import read_machines
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.pushdown import is_pushdown
@@ -92,7 +92,7 @@ def load_served(name: str, path: Path, search_work: int) -> Served:
 
 
 def _is_arpa(path: Path) -> bool:
-    return not {".fst", ".far"}.intersection(suffix.lower() for suffix in path.suffixes)
+    return not {*MODEL_SUFFIXES}.intersection(suffix.lower() for suffix in path.suffixes)
 
 
 def _of_ngrams(name: str, source: Path | Machine) -> Served:

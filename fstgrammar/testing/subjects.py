@@ -10,6 +10,7 @@ from fstgrammar.build import BuildError, Outcome, Project, build_project, read_p
 from fstgrammar.build.project import FILE_NAME, find_project, unknown_target
 from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath
+from fstgrammar.fst.formats.kinds import MODEL_SUFFIXES
 from fstgrammar.runtime import Transducer, load
 from fstgrammar.testing.cases import Case
 
@@ -79,7 +80,7 @@ class Subjects:
         file, name = Path(case.path), case.subject.name
         if self._model is not None:
             return self._model
-        if name.lower().endswith((".fst", ".far")):
+        if name.lower().endswith(MODEL_SUFFIXES):
             return file.parent / name
         if (project := self._project_of(case.path)) is None:
             message = (

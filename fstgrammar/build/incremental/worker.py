@@ -29,6 +29,7 @@ from fstgrammar.errors import (
     LimitError,
     explaining_imports,
 )
+from fstgrammar.fst.formats.kinds import keeps_symbols
 from fstgrammar.fst.formats.store import save
 
 _PR_SET_PDEATHSIG = 1
@@ -41,7 +42,11 @@ def make(target: Target, needed: Mapping[str, str], others: Mapping[str, str]) -
     tracker = Tracker(folder)
     declared = {file: content(folder / file) for file in target.reads}
     tracker.start()
-    machines = recipe(Job(target.name, target.sources, target.settings, dict(needed)))
+    machines = recipe(
+        Job(
+            target.name, target.sources, target.settings, dict(needed), keeps_symbols(target.output)
+        )
+    )
     tracker.stop()
     os.chdir(folder)
     seen = tracker.seen
@@ -53,7 +58,7 @@ def make(target: Target, needed: Mapping[str, str], others: Mapping[str, str]) -
     for name, output in others.items():
         if os.path.realpath(output) in read:
             raise InputError(f'{target.name!r} reads {output}; give it needs = ["{name}"]')
-    if len(machines) > 1 and not target.output.lower().endswith(".far"):
+    if len(machines) > 1 and not target.output.lower().endswith((".far", ".hfst")):
         raise InputError(
             f"{target.name!r} has the machines {', '.join(machines)}; give it "
             f'output = "{Path(target.output).with_suffix(".far")}", or choose one with export'

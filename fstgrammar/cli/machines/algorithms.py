@@ -35,8 +35,13 @@ def _transformation(name: str, summary: str, *options: Callable[[Any], Any]) -> 
     """Return a command that reads a machine, calls the function of its name, and writes it."""
 
     def run(model: str, output: str, key: str | None, **arguments: object) -> None:
+        from fstgrammar.fst.formats.kinds import keeps_symbols
+        from fstgrammar.fst.formats.store import read_one
+
         function = getattr(fstgrammar, name.replace("-", "_"))
-        fstgrammar.save(function(fstgrammar.read_fst(model, key), **arguments), output)
+        # Only determinizing parts the two labels of an arc, which a wildcard does not allow.
+        symbols = keeps_symbols(output) and name != "determinize"
+        fstgrammar.save(function(read_one(model, key, symbols=symbols), **arguments), output)
 
     for option in reversed([_model, output_option, key_option, *options]):
         option(run)
@@ -49,12 +54,18 @@ def _transformation(name: str, summary: str, *options: Callable[[Any], Any]) -> 
 def compose(models: tuple[str, ...], output: str) -> None:
     """Compose machines, or those of an archive, in order."""
     from fstgrammar.fst.bridge import handed_over
+    from fstgrammar.fst.formats.kinds import keeps_symbols
     from fstgrammar.fst.formats.store import read_machines
+    from fstgrammar.fst.symbolic.composition import compose_symbols, meet_as_symbols
+    from fstgrammar.fst.symbolic.lowering import to_bytes
 
-    machines = [handed_over(machine) for model in models for _, machine in read_machines(model)]
+    machines = [m for model in models for _, m in read_machines(model, symbols=True)]
     if len(machines) < 2:
         raise click.UsageError("Give at least two machines.")
-    fstgrammar.save(fstgrammar.compose(*machines), output)
+    if meet_as_symbols(machines, keeps_symbols(output)):
+        fstgrammar.save(compose_symbols(machines), output)
+    else:
+        fstgrammar.save(fstgrammar.compose(*(handed_over(to_bytes(m)) for m in machines)), output)
 
 
 @click.command("shortest-distance")

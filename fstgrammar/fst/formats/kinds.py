@@ -26,6 +26,8 @@ SYMBOL_SUFFIXES: dict[str, Kind] = {
 }
 """The names of files that keep symbols, wildcards and flags."""
 
+MODEL_SUFFIXES = (".fst", ".far", *SYMBOL_SUFFIXES)
+
 _HEAD_BYTES = 64
 
 

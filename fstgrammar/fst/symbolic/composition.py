@@ -17,6 +17,11 @@ from fstgrammar.fst.symbolic.packing import packed
 from fstgrammar.fst.symbolic.relations import Relation
 
 
+def meet_as_symbols(machines: Sequence[Machine], keeps_symbols: bool) -> bool:
+    """Return whether to compose over symbols: all have them, or some do and the result will."""
+    return (any if keeps_symbols else all)(map(is_symbolic, machines))
+
+
 def compose_symbols(machines: Sequence[Machine]) -> Machine:
     """Return the symbol machine that applies some machines in order.
 

@@ -20,6 +20,8 @@ from fstgrammar.fst.symbolic.packing import packed, unpacked
 from fstgrammar.fst.symbolic.relations import Relation
 from fstgrammar.progress import tell
 
+_MANY_STATES = 1 << 18
+
 
 def without_flags(machine: Machine, features: Collection[str] | None = None) -> Machine:
     """Return a symbol machine without the flags of some features, or of all; see `eliminate`."""
@@ -52,7 +54,8 @@ def eliminate(
             f"without its flags it needs more than {budgets.MAX_ARCS:,} states and arcs; a file "
             "named .hfst keeps the flags, and they are obeyed when it is applied"
         ) from None
-    tell("minimizing", graph.num_states)
+    if graph.num_states > _MANY_STATES:
+        tell("minimizing", graph.num_states)
     return relations.reduced(graph, sigma)
 
 

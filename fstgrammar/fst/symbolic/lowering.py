@@ -14,7 +14,7 @@ from fstgrammar.fst.arrays import assemble, linear
 from fstgrammar.fst.characters import EVERY_CHARACTER, character_graph
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.symbolic import flags, relations
-from fstgrammar.fst.symbolic.alphabet import IDENTITY, UNKNOWN, Flag
+from fstgrammar.fst.symbolic.alphabet import IDENTITY, UNKNOWN, Flag, is_symbolic
 from fstgrammar.fst.symbolic.numbering import (
     FIRST_CHARACTER,
     FIRST_FLAG,
@@ -29,7 +29,9 @@ MAX_SYMBOL_LENGTH = 250
 
 
 def to_bytes(machine: Machine) -> Machine:
-    """Return a symbol machine as a plain machine over bytes; see `byte_machine`."""
+    """Return a symbol machine as `byte_machine` does, and any other machine as it is."""
+    if not is_symbolic(machine):
+        return machine
     symbols = Symbols()
     return byte_machine(unpacked(machine, symbols), symbols)
 
