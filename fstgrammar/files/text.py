@@ -90,6 +90,14 @@ def read_lines(path: StrPath, encoding: str | None = None) -> list[str]:
     return read_utf8(path, encoding).decode().split("\n")[:-1]
 
 
+def stream_lines(paths: Iterable[StrPath], encoding: str | None = None) -> Iterator[str]:
+    """Yield the lines of some files as they arrive. Raises as `read_utf8` does."""
+    for block in chain.from_iterable(read_blocks(path, encoding) for path in paths):
+        if isinstance(block, FstGrammarError):
+            raise block
+        yield from block.lines.decode().split("\n")[:-1]
+
+
 def _with_line_feeds(chunks: Iterable[bytes]) -> Iterator[bytes]:
     after_return = False
     for chunk in filter(None, chunks):

@@ -6,7 +6,9 @@ from fstgrammar._lazy import lazy_attributes
 
 if TYPE_CHECKING:
     from fstgrammar.paradigms.applying.analyzer import Analyzer, load
+    from fstgrammar.paradigms.applying.streams import to_apertium, to_cg
     from fstgrammar.paradigms.applying.universal_tags import to_conllu
+    from fstgrammar.paradigms.corpus_coverage import Coverage, coverage
     from fstgrammar.paradigms.evaluation import Scores, evaluate
     from fstgrammar.paradigms.paradigm import Paradigm
     from fstgrammar.paradigms.results import Analysis, Derivation, Inflection, Token
@@ -20,6 +22,8 @@ else:
         {
             ".applying.analyzer": ["Analyzer", "load"],
             ".applying.universal_tags": ["to_conllu"],
+            ".applying.streams": ["to_apertium", "to_cg"],
+            ".corpus_coverage": ["Coverage", "coverage"],
             ".evaluation": ["Scores", "evaluate"],
             ".paradigm": ["Paradigm"],
             ".tables.reading": ["read_tables"],
@@ -33,16 +37,20 @@ else:
 __all__ = [
     "Analysis",
     "Analyzer",
+    "Coverage",
     "Derivation",
     "Inflection",
     "Paradigm",
     "Scores",
     "Table",
     "Token",
+    "coverage",
     "evaluate",
     "learn_paradigms",
     "load",
     "read_tables",
+    "to_apertium",
+    "to_cg",
     "to_conllu",
     "train",
     "write_paradigms",

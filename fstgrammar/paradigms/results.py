@@ -17,6 +17,22 @@ class Analysis(NamedTuple):
     """What gave it: `attested` or `guessed`, a tier of the tiered model, or a `lexicon`."""
 
 
+class Part(NamedTuple):
+    """One lemma of a compound, or of a word with clitics, and its tags."""
+
+    joiner: str
+    """What stands before it, such as `+` or `#`."""
+    lemma: str
+    tags: tuple[str, ...]
+
+
+class Reading(NamedTuple):
+    """An analysis, taken apart."""
+
+    parts: tuple[Part, ...]
+    cost: float
+
+
 class Derivation(NamedTuple):
     """One way in which a paradigm makes a word."""
 

@@ -146,11 +146,9 @@ class Transducer:
 
     def rejection(self, text: str) -> RejectedError:
         """Return the error that says how far a rejected input got."""
-        read = text.encode()[: self._engine.furthest(text)]
-        position = len(read.decode(errors="ignore"))
         separator = self._sides[0].separator
         advice = f"; the input is read as symbols, apart by {separator!r}" if separator else ""
-        return RejectedError(text, position, advice)
+        return RejectedError(text, readable(self, text), advice)
 
     def align(self, text: str) -> list[Piece]:
         """Return the best output in pieces, each with the span of input behind it.
@@ -290,6 +288,11 @@ class Transducer:
         if isinstance(error, DivergenceError):
             return DivergenceError((), "states that read none of the input")
         return error
+
+
+def readable(transducer: Transducer, text: str) -> int:
+    """Return how many characters of a text some path reads, whether or not it can end there."""
+    return len(text.encode()[: transducer._engine.furthest(text)].decode(errors="ignore"))
 
 
 def with_tail(transducer: Transducer, tail: Graph) -> Transducer:

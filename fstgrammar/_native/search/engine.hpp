@@ -141,7 +141,11 @@ class Engine {
     check(text);
     begin(text, work, &extents);
     uint32_t furthest;
-    whole_lattice(furthest, work);
+    if (symbolic_.size() == 1 && symbolic_[0] && !tail_ && walk(text, work)) {
+      furthest = static_cast<uint32_t>(work.walk.furthest());
+    } else {
+      whole_lattice(furthest, work);
+    }
     return furthest < extents.size() ? extents[furthest].first : text.size();
   }
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 guesser_option = click.option(
     "--guesser", type=FILE, metavar="MODEL", help="A model for the words that the first lacks."
 )
+_MOST_REMEMBERED = 200_000
 _NO_ANALYSIS = "?\t?\tinf"
 _SENTENCE = re.compile(r"[,.!?] +\S| \S{1,99}[.!?]\s*$|\S(?: +\S{1,99}){5}")
 
@@ -42,6 +44,15 @@ _SENTENCE = re.compile(r"[,.!?] +\S| \S{1,99}[.!?]\s*$|\S(?: +\S{1,99}){5}")
 @click.option("-n", "--nbest", type=COUNT, metavar="N", help="Print the N best analyses.")
 @click.option("--text", is_flag=True, help="Take running text, and cut it into words.")
 @click.option("--conllu", is_flag=True, help="Take running text, and write CoNLL-U.")
+@click.option(
+    "--format",
+    "stream",
+    type=click.Choice(["apertium", "cg"]),
+    help="Take running text, and write all analyses for Apertium or Constraint Grammar.",
+)
+@click.option(
+    "--dictionary-case", is_flag=True, help="For apertium: give lemmas no word's capitals."
+)
 @click.option("--explain", is_flag=True, help="Add each derivation's tier, paradigm and variables.")
 @guesser_option
 @json_option
@@ -54,7 +65,7 @@ def analyze(model: str, words: tuple[str, ...], conllu: bool, strict: bool, **op
 
     All analyses that tie for best are printed. A word that has none gets `?`, `?` and `inf`. In a
     tiered model, the cost is the tier: 0 for original, 1 for constrained, 2 for unconstrained.
-    MODEL may also be a lexc grammar, compiled in either direction.
+    MODEL may also be a compiled grammar, or a file of HFST or foma, in either direction.
     """
     from fstgrammar.paradigms.applying.analyzer import load
 
@@ -62,7 +73,10 @@ def analyze(model: str, words: tuple[str, ...], conllu: bool, strict: bool, **op
         raise click.UsageError(
             "--conllu writes one analysis, with no --explain, --json or --nbest."
         )
-    if words and (conllu or options["text"]):
+    stream, dictionary_case = options.pop("stream"), options.pop("dictionary_case")
+    if stream and (conllu or options["explain"] or options["as_json"] or options["nbest"]):
+        raise click.UsageError("--format does not go with --conllu, --explain, --json or --nbest.")
+    if words and (conllu or stream or options["text"]):
         words = (" ".join(words),)
     lines = Lines(model, words, options.pop("source"), options.pop("encoding"))
     analyzer = load(model, options.pop("keys"), guesser=options.pop("guesser"))
@@ -71,8 +85,9 @@ def analyze(model: str, words: tuple[str, ...], conllu: bool, strict: bool, **op
         for number, passage in _passages(lines):
             lines.print_each(number, [passage], printer.print_conllu)
     else:
+        show = partial(printer.print_stream, stream, dictionary_case)
         for number, texts in lines.texts():
-            lines.print_each(number, texts, printer.print_rows)
+            lines.print_each(number, texts, show if stream else printer.print_rows)
     if count := printer.unanalyzed:
         first = f"{'such as ' * (count > 1)}{printer.first_unanalyzed[:60]!r}"
         report(f"fstc: no analysis for {count:,} of {count_of(printer.words, 'word')}, {first}")
@@ -112,6 +127,7 @@ class _Printer:
         self._sentences = self.words = self.unanalyzed = 0
         self.first_unanalyzed = ""
         self._has_advised = False
+        self._rows: dict[str, str] = {}
 
     def print_conllu(self, passages: list[str]) -> None:
         from fstgrammar.paradigms.applying.universal_tags import to_conllu
@@ -121,6 +137,19 @@ class _Printer:
             sys.stdout.buffer.write(to_conllu(passage, tokens, self._sentences + 1).encode())
             self._sentences += sum(token.starts_sentence for token in tokens)
             self._count([token.word for token in tokens], [token.analyses for token in tokens])
+
+    def print_stream(self, kind: str, dictionary_case: bool, texts: list[str]) -> None:
+        from fstgrammar.paradigms.applying.analyzer import cohorts
+        from fstgrammar.paradigms.applying.streams import apertium_text, cg_text
+
+        found = [(text, cohorts(self._analyzer, text)) for text in texts]
+        if kind == "cg":
+            sys.stdout.buffer.write("".join(cg_text(*pair) for pair in found).encode())
+        else:
+            print_lines(apertium_text(*pair, dictionary_case) for pair in found)
+        for text, some in found:
+            words = [cohort for cohort in some if cohort.is_word]
+            self._count([text[c.start : c.end] for c in words], [c.readings for c in words])
 
     def print_rows(self, texts: list[str]) -> None:
         analyzer, nbest = self._analyzer, self._nbest
@@ -137,8 +166,11 @@ class _Printer:
             places = [{}] * len(words)
             if self._explains:
                 found = [analyzer.explain(word, nbest) for word in words]
-            else:
+            elif self._as_json:
                 found = analyzer.batch(words, nbest, threads=self._threads)
+            else:
+                self._print_words(words)
+                return
         pairs: Iterable[tuple[str, Sequence[Any]]] = zip(words, found, strict=True)
         if self._as_json:
             key = "derivations" if self._explains else "analyses"
@@ -150,6 +182,20 @@ class _Printer:
             rows = _derivation_rows if self._explains else _analysis_rows
             print_lines(rows(*pair) for pair in pairs)
         self._count(words, found)
+
+    def _print_words(self, words: list[str]) -> None:
+        """Most words of a text have been seen before, and their rows are ready."""
+        if len(self._rows) > _MOST_REMEMBERED:
+            self._rows.clear()
+        rows = self._rows
+        new = [word for word in dict.fromkeys(words) if word not in rows]
+        found = self._analyzer.batch(new, self._nbest, threads=self._threads)
+        rows.update(
+            (w, _analysis_rows(w, some) if some else "") for w, some in zip(new, found, strict=True)
+        )
+        known = [rows[word] for word in words]
+        print_lines(row or _analysis_rows(word, ()) for word, row in zip(words, known, strict=True))
+        self._count(words, known)
 
     def _check_words(self, texts: list[str]) -> None:
         """Catch a table or running text, which would get the analyses of very long words."""

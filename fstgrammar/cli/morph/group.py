@@ -23,6 +23,7 @@ from fstgrammar.cli.common import (
     table_options,
 )
 from fstgrammar.cli.morph.analyze import analyze, guesser_option
+from fstgrammar.cli.morph.coverage import coverage
 from fstgrammar.errors import InputError, suggestion
 
 if TYPE_CHECKING:
@@ -225,7 +226,7 @@ def evaluate(
 
 morph = OrderedGroup(
     "morph",
-    commands=[train, analyze, inflect, show, evaluate],
+    commands=[train, analyze, inflect, show, evaluate, coverage],
     help="Learn morphology from inflection tables, analyze words and inflect lemmas.",
     short_help="Learn and apply morphological analyzers.",
 )

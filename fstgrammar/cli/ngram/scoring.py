@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -93,17 +92,11 @@ def perplexity(
     model: str, files: tuple[str, ...], source: str | None, as_json: bool, encoding: str | None
 ) -> None:
     """Print the perplexity of the sentences in each FILE, or standard input, taken together."""
-    from fstgrammar.files.text import read_blocks
+    from fstgrammar.files.text import stream_lines
     from fstgrammar.ngram import load
 
-    def sentences() -> Iterator[str]:
-        for name in [*files, *filter(None, [source])] or ["-"]:
-            for block in read_blocks(name, encoding):
-                if isinstance(block, FstGrammarError):
-                    raise block
-                yield from block.lines.decode().split("\n")[:-1]
-
-    if not (found := load(model).perplexity(sentences())).sentences:
+    sentences = stream_lines([*files, *filter(None, [source])] or ["-"], encoding)
+    if not (found := load(model).perplexity(sentences)).sentences:
         raise InputError("the text is empty")
     if as_json:
         names = "sentences", "tokens", "unknown", "cost", "perplexity", "known_perplexity"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from fstgrammar.errors import FormatError, FstGrammarError, InputError, check_count
 from fstgrammar.files.streams import StrPath, display_name
@@ -11,6 +12,7 @@ from fstgrammar.fst.formats.binary import OpenFstObject, as_machine
 from fstgrammar.fst.formats.store import Keys, read_machines
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import read_metadata
+from fstgrammar.paradigms.applying.cohorts import Cohort, Cutter
 from fstgrammar.paradigms.applying.generation import Form, make_request
 from fstgrammar.paradigms.applying.learned import Learned
 from fstgrammar.paradigms.applying.lexical import Lexical
@@ -188,14 +190,27 @@ class Analyzer:
             return [_underived(token.word, analysis) for analysis in token.analyses]
         return sorted(found, key=lambda derivation: derivation.cost)[:nbest]
 
+    @cached_property
+    def _cutter(self) -> Cutter:
+        sources, analyzer = [self._source], self
+        while analyzer._guesser:
+            sources.append((analyzer := analyzer._guesser)._source)
+        return Cutter(sources)
+
     def _learned(self) -> Learned:
         if not isinstance(self._source, Learned):
             raise InputError("this analyzer has no paradigms, since it was not trained on tables")
         return self._source
 
 
+def cohorts(analyzer: Analyzer, text: str) -> list[Cohort]:
+    """Return a text as the analyzer itself cuts it, with all analyses of each form."""
+    _check([text], None)
+    return list(analyzer._cutter.cohorts(text))
+
+
 def load(path: StrPath, key: Keys = None, *, guesser: StrPath | Analyzer | None = None) -> Analyzer:
-    """Open an `.fst` or `.far` file as an `Analyzer`, with another as its guesser.
+    """Open a file of OpenFst, HFST or foma as an `Analyzer`, with another as its guesser.
 
     Raises:
         FormatError: the file is foreign, truncated or damaged.

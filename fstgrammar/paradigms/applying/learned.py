@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -11,9 +12,11 @@ from fstgrammar.fst.machine import Machine
 from fstgrammar.paradigms.applying.generation import Generator, Request
 from fstgrammar.paradigms.models.derivations import Explainer
 from fstgrammar.paradigms.models.model import Model, stored_model, stored_settings
-from fstgrammar.paradigms.results import Analysis, Inflection
+from fstgrammar.paradigms.results import Analysis, Inflection, Part, Reading
 from fstgrammar.paradigms.tables.table import tidy
+from fstgrammar.paradigms.tables.tags import split_tags
 from fstgrammar.runtime.transducer import Transducer
+from fstgrammar.text.capitals import spellings
 
 MAX_TIES = 100_000
 
@@ -56,6 +59,30 @@ class Learned:
             ]
             for results in found
         ]
+
+    def may_begin(self, text: str) -> bool:
+        forms = self._forms
+        at = bisect_left(forms, text)
+        return at < len(forms) and forms[at].startswith(text)
+
+    def readings(self, form: str) -> list[Reading]:
+        at = bisect_left(self._forms, form)
+        return self._readings(form) if self._forms[at : at + 1] == [form] else []
+
+    def guesses(self, word: str) -> list[Reading]:
+        found = [r for text in spellings(word, may_have_capital=True) for r in self._readings(text)]
+        least = min((reading.cost for reading in found), default=0)
+        return [reading for reading in found if reading.cost == least]
+
+    def _readings(self, word: str) -> list[Reading]:
+        found = self.analyze([word], None, 1)[0]
+        return [Reading((Part("", a.lemma, tuple(split_tags(a.tags))),), a.cost) for a in found]
+
+    @cached_property
+    def _forms(self) -> list[str]:
+        """Those of the tables that it was trained on, in order."""
+        tables = (p.table(word) for p in self.model.paradigms for word in p.words)
+        return sorted({form for table in tables for form, _ in table.forms})
 
     def tables(self, request: Request) -> list[Inflection]:
         return self._generator.tables(request)

@@ -13,12 +13,19 @@ from fstgrammar._native.core import Graph
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning, InputError
 from fstgrammar.fst.labels import Alphabet, alphabets
 from fstgrammar.fst.machine import Machine
-from fstgrammar.fst.symbolic.alphabet import FIRST_SYMBOL, flags_of, is_symbolic, names_of
+from fstgrammar.fst.symbolic.alphabet import (
+    FIRST_SYMBOL,
+    SPECIAL_NAMES,
+    flags_of,
+    is_symbolic,
+    names_of,
+)
 from fstgrammar.paradigms.applying.generation import Form, Request, has_form
-from fstgrammar.paradigms.results import LEXICON, Analysis, Inflection
+from fstgrammar.paradigms.applying.readings import Splitter
+from fstgrammar.paradigms.results import LEXICON, Analysis, Inflection, Reading
 from fstgrammar.paradigms.tables.tags import part_of_speech, select_cells
 from fstgrammar.runtime.results import Result
-from fstgrammar.runtime.transducer import Transducer, with_tail
+from fstgrammar.runtime.transducer import Transducer, readable, with_tail
 
 MAX_RESULTS = 10_000
 """A lexicon with a loop may have no end of analyses, or of forms."""
@@ -66,6 +73,35 @@ class Lexical:
                 with suppress(FstGrammarError):
                     found[index] += self._transducer.nbest(spelling, n, ties_only=ties_only)
         return [[Analysis(*split_analysis(r.output), r.cost, LEXICON) for r in rs] for rs in found]
+
+    def may_begin(self, text: str) -> bool:
+        read = readable(self._transducer, text)
+        # A text that ends within a long symbol is cut otherwise than a longer one will be.
+        return read == len(text) or any(text[at:] in self._symbol_starts for at in range(read + 1))
+
+    def readings(self, form: str) -> list[Reading]:
+        found = self._transducer.nbest(form, MAX_RESULTS)
+        return [Reading(self._splitter.parts(analysis), cost) for analysis, cost in found]
+
+    def guesses(self, word: str) -> list[Reading]:
+        return []
+
+    @cached_property
+    def _splitter(self) -> Splitter:
+        tagged = self._machines[0 if self._generates else -1]
+        return Splitter(map(self._side.name, tagged.graph.labels(output=not self._generates)))
+
+    @cached_property
+    def _symbol_starts(self) -> frozenset[str]:
+        """The beginnings of the long symbols that words are cut into."""
+        machine = self._machines[-1 if self._generates else 0]
+        side = alphabets([machine], separator="")[0][self._generates]
+        flags = flags_of(machine) if is_symbolic(machine) else {}
+        labels = (x for x in machine.graph.labels(self._generates) if x not in flags)
+        names = [side.name(x) for x in labels] if side.table else []
+        return frozenset(
+            n[:size] for n in names if n not in SPECIAL_NAMES for size in range(1, len(n))
+        )
 
     def tables(self, request: Request) -> list[Inflection]:
         if request.lemma is None:

@@ -24,9 +24,13 @@ class SymbolWalk {
     program_ = &program, outputs_ = &outputs, steps_left_ = steps;
     settings_.assign(program.flags().num_features(), 0);
     changes_.clear();
+    furthest_ = places_.data();
     visit(program.start(), places_.data(), 0, cost, 0);
     return (steps = steps_left_) >= 0;
   }
+
+  // How many tokens some path of the last run has read.
+  size_t furthest() const { return furthest_ - places_.data(); }
 
  private:
   using Cell = SymbolProgram::Cell;
@@ -49,6 +53,7 @@ class SymbolWalk {
       };
       if (place->token != kEndToken) {
         for (const Cell& arc : program_->reading(state, place->token)) {
+          furthest_ = std::max(furthest_, place + 1);
           if (arc.ahead & place[1].bit) choose(arc, place + 1);
         }
       } else if (program_->final_weight(state) < kInfinity) {
@@ -99,6 +104,7 @@ class SymbolWalk {
   int64_t steps_left_ = 0;
   std::vector<Token> tokens_;
   std::vector<Place> places_;
+  const Place* furthest_ = nullptr;
   std::vector<Setting> settings_;
   std::vector<std::pair<int32_t, Setting>> changes_;  // Features, and what they were before.
   std::string output_, copied_;
