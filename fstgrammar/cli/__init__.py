@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 import warnings
@@ -83,6 +84,8 @@ def _command(name: str) -> click.Command:
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run `fstc`, and exit with 0 when done, 1 for bad input and 2 for wrong usage."""
+    # Most objects of a command stay until it ends, so looking for garbage often is a waste.
+    gc.set_threshold(100_000)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", FstGrammarWarning)

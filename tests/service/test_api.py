@@ -11,7 +11,7 @@ import pytest
 from fastapi import FastAPI
 
 from fstgrammar import InputError, ngram
-from fstgrammar.build import build_project, init_project
+from fstgrammar.build import build_file, build_project, init_project
 from fstgrammar.paradigms import load
 from fstgrammar.service import create_app
 
@@ -147,3 +147,20 @@ def test_a_project_is_mounted_in_another_application(tmp_path):
 def test_two_models_with_one_name(models, tmp_path):
     with pytest.raises(InputError, match="has the name 'es' too"):
         create_app(models / "es.fst", tmp_path / "es.far")
+
+
+def test_an_analyzer_of_hfst_is_served_as_it_is(serving, tmp_path):
+    (tmp_path / "g.xfst").write_text(
+        'regex ["@P.F.x@" {walk} | {go}] "+V":0 ("@R.F@" "+Pst":{ed});'
+    )
+    build_file(tmp_path / "g.xfst", tmp_path / "en.hfstol")
+    with serving(tmp_path / "en.hfstol") as server:
+        found = [
+            server.client.get("/v1/models/en/analyze", params={"word": w})
+            for w in ("walked", "goed")
+        ]
+        assert ['"walk"' in answer.text or '"go"' in answer.text for answer in found] == [
+            True,
+            False,
+        ]
+        assert "walked" in server.client.get("/v1/models/en/inflect", params={"lemma": "walk"}).text

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
+from unicodedata import normalize
 
 from fstgrammar.paradigms.results import Reading
 from fstgrammar.text.capitals import lowered
@@ -24,6 +24,10 @@ _PROBE = "\U0010fffd"  # Only a wildcard reads it.
 
 class Forms(Protocol):
     """What an analyzer knows of its forms."""
+
+    @property
+    def has_wildcards(self) -> bool:
+        """Whether a form that it lists may have any character."""
 
     def may_begin(self, text: str) -> bool:
         """Return whether a form may begin with a text. It is never wrongly false."""
@@ -51,8 +55,9 @@ class _Stretch:
 
     __slots__ = ("followers", "is_open", "readings", "spellings")
 
-    def __init__(self, spellings: Sequence[str], readings: Sequence[Reading]) -> None:
-        self.spellings, self.readings = spellings, readings
+    def __init__(self, spellings: Sequence[str]) -> None:
+        self.spellings = spellings
+        self.readings: Sequence[Reading] | None = None
         self.followers: dict[str, _Stretch | None] = {}
         self.is_open: bool | None = None
 
@@ -91,12 +96,16 @@ class Cutter:
                 self._forget()
             stretch = self._root
             for at in range(first, len(pieces)):
-                if (longer := self._after(stretch, pieces[at])) is None:
+                if not (
+                    longer := stretch.followers.get(pieces[at]) or self._after(stretch, pieces[at])
+                ):
                     break
                 stretch = longer
                 # A wildcard would go on to the end of the line, so it gets one token.
                 if at > first and self._is_open(stretch) and ends[at] > token_end(start):
                     break
+                if stretch.readings is None:
+                    stretch.readings = self._readings(stretch.spellings)
                 if stretch.readings:
                     last, readings = at, stretch.readings
             is_word, is_guess = kinds[start] in "a9", False
@@ -109,7 +118,7 @@ class Cutter:
             first = last + 1
 
     def _forget(self) -> None:
-        self._root, self._remembered = _Stretch([""], ()), 0
+        self._root, self._remembered = _Stretch([""]), 0
         self._guessed: dict[str, Sequence[Reading]] = {}
 
     def _after(self, stretch: _Stretch, piece: str) -> _Stretch | None:
@@ -119,8 +128,7 @@ class Cutter:
                 stretch is not self._root and piece[1:] and not self._after(stretch, piece[0])
             )
             spellings = () if is_hopeless else self._spelled(stretch.spellings, piece)
-            found = _Stretch(spellings, self._readings(spellings)) if spellings else None
-            stretch.followers[piece] = found
+            stretch.followers[piece] = _Stretch(spellings) if spellings else None
             self._remembered += 1
         return stretch.followers[piece]
 
@@ -129,11 +137,12 @@ class Cutter:
         if len(piece) > _LONGEST_PIECE:
             return ()
         found: list[str] = []
-        for written in dict.fromkeys(
-            [piece, *(unicodedata.normalize(f, piece) for f in ("NFC", "NFD"))]
-        ):
+        for written in dict.fromkeys([piece, normalize("NFC", piece), normalize("NFD", piece)]):
             some, done = list(spellings), 0
-            for at in (at for at, c in enumerate(written) if c.isupper()):
+            capitals = (
+                () if written.islower() else (i for i, c in enumerate(written) if c.isupper())
+            )
+            for at in capitals:
                 letters = dict.fromkeys([written[at], *lowered(written[at])])
                 some = [s + written[done:at] + letter for s in some for letter in letters]
                 some, done = self._begun(some) if len(some) > 2 else some, at + 1
@@ -142,7 +151,10 @@ class Cutter:
         return found
 
     def _begun(self, texts: Sequence[str]) -> list[str]:
-        some = [t for t in texts if any(a.may_begin(t) for a in self._analyzers)]
+        first, *rest = self._analyzers
+        some = [
+            t for t in texts if first.may_begin(t) or (rest and any(a.may_begin(t) for a in rest))
+        ]
         # Past the limit, the one as it is written stays, and those with the fewest capitals.
         return some if len(some) <= MAX_SPELLINGS else [some[0], *some[1 - MAX_SPELLINGS :]]
 
@@ -161,7 +173,8 @@ class Cutter:
 
     def _is_open(self, stretch: _Stretch) -> bool:
         if stretch.is_open is None:
-            stretch.is_open = bool(self._begun([stretch.spellings[0] + _PROBE]))
+            text = stretch.spellings[0] + _PROBE
+            stretch.is_open = any(a.has_wildcards and a.may_begin(text) for a in self._analyzers)
         return stretch.is_open
 
 

@@ -24,6 +24,8 @@ MAX_TIES = 100_000
 class Learned:
     """A machine that `train` made."""
 
+    has_wildcards = False
+
     def __init__(self, machine: Machine, fields: Mapping[str, Any], max_work: int) -> None:
         self._machine, self._fields, self._max_work = machine, fields, max_work
         self.settings = stored_settings(fields)

@@ -15,7 +15,9 @@ from fstgrammar.fst.labels import Alphabet, alphabets
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.symbolic.alphabet import (
     FIRST_SYMBOL,
+    IDENTITY,
     SPECIAL_NAMES,
+    UNKNOWN,
     flags_of,
     is_symbolic,
     names_of,
@@ -23,13 +25,14 @@ from fstgrammar.fst.symbolic.alphabet import (
 from fstgrammar.paradigms.applying.generation import Form, Request, has_form
 from fstgrammar.paradigms.applying.readings import Splitter
 from fstgrammar.paradigms.results import LEXICON, Analysis, Inflection, Reading
-from fstgrammar.paradigms.tables.tags import part_of_speech, select_cells
+from fstgrammar.paradigms.tables.tags import part_of_speech, select_cells, split_tags
 from fstgrammar.runtime.results import Result
 from fstgrammar.runtime.transducer import Transducer, readable, with_tail
 
 MAX_RESULTS = 10_000
 """A lexicon with a loop may have no end of analyses, or of forms."""
 
+_LAST_LEAD_BYTE = 0xF4
 _MARKS = ("\t", "+", "<", "[")
 _LEMMA = re.compile(r".(?:[^+<\[]|\+(?=\+))*", re.DOTALL)  # As in C+++N.
 _TAG = re.compile(r"[^+<>\[\]]+")
@@ -77,7 +80,8 @@ class Lexical:
     def may_begin(self, text: str) -> bool:
         read = readable(self._transducer, text)
         # A text that ends within a long symbol is cut otherwise than a longer one will be.
-        return read == len(text) or any(text[at:] in self._symbol_starts for at in range(read + 1))
+        starts = self._symbol_starts
+        return read == len(text) or any(text[at:] in starts for at in range(read + 1) if starts)
 
     def readings(self, form: str) -> list[Reading]:
         found = self._transducer.nbest(form, MAX_RESULTS)
@@ -85,6 +89,12 @@ class Lexical:
 
     def guesses(self, word: str) -> list[Reading]:
         return []
+
+    @cached_property
+    def has_wildcards(self) -> bool:
+        machine = self._machines[-1 if self._generates else 0]
+        labels = set(machine.graph.labels(self._generates))
+        return bool(labels & ({IDENTITY, UNKNOWN} if is_symbolic(machine) else {_LAST_LEAD_BYTE}))
 
     @cached_property
     def _splitter(self) -> Splitter:
@@ -113,7 +123,8 @@ class Lexical:
         return tables[: request.nbest]
 
     def _table(self, lemma: str, request: Request) -> Inflection:
-        words: list[Result] = self._completer.nbest(lemma, MAX_RESULTS)
+        words = [] if request.known else self._of_cell(lemma, request.tags or "")
+        words = words or self._completer.nbest(lemma, MAX_RESULTS)
         if len(words) == MAX_RESULTS:
             message = f"{lemma[:60]!r} has more than {MAX_RESULTS:,} forms; the rest are left out"
             warnings.warn(message, FstGrammarWarning, stacklevel=4)
@@ -134,6 +145,23 @@ class Lexical:
         chosen = sorted(_likeliest(costs) if self._guesses else costs, key=lambda form: form[1])
         return Inflection(lemma, tuple(chosen), words[0].cost if words else 0, LEXICON, "")
 
+    def _of_cell(self, lemma: str, tags: str) -> list[Result]:
+        """Return the forms for some tags in their order. A whole table may have no end."""
+        symbols = [self._tag_symbols.get(tag, "") for tag in split_tags(tags)]
+        if not symbols or not all(symbols):
+            return []
+        return self._generator.nbest(lemma + "".join(symbols), MAX_RESULTS)
+
+    @cached_property
+    def _tag_symbols(self) -> dict[str, str]:
+        tagged = self._machines[0 if self._generates else -1]
+        names = names_of(tagged) if is_symbolic(tagged) else []
+        return {name.strip("+<>[]"): name for name in names if name[1:] and name.startswith(_MARKS)}
+
+    @cached_property
+    def _generator(self) -> Transducer:
+        return self._transducer.inverse()
+
     @cached_property
     def _guesses(self) -> bool:
         """Whether a word may have any character, as in a trained model that was composed."""
@@ -151,9 +179,7 @@ class Lexical:
         tagged = self._machines[0 if is_first else -1]
         labels = tagged.graph.labels(output=not is_first)
         if is_symbolic(tagged):
-            generator = Transducer(*self._machines, max_work=self._max_work)
-            tags = _tags_graph(tagged, labels)
-            return with_tail(generator if is_first else generator.inverse(), tags)
+            return with_tail(self._generator, _tags_graph(tagged, labels))
         arcs = [(0, label, label, 0) for label in labels] + [(1, 0, label, 1) for label in labels]
         arcs += [(0, 0, label, 1) for label in labels if side.name(label).startswith(_MARKS)]
         first = Machine(_graph(arcs), tagged.semiring, side.table, side.table)

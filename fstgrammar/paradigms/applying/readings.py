@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from fstgrammar.paradigms.results import Part
 from fstgrammar.paradigms.tables.tags import split_tags
 
 _BRACKETED = re.compile(r"(<[^<>]+>)")
+_PLAIN = re.compile(r"[^+<\[\t]+")
 _AFTER_PLUS = r"(?<=.)\+[^+\[#]+|\[[^\[\]]+\]"
 
 
@@ -16,12 +18,22 @@ class Splitter:
     """`symbols` are the long symbols of the analyses, which show where a tag ends."""
 
     def __init__(self, symbols: Iterable[str]) -> None:
-        tags = (s for s in symbols if len(s) > 1 and (s[0] == "+" or s[-1] == "+"))
+        tags = [s for s in symbols if len(s) > 1 and (s[0] == "+" or s[-1] == "+")]
         known = [*map(re.escape, sorted(tags, key=len, reverse=True)), _AFTER_PLUS]
         self._tag = re.compile(f"({'|'.join(known)})", re.DOTALL)
+        self._has_prefixes = any(name[-1] == "+" and name[0] != "+" for name in tags)
+        self._endings = lru_cache(maxsize=1 << 16)(self._split)
 
     def parts(self, analysis: str) -> tuple[Part, ...]:
         """Return each lemma with its tags. Those before the first lemma count as its own."""
+        lemma = _PLAIN.match(analysis)
+        if not lemma or self._has_prefixes:
+            return self._split(analysis)
+        # Many lemmas have the same tags.
+        first, *rest = self._endings(f"x{analysis[lemma.end() :]}")
+        return Part("", lemma[0] + first.lemma[1:], first.tags), *rest
+
+    def _split(self, analysis: str) -> tuple[Part, ...]:
         if "\t" in analysis:
             lemma, _, tags = analysis.partition("\t")
             return (Part("", lemma, tuple(split_tags(tags))),)
