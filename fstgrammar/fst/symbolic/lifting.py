@@ -165,7 +165,7 @@ def _characters(form: tuple[bytes, ...], most: int) -> Iterator[str]:
 
 def _on_characters(graph: Graph, characters: Sequence[str], edges: set[int]) -> Relation:
     """Return the paths that read and write only some characters, with one label for each."""
-    codes = {(edge,): [BOUNDARY] for edge in sorted(edges)}
+    codes: dict[tuple[int, ...], list[int]] = {(edge,): [BOUNDARY] for edge in sorted(edges)}
     codes |= {tuple(c.encode()): [FIRST_CHARACTER + ord(c)] for c in characters}
     decoder = recoder(codes)
     return relations.reduced(composed(decoder.inverted(), graph, decoder), ())
