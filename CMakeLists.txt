@@ -1,8 +1,12 @@
-cmake_minimum_required(VERSION 3.18...4.0)
+cmake_minimum_required(VERSION 3.20...4.0)
 project(fstgrammar LANGUAGES CXX)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
+
+if(CMAKE_CXX_BYTE_ORDER STREQUAL "BIG_ENDIAN")
+  message(FATAL_ERROR "fstgrammar reads and writes its files only on little-endian processors")
+endif()
 
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
@@ -20,8 +24,10 @@ foreach(owner IN ITEMS core search algorithms parsing ngram rules learning)
   nanobind_add_module(${owner} NOMINSIZE NB_DOMAIN fstgrammar fstgrammar/_native/${owner}/bindings.cpp)
   target_include_directories(${owner} PRIVATE fstgrammar/_native)
   target_link_libraries(${owner} PRIVATE Threads::Threads)
-  if(NOT MSVC)
-    # Fused multiply-add would make costs, and so ties, differ between processors.
+  # Fused multiply-add would make costs, and so ties, differ between processors.
+  if(MSVC)
+    target_compile_options(${owner} PRIVATE /fp:precise /utf-8 /permissive- /Zc:lambda)
+  else()
     target_compile_options(${owner} PRIVATE -Wall -Wextra -ffp-contract=off)
   endif()
   # A precompiled header is shared only among modules with the same definitions.
@@ -33,6 +39,11 @@ foreach(owner IN ITEMS core search algorithms parsing ngram rules learning)
   endif()
   install(TARGETS ${owner} LIBRARY DESTINATION fstgrammar/_native)
 endforeach()
+
+# nanobind's own sources compile in half the time as one file.
+if(TARGET nanobind-static)
+  set_target_properties(nanobind-static PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+endif()
 
 # The ready projects, for `fstc init --example`. An editable install finds them in the checkout.
 if(NOT SKBUILD_STATE STREQUAL "editable")

@@ -7,16 +7,34 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install kenlm demo test lint format bench clean
 
-install: .venv/installed
+install: .venv/installed .venv/development
+
+# Pip leaves out the bytecode, most of which would never be read. Python makes what it imports.
+INSTALL := $(BIN)/pip install --quiet --no-compile
 
 .venv/tools: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet scikit-build-core nanobind cmake ninja
+	$(INSTALL) scikit-build-core nanobind cmake ninja
+	touch $@
+
+# Pynini is named, so that it is built from its source where it has no wheel.
+.venv/dependencies: .venv/tools
+	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")' > $@.txt
+	$(INSTALL) --requirement $@.txt pynini==2.1.7
 	touch $@
 
 # The build folder is kept, so that only the kernels that changed are compiled again.
+.venv/compiled: .venv/tools $(KERNELS)
+	$(INSTALL) --no-deps --no-build-isolation --config-settings=build-dir=.venv/kernels -e .
+	touch $@
+
+# The dependencies arrive while the kernels compile.
 .venv/installed: .venv/tools $(KERNELS)
-	$(BIN)/pip install --quiet --no-build-isolation --config-settings=build-dir=.venv/kernels -e '.[dev]'
+	$(MAKE) --no-print-directory --jobs 2 .venv/dependencies .venv/compiled
+	touch $@
+
+.venv/development: .venv/tools | .venv/installed
+	$(INSTALL) 'fstgrammar[dev]'
 	touch $@
 
 # Tests and benchmarks read this package's compiled grammars, and need none of its dependencies.
@@ -54,7 +72,7 @@ endif
 test: install .venv/normalizers
 	$(BIN)/pytest --numprocesses auto --dist worksteal $(TESTS)
 
-demo: install
+demo: .venv/installed
 	$(BIN)/fstc build rules/english_numbers/grammar.py -o out/numbers.far
 	$(BIN)/fstc apply out/numbers.far --key to_words "Mail 1,204 letters by the 23rd."
 	$(BIN)/fstc apply out/numbers.far --key to_digits "She counted three hundred twelve geese."

@@ -13,8 +13,17 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+// Among these are the large standard headers that most kernels use, so that they are parsed once.
+#include <algorithm>
 #include <exception>
+#include <map>
 #include <memory>
+#include <mutex>
+#include <numeric>
+#include <queue>
+#include <random>
+#include <thread>
+#include <unordered_map>
 
 #include "core/graph.hpp"
 
