@@ -6,7 +6,10 @@ import random
 from collections import defaultdict
 from itertools import product
 
-import pynini
+import numpy as np
+
+from fstgrammar._native.core import Graph
+from fstgrammar.fst.machine import Machine
 
 # Set FSTGRAMMAR_TRIALS to run the random tests that many times longer.
 TRIALS = int(os.environ.get("FSTGRAMMAR_TRIALS", "1"))
@@ -22,6 +25,8 @@ def texts_up_to(length, letters="ab"):
 
 def machine(arcs, finals, arc_type="standard"):
     """Arcs are (source, input, output, weight, target); a label is a number or a character."""
+    import pynini
+
     fst = pynini.Fst(arc_type)
     fst.add_states(1 + max([0, *finals, *(s for arc in arcs for s in (arc[0], arc[4]))]))
     fst.set_start(0)
@@ -32,6 +37,17 @@ def machine(arcs, finals, arc_type="standard"):
     for state, weight in finals.items():
         fst.set_final(state, pynini.Weight(fst.weight_type(), weight))
     return fst
+
+
+def plain_machine(arcs, finals, arc_type="standard"):
+    """The same as a `Machine`, for tests that also run where there is no Pynini."""
+    stored = np.float64 if arc_type == "log64" else np.float32
+    size = 1 + max([0, *finals, *(s for arc in arcs for s in (arc[0], arc[4]))])
+    ends = np.array([finals.get(state, math.inf) for state in range(size)], stored)
+    rows = [[ord(x or "\0") if isinstance(x, str) else x for x in arc] for arc in arcs]
+    sources, inputs, outputs, weights, targets = np.array(rows, float).reshape(-1, 5).T
+    graph = Graph.from_arrays(0, ends, sources, inputs, outputs, weights.astype(stored), targets)
+    return Machine(graph, "tropical" if arc_type == "standard" else arc_type)
 
 
 def random_arcs(rng, weights, epsilon_cycles=True):
@@ -73,6 +89,8 @@ def ranked(outputs):
 
 def stock_outputs(fst, text):
     """The best cost of each output, by nothing but Pynini. There must be finitely many paths."""
+    import pynini
+
     lattice = pynini.compose(pynini.accep(pynini.escape(text), arc_type=fst.arc_type()), fst)
     outputs = {}
     for _, output, weight in lattice.paths().items() if lattice.start() >= 0 else ():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import gc
 import os
 import sys
@@ -95,12 +96,18 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except KeyboardInterrupt:
         status = 130
     except OSError as error:
-        status = 0 if isinstance(error, BrokenPipeError) else 1
+        status = 0 if _is_closed_pipe(error) else 1
         if status:
             report(f"fstc: {error.filename or 'cannot write the output'}: {error.strerror}")
         # Python would flush the same output once more as it exits, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     sys.exit(status)
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    # Windows reports a write to a closed pipe as an invalid argument.
+    is_invalid_write = error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and is_invalid_write)
 
 
 def _run(arguments: list[str]) -> int:

@@ -1,8 +1,7 @@
-"""The runtime against brute force, on random machines."""
+"""The runtime against brute force, on random machines. Most of these tests need no Pynini."""
 
 import math
 
-import pynini
 import pytest
 
 from fstgrammar import DivergenceError, NegativeCycleError, RejectedError, Transducer
@@ -10,6 +9,7 @@ from tests.machines import (
     brute_outputs,
     log_plus,
     machine,
+    plain_machine,
     random_arcs,
     ranked,
     seeds,
@@ -31,7 +31,7 @@ def test_every_output_in_order_when_there_are_finitely_many(guided):
     accepted = 0
     for rng in seeds(300):
         arcs, finals = random_arcs(rng, WEIGHTS, epsilon_cycles=False)
-        transducer = Transducer(machine(arcs, finals), guided=guided)
+        transducer = Transducer(plain_machine(arcs, finals), guided=guided)
         for text in texts_up_to(3):
             expected = ranked(brute_outputs(arcs, finals, text, max_output=40))
             ties = [result for result in expected if result[1] == expected[0][1]]
@@ -49,7 +49,7 @@ def test_epsilon_cycles_and_negative_weights(guided):
     cycles = compared = 0
     for rng in seeds(120):
         arcs, finals = random_arcs(rng, WEIGHTS)
-        transducer = Transducer(machine(arcs, finals), guided=guided)
+        transducer = Transducer(plain_machine(arcs, finals), guided=guided)
         for text in texts_up_to(2):
             if best_cost(arcs, finals, text, 200) < best_cost(arcs, finals, text, 20):
                 cycles += 1
@@ -68,6 +68,7 @@ def test_epsilon_cycles_and_negative_weights(guided):
 
 
 def test_two_machines_searched_together():
+    pynini = pytest.importorskip("pynini")
     compared = 0
     for rng in seeds(600):
         cyclic = rng.random() < 0.4
@@ -96,7 +97,7 @@ def test_log_machines_sum_the_paths_of_each_output(arc_type):
     for rng in seeds(80):
         cyclic = rng.random() < 0.6
         arcs, finals = random_arcs(rng, [2, 2.5, 3] if cyclic else WEIGHTS, epsilon_cycles=cyclic)
-        transducer = Transducer(machine(arcs, finals, arc_type))
+        transducer = Transducer(plain_machine(arcs, finals, arc_type))
         for text in texts_up_to(2):
             results = transducer.nbest(text, 3)
             assert transducer.nbest(text, 1) == results[:1]
@@ -114,7 +115,7 @@ def test_a_cascade_feeds_each_output_to_the_next_machine(arc_type, plus):
     accepted = 0
     for rng in seeds(150):
         stages = [random_arcs(rng, WEIGHTS, False) for _ in range(rng.randint(2, 3))]
-        cascade = Transducer(*(machine(*stage, arc_type) for stage in stages))
+        cascade = Transducer(*(plain_machine(*stage, arc_type) for stage in stages))
         for text in texts_up_to(2):
             expected = {text: 0.0}
             for stage in stages:
@@ -132,6 +133,7 @@ def test_a_cascade_feeds_each_output_to_the_next_machine(arc_type, plus):
 
 
 def test_the_inverse_swaps_sides_and_the_order_of_a_cascade():
+    pytest.importorskip("pynini")
     for rng in seeds(60):
         stages = [machine(*random_arcs(rng, [0, 1, 2])) for _ in range(2)]
         inverse = Transducer(*stages).inverse()
@@ -143,7 +145,9 @@ def test_the_inverse_swaps_sides_and_the_order_of_a_cascade():
 def test_alignment_tiles_the_input_and_spells_the_best_output():
     for rng in seeds(100):
         arc_type = rng.choice(["standard", "log"])
-        stages = [machine(*random_arcs(rng, [2, 3]), arc_type) for _ in range(rng.randint(1, 2))]
+        stages = [
+            plain_machine(*random_arcs(rng, [2, 3]), arc_type) for _ in range(rng.randint(1, 2))
+        ]
         transducer = Transducer(*stages)
         for text in filter(transducer.accepts, texts_up_to(3)):
             pieces = transducer.align(text)
@@ -154,7 +158,7 @@ def test_alignment_tiles_the_input_and_spells_the_best_output():
 def test_a_cache_that_is_always_full_changes_nothing():
     texts = texts_up_to(5)
     for rng in seeds(30):
-        fst = machine(*random_arcs(rng, [0, 0.1, 0.7, 3]))
+        fst = plain_machine(*random_arcs(rng, [0, 0.1, 0.7, 3]))
         for nbest in (1, 3):
             expected = Transducer(fst).batch(texts, nbest=nbest)
             assert Transducer(fst, cache_bytes=0).batch(texts, nbest=nbest, threads=3) == expected
@@ -162,7 +166,7 @@ def test_a_cache_that_is_always_full_changes_nothing():
 
 def test_a_negative_cycle_matters_only_to_inputs_whose_paths_meet_it():
     arcs = [(0, "a", "x", 1, 1), (0, "a", "", 0, 2), (2, "", "r", -1, 2), (2, "b", "", 0, 1)]
-    transducer = Transducer(machine(arcs, {1: 0}))
+    transducer = Transducer(plain_machine(arcs, {1: 0}))
     assert transducer.best("a") == ("x", 1)
     with pytest.raises(RejectedError):
         transducer("abb")
@@ -171,8 +175,8 @@ def test_a_negative_cycle_matters_only_to_inputs_whose_paths_meet_it():
 
 
 def test_a_cycle_that_a_later_machine_cuts_is_no_error():
-    endless = machine([(0, "", "r", -1, 0)], {0: 0})
-    two = machine([(0, "r", "r", 0, 1), (1, "r", "r", 0, 2)], {1: 0, 2: 0})
+    endless = plain_machine([(0, "", "r", -1, 0)], {0: 0})
+    two = plain_machine([(0, "r", "r", 0, 1), (1, "r", "r", 0, 2)], {1: 0, 2: 0})
     assert Transducer(endless, two).all("") == [("rr", -2), ("r", -1)]
 
 
@@ -180,12 +184,14 @@ def test_a_cycle_of_cost_zero_is_not_made_negative_by_rounding():
     arcs = [(0, "", "", -0.1, 1), (1, "", "", -0.2, 2), (2, "", "", 0.3, 0), (0, "a", "b", 1, 3)]
     for sign in (1, -1):
         signed = [(*arc[:3], sign * arc[3], arc[4]) for arc in arcs]
-        assert Transducer(machine(signed, {3: 0})).best("a") == ("b", pytest.approx(sign))
+        assert Transducer(plain_machine(signed, {3: 0})).best("a") == ("b", pytest.approx(sign))
 
 
 def test_a_silent_loop_is_summed_exactly_or_diverges():
     def loop(cost):
-        return Transducer(machine([(0, "", "", cost, 0), (0, "a", "b", 0, 1)], {1: 0}, "log64"))
+        return Transducer(
+            plain_machine([(0, "", "", cost, 0), (0, "a", "b", 0, 1)], {1: 0}, "log64")
+        )
 
     assert loop(0.001).best("a").cost == pytest.approx(math.log(1 - math.exp(-0.001)), abs=1e-9)
     with pytest.raises(DivergenceError):
@@ -193,6 +199,7 @@ def test_a_silent_loop_is_summed_exactly_or_diverges():
 
 
 def test_the_best_string_of_a_log_machine_need_not_be_on_its_best_path():
+    pytest.importorskip("pynini")
     fst = machine(
         [(0, "a", "x", 1, 1), (0, "a", "y", 1.25, 1), (0, "a", "y", 1.25, 1)], {1: 0}, "log"
     )

@@ -121,7 +121,8 @@ class SubsetConstruction {
       }
     }
     auto key = [](const Move& m) {
-      return std::tie(m.input, m.output, m.weight, m.arrival.state, m.arrival.cost);
+      return std::tie(m.input, m.output, m.weight, m.arrival.state, m.arrival.cost,
+                      m.arrival.path_noise, m.arrival.step_noise);
     };
     std::sort(moves_.begin(), moves_.end(),
               [&](const Move& a, const Move& b) { return key(a) < key(b); });

@@ -94,7 +94,9 @@ struct NoisyGraph : Graph {
 
   // Adds the next state, and empties `edges`.
   void add_state(std::vector<Edge>& edges, Cost final_weight) {
-    auto key = [](const Edge& e) { return std::tie(e.input, e.output, e.target, e.cost.value); };
+    auto key = [](const Edge& e) {
+      return std::tie(e.input, e.output, e.target, e.cost.value, e.cost.noise);
+    };
     std::sort(edges.begin(), edges.end(),
               [&](const Edge& a, const Edge& b) { return key(a) < key(b); });
     for (size_t i = 0; i < edges.size();) {

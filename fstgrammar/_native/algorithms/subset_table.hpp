@@ -60,15 +60,15 @@ class SubsetTable {
     }
     const double mean = sum / shares;
     reach += base.path_noise + base.step_noise + tolerance_;
-    auto near = index_.lower_bound({hash, mean - reach});
-    for (; near != index_.end() && near->first <= std::pair(hash, mean + reach); ++near) {
+    auto close = index_.lower_bound({hash, mean - reach});
+    for (; close != index_.end() && close->first <= std::pair(hash, mean + reach); ++close) {
       budget_.spend(1);
-      if (matches(near->second, arrivals, base)) return near->second;
+      if (matches(close->second, arrivals, base)) return close->second;
     }
     for (const Arrival& a : arrivals) {
       members_.push_back({a.state, a.pending, a.cost - base.cost, a.path_noise});
     }
-    index_.emplace_hint(near, std::pair(hash, mean), size());
+    index_.emplace_hint(close, std::pair(hash, mean), size());
     return close_subset(base.path_noise);
   }
 

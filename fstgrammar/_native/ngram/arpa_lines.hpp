@@ -1,9 +1,9 @@
 // Reads and writes the lines of n-grams in an ARPA file.
 #pragma once
 
-#include <charconv>
 #include <optional>
 
+#include "core/text/decimal.hpp"
 #include "ngram/vocabulary.hpp"
 
 namespace fstgrammar {
@@ -72,10 +72,9 @@ inline Buffer<uint8_t> write_lines(const Words& words, std::vector<Ids> rows, Co
 
 inline bool read_cost(std::string_view field, float& cost) {
   if (field.front() == '+') field.remove_prefix(1);
-  double value;
-  const auto [end, error] = std::from_chars(field.data(), field.data() + field.size(), value);
-  if (error != std::errc() || end != field.data() + field.size() || !(value < 1e30)) return false;
-  cost = static_cast<float>(value < -1e30 ? kInfinity : -value * kLogTen) + 0.0f;
+  const std::optional<double> value = parse_decimal(field);
+  if (!value || *value >= 1e30) return false;
+  cost = static_cast<float>(*value < -1e30 ? kInfinity : -*value * kLogTen) + 0.0f;
   return true;
 }
 

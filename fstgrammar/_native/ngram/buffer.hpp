@@ -18,12 +18,12 @@ class Buffer {
  public:
   Buffer() = default;
   explicit Buffer(size_t size) : size_(size) {
-    constexpr size_t kPage = 4096, kHuge = 2 << 20;
     const size_t bytes = std::max<size_t>(size, 1) * sizeof(T);
     items_.reset(static_cast<T*>(std::malloc(bytes)));
     if (!items_) throw std::bad_alloc();
 #ifdef __linux__
     // Random access to hundreds of megabytes spends most of its time on small pages.
+    constexpr size_t kPage = 4096, kHuge = 2 << 20;
     const auto first = (reinterpret_cast<uintptr_t>(data()) + kPage - 1) / kPage * kPage;
     if (bytes >= 2 * kHuge) madvise(reinterpret_cast<void*>(first), bytes - kPage, MADV_HUGEPAGE);
 #endif
@@ -46,7 +46,7 @@ class Buffer {
   size_t size_ = 0;
 };
 
-inline void prefetch(const void* address) {
+inline void prefetch([[maybe_unused]] const void* address) {
 #ifdef __GNUC__
   __builtin_prefetch(address);
 #endif

@@ -3,6 +3,7 @@
 
 #include <cstring>
 
+#include "core/bits.hpp"
 #include "ngram/ids.hpp"
 
 namespace fstgrammar {
@@ -38,28 +39,21 @@ class Subset {
 
   Buffer<int32_t> close() {
     ranks_.assign(1, 0);
-    for (uint64_t bits : bits_) ranks_.push_back(ranks_.back() + ones(bits));
+    for (uint64_t bits : bits_) ranks_.push_back(ranks_.back() + count_ones(bits));
     Buffer<int32_t> members(ranks_.back());
     for (size_t i = 0, n = 0; i < bits_.size(); ++i) {
       for (uint64_t bits = bits_[i]; bits; bits &= bits - 1) {
-        members[n++] = static_cast<int32_t>(64 * i) + ones(~bits & (bits - 1));
+        members[n++] = static_cast<int32_t>(64 * i) + lowest_one(bits);
       }
     }
     return members;
   }
 
   int32_t rank(int32_t index) const {
-    return ranks_[index / 64] + ones(bits_[index / 64] & ((uint64_t{1} << index % 64) - 1));
+    return ranks_[index / 64] + count_ones(bits_[index / 64] & ((uint64_t{1} << index % 64) - 1));
   }
 
  private:
-  static int32_t ones(uint64_t bits) {
-    bits -= bits >> 1 & 0x5555555555555555;
-    bits = (bits & 0x3333333333333333) + (bits >> 2 & 0x3333333333333333);
-    return static_cast<int32_t>(((bits + (bits >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >>
-                                56);
-  }
-
   size_t size_;
   std::vector<uint64_t> bits_;
   std::vector<int32_t> ranks_;

@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 
+#include "core/bits.hpp"
 #include "parsing/forest/hypergraph.hpp"
 
 namespace fstgrammar {
@@ -263,7 +264,7 @@ class CkyChart {
     int32_t first = trie_.start;
     for (uint64_t bits : cell.present) {
       cell.ranks.push_back(static_cast<uint32_t>(cell.entries.size()));
-      for (; bits; bits &= bits - 1) take(first + __builtin_ctzll(bits));
+      for (; bits; bits &= bits - 1) take(first + lowest_one(bits));
       first += 64;
     }
     spend(cell.entries.size() + cell.present.size());

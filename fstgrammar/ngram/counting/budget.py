@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 import os
+import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -53,6 +54,14 @@ class Budget:
 
 def machine_memory() -> int:
     """Return the bytes that this machine, or this container, has."""
+    if sys.platform == "win32":
+        import ctypes
+
+        # A MEMORYSTATUSEX begins with its own size, and has the physical memory in its second word.
+        status = (ctypes.c_uint64 * 8)(64)
+        if not ctypes.windll.kernel32.GlobalMemoryStatusEx(status):
+            raise ctypes.WinError()
+        return int(status[1])
     total = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     with suppress(OSError, ValueError):
         total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))

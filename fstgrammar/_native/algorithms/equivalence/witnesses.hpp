@@ -26,7 +26,7 @@ inline StringPair strings_of(const ArcPath& path) {
 
 // The sum over all paths that read the one string and write the other, however they align them.
 inline Cost cost_of(const NoisyGraph& graph, const StringPair& pair, Budget& budget) {
-  const auto& [input, output] = pair;
+  const std::vector<Label>&input = pair.first, &output = pair.second;
   std::map<std::tuple<size_t, size_t, State>, Cost> open;
   if (graph.start != kNoState) open[{0, 0, graph.start}] = kFree;
   Cost sum;

@@ -31,9 +31,9 @@ class PrefixTree {
   // For two different strings of one length.
   bool precedes(int32_t a, int32_t b) const {
     while (nodes_[a].parent != nodes_[b].parent) {
-      const bool far = nodes_[a].jump != nodes_[b].jump;
-      a = far ? nodes_[a].jump : nodes_[a].parent;
-      b = far ? nodes_[b].jump : nodes_[b].parent;
+      const bool leaps = nodes_[a].jump != nodes_[b].jump;
+      a = leaps ? nodes_[a].jump : nodes_[a].parent;
+      b = leaps ? nodes_[b].jump : nodes_[b].parent;
     }
     return nodes_[a].label < nodes_[b].label;
   }

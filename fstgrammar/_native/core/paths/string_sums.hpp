@@ -150,8 +150,8 @@ class StringSpace {
     for (int32_t component = 0; component < components.size(); ++component) {
       std::vector<State> members(components.members(component).begin(),
                                  components.members(component).end());
-      std::sort(members.begin(), members.end(),
-                [this](State a, State b) { return height_[a] < height_[b]; });
+      std::stable_sort(members.begin(), members.end(),
+                       [this](State a, State b) { return height_[a] < height_[b]; });
       for (size_t sweep = 0, work = 0, changed = 1; changed > 0; ++sweep) {
         if (sweep > 200 && work > budget_.limit() / 16) {
           auto is_copy = [&](State state) { return state >= num_original_states; };

@@ -99,22 +99,22 @@ class ComponentRelaxer {
       if (nodes_[i].cost < kInfinity) attach(i, root(), queue);
     }
     for (; !queue.empty(); queue.pop_front()) {
-      const int32_t near = queue.front();
-      nodes_[near].queued = false;
-      if (nodes_[near].depth < 0) continue;
-      for (const Arc& arc : incoming_.arcs_of(near)) {
-        Node& far = nodes_[arc.target];
-        const double cost = nodes_[near].cost + (arc.weight + slack * std::fabs(arc.weight));
+      const int32_t nearer = queue.front();
+      nodes_[nearer].queued = false;
+      if (nodes_[nearer].depth < 0) continue;
+      for (const Arc& arc : incoming_.arcs_of(nearer)) {
+        Node& farther = nodes_[arc.target];
+        const double cost = nodes_[nearer].cost + (arc.weight + slack * std::fabs(arc.weight));
         // Rounding can swallow an ancestor's gain, so a detached node returns on equal terms.
-        const double noise = far.depth < 0 ? 0 : slack * 0x1p-24 * std::fabs(cost);
-        if (far.depth < 0 ? cost > far.cost : cost + noise >= far.cost) continue;
-        if (!detach(arc.target, near)) {
-          record_cycle(arc.target, arc.input, near);
+        const double noise = farther.depth < 0 ? 0 : slack * 0x1p-24 * std::fabs(cost);
+        if (farther.depth < 0 ? cost > farther.cost : cost + noise >= farther.cost) continue;
+        if (!detach(arc.target, nearer)) {
+          record_cycle(arc.target, arc.input, nearer);
           return false;
         }
-        far.cost = cost;
-        far.arc = arc.input;
-        attach(arc.target, near, queue);
+        farther.cost = cost;
+        farther.arc = arc.input;
+        attach(arc.target, nearer, queue);
       }
     }
     return true;
