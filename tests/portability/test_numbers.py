@@ -1,4 +1,4 @@
-"""The kernels' own conversions between doubles and text, against Python's."""
+"""The kernels' conversions between doubles and text, against Python's."""
 
 import math
 import random

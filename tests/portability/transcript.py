@@ -85,7 +85,7 @@ def transform(seed):
     for log in (False, True):
         show(f"minimize {seed} {log}", minimized, log)
     show(f"paths {seed}", algorithms.best_paths, graph, 8, seed % 2 == 0, 2**-23, 100_000)
-    show(f"compose {seed}", algorithms.compose, graph, other, 100_000)
+    show(f"compose {seed}", algorithms.compose, graph, other, False, 100_000)
     words = ["".join(rng.choices("abé€", k=rng.randrange(4))) for _ in range(200)]
     show(f"lexicon {seed}", rules.build_lexicon, words, words[::-1], rng.choices(WEIGHTS, k=200))
 

@@ -1,7 +1,8 @@
 // Texts from a block of lines, and their results as the lines that `fstc apply` prints.
 #pragma once
 
-#include "core/text/decimal.hpp"
+#include <charconv>
+
 #include "search/batches.hpp"
 
 namespace fstgrammar {
@@ -25,11 +26,18 @@ inline void append_on_one_line(const Engine& engine, Span<const Label> labels, s
   for (const char& c : raw) out += c == '\n' ? std::string_view("\\n") : std::string_view(&c, 1);
 }
 
+// Seven digits are all that a 32-bit weight has, and so 0.1 prints as 0.1.
+inline void append_cost(double cost, std::string& out) {
+  if (cost == 0) return out.push_back('0');
+  char digits[32];
+  out.append(digits, std::to_chars(digits, digits + 32, cost, std::chars_format::general, 7).ptr);
+}
+
 // Six decimals of the 32-bit weight, as HFST prints it.
 inline void append_decimals(double cost, std::string& out) {
   if (cost == 0) return void(out += "0.000000");
   const double size = std::abs(static_cast<float>(cost));
-  if (size >= 1e12) return append_seven_digits(cost, out);
+  if (size >= 1e12) return append_cost(cost, out);
   const auto millionths = static_cast<uint64_t>(std::nearbyint(size * 1e6));
   if (cost < 0) out.push_back('-');
   out += std::to_string(millionths / 1'000'000);
@@ -55,8 +63,7 @@ inline void write_rows(const Engine& engine, std::string_view text, const Output
     append_on_one_line(engine, outputs.labels(entries[i]), out);
     if (layout == Layout::kBest) break;
     if (layout != Layout::kFlookup) out.push_back('\t');
-    // Seven digits are all that a 32-bit weight has, and so 0.1 prints as 0.1.
-    if (layout == Layout::kRows) append_seven_digits(entries[i].cost, out);
+    if (layout == Layout::kRows) append_cost(entries[i].cost, out);
     if (layout == Layout::kHfstLookup) append_decimals(entries[i].cost, out);
     out.push_back('\n');
   }

@@ -7,6 +7,7 @@
 #include <unordered_map>
 
 #include "core/formats/openfst_layout.hpp"
+#include "core/text/decimal.hpp"
 
 namespace fstgrammar::att {
 
@@ -154,10 +155,8 @@ class Reader {
     if (column >= cells_.size()) return 0;
     digits_ = trimmed(cells_[column]);
     std::replace(digits_.begin(), digits_.end(), ',', '.');  // HFST writes the locale's mark.
-    const char* const end = digits_.data() + digits_.size();
-    double value = 0;
-    const auto [stop, error] = std::from_chars(digits_.data() + (digits_[0] == '+'), end, value);
-    if (error == std::errc() && stop == end && value > -kInfinity) return value;
+    const auto value = parse_decimal(std::string_view(digits_).substr(digits_[0] == '+'));
+    if (value && *value > -kInfinity) return *value;
     throw BadInput("expected a weight, not " + quoted(cells_[column]));
   }
 

@@ -1,14 +1,13 @@
-// Between doubles and decimal text, correctly rounded and whatever the locale.
+// Reads decimal text as a double, correctly rounded and whatever the locale.
 //
-// libc++ has no from_chars for doubles before version 20, and Apple's has no to_chars before
-// macOS 13.3. Common numbers need neither: one multiplication or division settles them.
+// Every standard library can write one with to_chars, but libc++ has no from_chars for it before
+// version 20. Common numbers do not need that: one multiplication or division settles them.
 #pragma once
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <cstdint>
-#include <cstdio>
 #include <cstdlib>
 #include <optional>
 #include <string>
@@ -89,59 +88,6 @@ inline std::optional<double> parse_decimal(std::string_view text) {
     return std::nullopt;
   }
   return is_negative ? -value : value;
-}
-
-// A positive number as d.dddddd times ten to the `exponent`.
-struct SevenDigits {
-  uint32_t digits;
-  int exponent;
-};
-
-inline SevenDigits round_to_seven_digits(double value) {
-  if (value >= 1e-4 && value < 1e6) {
-    int shift = 1;
-    while (value * kPowersOfTen[shift] < 1e6) ++shift;
-    const double scaled = value * kPowersOfTen[shift];
-    const auto below = static_cast<uint32_t>(scaled);
-    // Scaling is off by less than 1e-8, which can change the digits only next to a half.
-    if (const double rest = scaled - below; below < 9'999'999 && std::abs(rest - 0.5) > 1e-8) {
-      return {below + (rest > 0.5), 6 - shift};
-    }
-  }
-  char text[32];
-  std::snprintf(text, sizeof text, "%.6e", value);
-  uint32_t digits = 0;
-  const char* at = text;
-  for (; *at != 'e'; ++at) {
-    if (is_digit(*at)) digits = 10 * digits + (*at - '0');
-  }
-  return {digits, std::atoi(at + 1)};
-}
-
-// Appends what "%.7g" gives in the C locale, but 0 without a sign.
-inline void append_seven_digits(double value, std::string& out) {
-  if (value < 0) out.push_back('-');
-  if (value == 0 || !std::isfinite(value)) {
-    out += value == 0 ? "0" : std::isnan(value) ? "nan" : "inf";
-    return;
-  }
-  const auto [number, exponent] = round_to_seven_digits(std::abs(value));
-  char digits[7];
-  std::to_chars(digits, digits + 7, number);
-  int size = 7;
-  while (digits[size - 1] == '0') --size;
-  const bool is_plain = exponent >= -4 && exponent < 7;
-  const int before_point = is_plain ? exponent + 1 : 1;
-  if (before_point <= 0) {
-    out.append("0.000", 2 - before_point).append(digits, size);
-  } else {
-    out.append(digits, before_point);
-    if (size > before_point) out.append(1, '.').append(digits + before_point, size - before_point);
-  }
-  if (is_plain) return;
-  out += exponent < 0 ? "e-" : "e+";
-  if (std::abs(exponent) < 10) out.push_back('0');
-  out += std::to_string(std::abs(exponent));
 }
 
 }  // namespace fstgrammar
