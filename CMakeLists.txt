@@ -18,6 +18,17 @@ if(FSTGRAMMAR_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+# Looking for warnings, and collecting its own garbage early, take an eighth of GCC's time.
+option(FSTGRAMMAR_WARNINGS "Look for warnings, and stop at any" OFF)
+if(FSTGRAMMAR_WARNINGS)
+  set(diagnostics -Wall -Wextra -Werror)
+else()
+  set(diagnostics -w)
+endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  add_compile_options(--param=ggc-min-heapsize=524288)
+endif()
+
 # Each owner's folder is one extension module, so a command loads only what it uses. Its kernels
 # are headers, and bindings.cpp is all that is compiled.
 foreach(owner IN ITEMS core search algorithms parsing ngram rules learning)
@@ -28,7 +39,7 @@ foreach(owner IN ITEMS core search algorithms parsing ngram rules learning)
   if(MSVC)
     target_compile_options(${owner} PRIVATE /fp:precise /utf-8 /permissive- /Zc:lambda)
   else()
-    target_compile_options(${owner} PRIVATE -Wall -Wextra -ffp-contract=off)
+    target_compile_options(${owner} PRIVATE -ffp-contract=off ${diagnostics})
   endif()
   # A precompiled header is shared only among modules with the same definitions.
   set_target_properties(${owner} PROPERTIES DEFINE_SYMBOL "")

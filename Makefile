@@ -5,20 +5,25 @@ KERNELS := CMakeLists.txt $(shell find fstgrammar/_native -name "*.[ch]pp")
 # An editable install has no bytecode, and each process that a test or benchmark starts would compile it anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install kenlm demo test lint format bench clean
+DEMO_MODELS := demo-ocr demo-t9 demo-numbers demo-spanish demo-harmony
+
+.PHONY: install kenlm demo test lint format bench clean $(DEMO_MODELS)
 
 install: .venv/installed .venv/development
 
 # Pip leaves out the bytecode, most of which would never be read. Python makes what it imports.
 INSTALL := $(BIN)/pip install --quiet --no-compile
 
-.venv/tools: pyproject.toml
+.venv/made:
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	touch $@
+
+.venv/tools: pyproject.toml | .venv/made
 	$(INSTALL) scikit-build-core nanobind cmake ninja
 	touch $@
 
 # Pynini is named, so that it is built from its source where it has no wheel.
-.venv/dependencies: .venv/tools
+.venv/dependencies: pyproject.toml | .venv/made
 	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")' > $@.txt
 	$(INSTALL) --requirement $@.txt pynini==2.1.7
 	touch $@
@@ -29,11 +34,11 @@ INSTALL := $(BIN)/pip install --quiet --no-compile
 	touch $@
 
 # The dependencies arrive while the kernels compile.
-.venv/installed: .venv/tools $(KERNELS)
+.venv/installed: pyproject.toml $(KERNELS)
 	$(MAKE) --no-print-directory --jobs 2 .venv/dependencies .venv/compiled
 	touch $@
 
-.venv/development: .venv/tools | .venv/installed
+.venv/development: pyproject.toml | .venv/installed
 	$(INSTALL) 'fstgrammar[dev]'
 	touch $@
 
@@ -73,18 +78,26 @@ test: install .venv/normalizers
 	$(BIN)/pytest --numprocesses auto --dist worksteal $(TESTS)
 
 demo: .venv/installed
-	$(BIN)/fstc build rules/english_numbers/grammar.py -o out/numbers.far
+	$(MAKE) --no-print-directory --jobs 2 $(DEMO_MODELS)
 	$(BIN)/fstc apply out/numbers.far --key to_words "Mail 1,204 letters by the 23rd."
 	$(BIN)/fstc apply out/numbers.far --key to_digits "She counted three hundred twelve geese."
-	$(BIN)/fstc build rules/finnish_harmony/grammar.py -o out/harmony.fst
 	$(BIN)/fstc apply out/harmony.fst verollA kädellA
-	$(BIN)/fstc morph train paradigms/spanish_verbs/verbs.tsv -o out/spanish.fst
 	$(BIN)/fstc morph analyze out/spanish.fst tuiteábamos verifiqué sustituyó
 	$(BIN)/fstc morph inflect out/spanish.fst florecer "IND;PRS"
-	$(BIN)/fstc build -C rules/english_ocr
 	$(BIN)/fstc spell correct rules/english_ocr/build/ocr.far "Tlie rnorning train vvas ﬁve miuutes 1ate."
-	$(BIN)/fstc build -C ngram/t9
 	$(BIN)/fstc apply ngram/t9/build/decoder.fst 273096804663
+
+# The projects are quiet, since two progress bars would overwrite each other.
+demo-ocr:
+	$(BIN)/fstc build --quiet -C rules/english_ocr
+demo-t9:
+	$(BIN)/fstc build --quiet -C ngram/t9
+demo-numbers:
+	$(BIN)/fstc build rules/english_numbers/grammar.py -o out/numbers.far
+demo-spanish:
+	$(BIN)/fstc morph train paradigms/spanish_verbs/verbs.tsv -o out/spanish.fst
+demo-harmony:
+	$(BIN)/fstc build rules/finnish_harmony/grammar.py -o out/harmony.fst
 
 bench: install kenlm .venv/normalizers
 	$(BIN)/pip install --quiet kaldifst editdistpy matplotlib

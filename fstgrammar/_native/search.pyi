@@ -6,6 +6,7 @@ from fstgrammar._native.core import Graph
 from fstgrammar.errors import FstGrammarError
 
 _Result = TypeVar("_Result", bound=tuple[str, float])
+_Found = list[tuple[list[int], list[int], float]]
 _Failures = list[tuple[int, FstGrammarError]]
 
 class TextCodec:
@@ -105,3 +106,9 @@ class PushdownParser:
 
     def furthest(self, text: str) -> int:
         """The offset in bytes of the first token that no path gets past."""
+
+def best_paths(graph: Graph, n: int, distinct: bool, precision: float, max_work: int) -> _Found:
+    """The input labels, output labels and cost of the `n` cheapest paths or distinct pairs."""
+
+def best_sums(graph: Graph, n: int, precision: float, max_work: int) -> _Found:
+    """The `n` outputs whose paths sum to the most probability. The input labels are empty."""

@@ -17,6 +17,7 @@ from pathlib import Path
 from fstgrammar import FstGrammarError, Transducer
 from fstgrammar._native import algorithms, rules
 from fstgrammar._native.core import Graph, write_states
+from fstgrammar._native.search import best_paths
 from fstgrammar.cli import main
 from tests.machines import plain_machine, random_arcs, texts_up_to
 
@@ -84,7 +85,7 @@ def transform(seed):
 
     for log in (False, True):
         show(f"minimize {seed} {log}", minimized, log)
-    show(f"paths {seed}", algorithms.best_paths, graph, 8, seed % 2 == 0, 2**-23, 100_000)
+    show(f"paths {seed}", best_paths, graph, 8, seed % 2 == 0, 2**-23, 100_000)
     show(f"compose {seed}", algorithms.compose, graph, other, False, 100_000)
     words = ["".join(rng.choices("abé€", k=rng.randrange(4))) for _ in range(200)]
     show(f"lexicon {seed}", rules.build_lexicon, words, words[::-1], rng.choices(WEIGHTS, k=200))

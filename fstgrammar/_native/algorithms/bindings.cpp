@@ -1,5 +1,4 @@
 // The weighted algorithms on whole machines.
-#include "algorithms/best_strings.hpp"
 #include "algorithms/composition.hpp"
 #include "algorithms/epsilon_removal.hpp"
 #include "algorithms/equivalence/dominance.hpp"
@@ -75,10 +74,6 @@ NB_MODULE(algorithms, m) {
         "tolerance"_a, "budget"_a, WithoutGil());
   m.def("synchronize", synchronize, "graph"_a, "budget"_a, WithoutGil());
   m.def("conflicting_outputs", conflicting_outputs, "first"_a, "second"_a, "budget"_a,
-        WithoutGil());
-  m.def("best_paths", cheapest_strings, "graph"_a, "n"_a, "distinct"_a, "precision"_a, "max_work"_a,
-        WithoutGil());
-  m.def("best_sums", likeliest_strings, "graph"_a, "n"_a, "precision"_a, "max_work"_a,
         WithoutGil());
 }
 

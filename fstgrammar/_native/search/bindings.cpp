@@ -1,5 +1,6 @@
 // The runtime's face to Python: single texts, batches of them, and blocks of lines.
 #include "binding.hpp"
+#include "search/best_strings.hpp"
 #include "search/pushdown/parser.hpp"
 #include "search/result_lines.hpp"
 
@@ -177,6 +178,10 @@ NB_MODULE(search, m) {
            "max_work"_a)
       .def("search", &PushdownParser::search, "text"_a, "n"_a, WithoutGil())
       .def("furthest", &PushdownParser::furthest, "text"_a, WithoutGil());
+  m.def("best_paths", cheapest_strings, "graph"_a, "n"_a, "distinct"_a, "precision"_a, "max_work"_a,
+        WithoutGil());
+  m.def("best_sums", likeliest_strings, "graph"_a, "n"_a, "precision"_a, "max_work"_a,
+        WithoutGil());
 }
 
 }  // namespace fstgrammar

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from fstgrammar._native import algorithms as kernels
+from fstgrammar._native import search as kernels
 from fstgrammar.errors import DivergenceError, InputError, LimitError
 from fstgrammar.fst.algorithms.composition import composed
 from fstgrammar.fst.algorithms.operands import is_acceptor
