@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -186,11 +187,12 @@ def _read_text(chunks: Iterator[bytes], path: StrPath) -> Entries:
 
 
 def _whole(head: bytes, chunks: Iterable[bytes], path: StrPath) -> bytes:
-    pieces, size = [head], len(head)
-    for chunk in chunks:
-        pieces.append(chunk)
-        check_size(size := size + len(chunk), path)
-    return b"".join(pieces)
+    # It grows in place and is not copied at the end, so the file is in memory only once.
+    content = io.BytesIO()
+    for chunk in chain([head], chunks):
+        content.write(chunk)
+        check_size(content.tell(), path)
+    return content.getvalue()
 
 
 def _parse(kind: Kind, data: bytes, name: str) -> Entries:

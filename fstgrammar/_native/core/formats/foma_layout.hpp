@@ -48,6 +48,7 @@ inline Graph read_states(std::string_view& text, const std::vector<Label>& label
   std::vector<Head> heads;
   Graph graph;
   graph.arcs.reserve(std::min(promised_arcs, text.size() / 4));
+  heads.reserve(graph.arcs.capacity());
   bool in_order = true;
   for (int32_t numbers[5];;) {
     int count = read_numbers(text, numbers);
@@ -64,6 +65,8 @@ inline Graph read_states(std::string_view& text, const std::vector<Label>& label
     if (std::max(graph.arcs.size(), heads.size()) > kMaxCount) throw BadFormat("it is too large");
   }
   graph.offsets.clear();
+  graph.offsets.reserve(heads.size() + 1);
+  graph.finals.reserve(heads.size());
   for (const Head& head : heads) {
     graph.finals.push_back(head.is_final ? 0 : kInfinity);
     graph.offsets.push_back(head.first_arc);

@@ -7,6 +7,8 @@
 // slots of different states interleave. The start state is at place 0.
 #pragma once
 
+#include <type_traits>
+
 #include "core/formats/openfst_layout.hpp"
 
 namespace fstgrammar::hfstol {
@@ -27,6 +29,37 @@ struct Transition {
   float weight = 0;
 };
 
+// Rows where they lie in the file.
+template <class Row>
+class Table {
+ public:
+  Table() = default;
+  Table(ByteReader& bytes, size_t size, size_t width, const char* what)
+      : first_(bytes.here()), size_(size), width_(width) {
+    bytes.require(static_cast<int64_t>(size), width, what);
+    bytes.skip(size * width);
+  }
+
+  size_t size() const { return size_; }
+
+  Row operator[](size_t i) const {
+    const char* at = first_ + i * width_;
+    auto take = [&](auto& field) { std::memcpy(&field, at, sizeof(field)), at += sizeof(field); };
+    Row row;
+    if constexpr (std::is_same_v<Row, Slot>) {
+      take(row.symbol), take(row.address);
+    } else {
+      take(row.input), take(row.output), take(row.address);
+      if (width_ == 12) take(row.weight);
+    }
+    return row;
+  }
+
+ private:
+  const char* first_ = nullptr;
+  size_t size_ = 0, width_ = 0;
+};
+
 class Reader {
  public:
   // `labels` has the label that each symbol of the file gets, and `flags` says which are flags.
@@ -37,15 +70,8 @@ class Reader {
       throw BadInput("the lists of symbols do not fit");
     }
     if (num_slots > kMaxCount || num_transitions > kMaxCount) throw BadFormat("a table is too big");
-    bytes.require(num_slots, 6, "slots");
-    index_.resize(num_slots);
-    for (Slot& slot : index_) slot = {bytes.read<uint16_t>(), bytes.read<uint32_t>()};
-    bytes.require(num_transitions, weighted ? 12 : 8, "transitions");
-    transitions_.resize(num_transitions);
-    for (Transition& t : transitions_) {
-      t = {bytes.read<uint16_t>(), bytes.read<uint16_t>(), bytes.read<uint32_t>(),
-           weighted ? bytes.read<float>() : 0.0f};
-    }
+    index_ = Table<Slot>(bytes, num_slots, 6, "slots");
+    transitions_ = Table<Transition>(bytes, num_transitions, weighted ? 12 : 8, "transitions");
   }
 
   Graph read() {
@@ -100,7 +126,7 @@ class Reader {
       for (; i < transitions_.size() && run_of(transitions_[i]) == symbol; ++i)
         add(transitions_[i]);
     }
-    const Slot& own = index_[place];
+    const Slot own = index_[place];
     if (own.symbol != kNoSymbol || own.address == kNoAddress) return kInfinity;
     float weight = 0;
     if (weighted_) std::memcpy(&weight, &own.address, sizeof(weight));
@@ -108,7 +134,7 @@ class Reader {
   }
 
   double read_headed(size_t i) {
-    const Transition& head = transitions_[i];
+    const Transition head = transitions_[i];
     if (head.input != kNoSymbol) throw BadFormat("an arc leads into the middle of a state");
     while (++i < transitions_.size() && transitions_[i].input != kNoSymbol) add(transitions_[i]);
     return head.address == kFinal ? head.weight : kInfinity;
@@ -130,8 +156,8 @@ class Reader {
   const bool weighted_;
   const std::vector<Label>& labels_;
   const std::vector<bool>& flags_;
-  std::vector<Slot> index_;
-  std::vector<Transition> transitions_;
+  Table<Slot> index_;
+  Table<Transition> transitions_;
   std::vector<uint32_t> first_slot_, next_slot_;  // Lists of each place's slots, ended by 0.
   std::vector<State> states_;                     // By place, and then by head.
   std::vector<uint32_t> addresses_;               // By state.

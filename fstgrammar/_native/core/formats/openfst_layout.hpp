@@ -16,6 +16,7 @@ class ByteReader {
       : data_(data), size_(size), position_(std::min(position, size)) {}
 
   size_t position() const { return position_; }
+  const char* here() const { return data_ + position_; }
   size_t remaining() const { return size_ - position_; }
 
   void require(int64_t count, size_t bytes_each, const char* what) const {
