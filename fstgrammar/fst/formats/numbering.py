@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 
 from fstgrammar._native.core import Graph, renumber_labels, starting_at_zero
@@ -21,6 +22,7 @@ PEERS_SPECIAL_NAMES = (SPECIAL_NAMES[0], SPECIAL_NAMES[UNKNOWN], SPECIAL_NAMES[I
 
 # Such arcs mean more than a pair of symbols, and only some of HFST's programs follow them.
 _OPERATORS = ("@_DEFAULT_SYMBOL_@", "@PMATCH_")
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
 class Labels:
@@ -38,6 +40,11 @@ class Labels:
 
     def machine(self, graph: Graph) -> Machine:
         """Return the symbol machine whose arcs have these labels."""
+        for name in filter(_NOT_TEXT.search, self._labels):
+            raise FormatError(
+                f"the symbol {encoded(name)[:40]!r} is not UTF-8 text; if the grammar is in a "
+                "legacy code page, build it with `fstc build --encoding`, or else copy it again"
+            )
         if operators := {n: k for k, n in self._labels.items() if k.startswith(_OPERATORS)}:
             for label in sorted(operators.keys() & {*graph.labels(False), *graph.labels(True)}):
                 raise FormatError(
@@ -75,7 +82,7 @@ def check_alphabet(names: Sequence[str], most: int, holder: str) -> None:
 
 
 def decoded(name: bytes) -> str:
-    """Return a name from a file. Bytes that are not UTF-8 are kept, for `encoded` to restore."""
+    """Return a name from a file. Bytes that are not UTF-8 are kept, for an error to show."""
     return name.decode("utf-8", "surrogateescape")
 
 

@@ -241,6 +241,13 @@ def test_arcs_that_are_not_pairs_of_symbols_are_refused():
         read_machines("m.hfstol")
 
 
+def test_a_symbol_in_a_legacy_code_page_is_named():
+    save(built([(0, "é", "a", 0, 1)], {1: 0}), "m.hfstol")
+    Path("m.hfstol").write_bytes(Path("m.hfstol").read_bytes().replace("é".encode(), b"\xe9"))
+    with pytest.raises(FormatError, match="xe9' is not UTF-8"):
+        load("m.hfstol")
+
+
 def test_reading_needs_neither_pynini_nor_numpy():
     for name in NAMES:
         save(built(*A_TO_B), name)
