@@ -5,7 +5,9 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Mapping, Sequence
+from itertools import dropwhile
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fstgrammar.build.kinds import source_suffix
 from fstgrammar.errors import FstGrammarWarning, InputError
@@ -17,15 +19,18 @@ from fstgrammar.fst.formats.store import save
 from fstgrammar.fst.machine import Machine
 from fstgrammar.rules.lexicons import compile_table
 
+if TYPE_CHECKING:
+    from fstgrammar.rules.notation.core.settings import Settings
+
 _NOT_SOURCES = {
     ".fst": "a compiled machine; apply it with `fstc apply`",
     ".far": "a compiled archive; apply it with `fstc apply`",
     **dict.fromkeys((".hfst", ".hfstol"), "a compiled machine; convert it with `fstc convert`"),
     ".toml": "a project's file; build it with `fstc build` alone",
-    ".twolc": "a two-level grammar; compile it with HFST, and build its AT&T text",
     ".grm": "a Thrax grammar, which cannot be compiled",
 }
-NOTATIONS = (".xfst", ".foma", ".xfscript", ".script", ".regex", ".lexc", ".att")
+TWO_LEVEL = (".twol", ".twolc")
+NOTATIONS = (".xfst", ".foma", ".xfscript", ".script", ".regex", ".lexc", ".att", *TWO_LEVEL)
 
 
 def build_file(
@@ -34,18 +39,19 @@ def build_file(
     *,
     exports: Sequence[str] = (),
     options: TableOptions | None = None,
+    settings: Settings | None = None,
 ) -> dict[str, Machine]:
     """Compile a source, write the result, and return it.
 
     A source is a Python script (`.py`), an XFST script (`.xfst`, `.foma`), one or more `.lexc`
-    files, the AT&T text of foma or HFST (`.att`), or a table.
+    files, the AT&T text of foma or HFST (`.att`), or a table. Two-level rules (`.twol`, `.twolc`)
+    stand alone, or after the lexicon that they apply to.
     A build that fails or is interrupted leaves an earlier output as it was.
     """
     options = options or TableOptions()
     sources = [source] if isinstance(source, str | os.PathLike) else list(source)
     paths = [Path(source) for source in sources]
-    if len(paths) != 1 and set(map(source_suffix, paths)) != {".lexc"}:
-        raise InputError("give one source, or several .lexc files; for more, use an fstc.toml")
+    _check_together([*map(source_suffix, paths)])
     check_not_source(output, paths)
     first, suffix = sources[0], source_suffix(paths[0])
     name = paths[0].name.partition(".")[0] or "lexicon"
@@ -59,7 +65,9 @@ def build_file(
         message = "--export chooses among a Python script's machines; this source has one"
         raise InputError(message, path=first)
     elif suffix in NOTATIONS:
-        machines = {name: compile_notation(sources, options.encoding, keeps_symbols(output))}
+        machines = {
+            name: compile_notation(sources, options.encoding, keeps_symbols(output), settings)
+        }
     else:
         machines = {name: compile_table(first, options)}
     if suffix not in NOTATIONS:  # Their own warning names the step at fault.
@@ -68,11 +76,26 @@ def build_file(
     return machines
 
 
-def compile_notation(paths: Sequence[StrPath], encoding: str | None, symbols: bool) -> Machine:
-    """Return the machine of an XFST script, or of lexc files: over symbols, or else bytes."""
+def _check_together(suffixes: list[str]) -> None:
+    lexicon = [*dropwhile(TWO_LEVEL.__contains__, reversed(suffixes))]
+    is_one = len(lexicon) == 1 and (len(suffixes) == 1 or lexicon[0] in NOTATIONS)
+    if not suffixes or not (is_one or set(lexicon) <= {".lexc"}):
+        raise InputError(
+            "give one source or several .lexc files, and after them any two-level rules; "
+            "for more, use an fstc.toml"
+        )
+
+
+def compile_notation(
+    paths: Sequence[StrPath],
+    encoding: str | None = None,
+    symbols: bool = False,
+    settings: Settings | None = None,
+) -> Machine:
+    """Return the machine of XFST, lexc and two-level sources: over symbols, or else bytes."""
     from fstgrammar.rules.notation.compiler import compile_machine
 
-    return compile_machine(paths, encoding, symbols=symbols)
+    return compile_machine(paths, encoding, symbols=symbols, settings=settings)
 
 
 def warn_of_empty(machines: Mapping[str, Machine], path: StrPath) -> None:

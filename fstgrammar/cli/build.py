@@ -42,6 +42,8 @@ def init(folder: str, example: str | None, is_list: bool) -> None:
 @click.option(
     "--export", "exports", multiple=True, metavar="NAME", help="Write this machine of the script."
 )
+@click.option("--resolve", is_flag=True, help="Let the more specific of two left arrows win.")
+@click.option("--conflicts", is_flag=True, help="Show all conflicts of two-level rules.")
 @table_options("output,input")
 @click.option("--trim", is_flag=True, help="Drop spaces at the edges of a table's cells.")
 @quiet_option
@@ -52,6 +54,8 @@ def build(
     jobs: int | None,
     output: str | None,
     exports: tuple[str, ...],
+    resolve: bool,
+    conflicts: bool,
     encoding: str | None,
     quiet: bool,
     **table: Any,
@@ -60,8 +64,9 @@ def build(
 
     A .py file is run, and what it exports is written: one machine to an .fst file, several to a
     .far archive or a folder. An .xfst or .foma file is a script in XFST notation, and one or more
-    .lexc files are a lexicon. Any other file is a table whose rows are an input, an output and a
-    weight; the last one or two may be missing.
+    .lexc files are a lexicon. A .twol or .twolc file has two-level rules, which apply to the
+    lexicon before it. Any other file is a table whose rows are an input, an output and a weight;
+    the last one or two may be missing.
 
     An .fst is a plain machine over bytes, for Pynini. An .hfst, .hfstol or .att keeps long symbols
     and flags, for HFST and foma; with many flags it is far smaller.
@@ -69,7 +74,7 @@ def build(
     from fstgrammar.files.tables import TableOptions
 
     if output is None:
-        if exports or TableOptions(**table) != TableOptions():
+        if exports or resolve or conflicts or TableOptions(**table) != TableOptions():
             raise click.UsageError("These options need SOURCE -o OUT; a target's are in fstc.toml.")
         _build_targets(names, folder, encoding, force, jobs, quiet)
         return
@@ -78,10 +83,11 @@ def build(
     from fstgrammar.build import build_file
     from fstgrammar.cli.progress import Stages
     from fstgrammar.progress import listening
+    from fstgrammar.rules.notation.core.settings import Settings
 
     with Stages(quiet, "states") as stages, listening(stages):
-        options = TableOptions(encoding, **table)
-        machines = build_file(names, output, exports=exports, options=options)
+        options, settings = TableOptions(encoding, **table), Settings(resolve, conflicts)
+        machines = build_file(names, output, exports=exports, options=options, settings=settings)
     for name, machine in () if quiet else machines.items():
         where = output if len(machines) == 1 else f"{output} ({name})"
         report(f"{where}: {machine.graph.num_states:,} states, {machine.graph.num_arcs:,} arcs")

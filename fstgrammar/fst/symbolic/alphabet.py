@@ -22,6 +22,8 @@ UNKNOWN = 2
 """It reads or writes any such symbol, and copies none."""
 SPECIAL_NAMES = ("@_EPSILON_SYMBOL_@", "@_IDENTITY_SYMBOL_@", "@_UNKNOWN_SYMBOL_@")
 FIRST_SYMBOL = len(SPECIAL_NAMES)
+WORD_EDGE = "@#@"
+"""Two-level rules read it before and after each word."""
 
 FLAG = re.compile(r"@(?:[PNUE]\.[^.@\s]+\.[^@\s]+|[RD]\.[^.@\s]+(?:\.[^@\s]+)?|C\.[^.@\s]+)@")
 

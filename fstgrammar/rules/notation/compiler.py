@@ -19,9 +19,10 @@ from fstgrammar.fst.symbolic.lifting import from_symbols, lift
 from fstgrammar.fst.symbolic.lowering import byte_machine
 from fstgrammar.fst.symbolic.packing import packed
 from fstgrammar.rules import provenance
-from fstgrammar.rules.notation.core.places import Place, Source
+from fstgrammar.rules.notation.core.places import Place, Source, limited
+from fstgrammar.rules.notation.core.settings import Settings
 from fstgrammar.rules.notation.lexc import compile_lexc
-from fstgrammar.rules.notation.xfst.evaluation import Environment, Value, limited
+from fstgrammar.rules.notation.xfst.evaluation import Environment, Value
 from fstgrammar.rules.notation.xfst.parser import parse
 from fstgrammar.rules.notation.xfst.script import run_script
 
@@ -65,10 +66,14 @@ def compile_files(paths: StrPath | Sequence[StrPath], encoding: str | None = Non
 
 
 def compile_machine(
-    paths: StrPath | Sequence[StrPath], encoding: str | None = None, *, symbols: bool = False
+    paths: StrPath | Sequence[StrPath],
+    encoding: str | None = None,
+    *,
+    symbols: bool = False,
+    settings: Settings | None = None,
 ) -> Machine:
     """Do the work of `compile_files`. With `symbols`, return a symbol machine."""
-    environment = Environment()
+    environment = Environment(settings)
     return finish(evaluate_files(paths, environment, encoding), environment, symbols=symbols)
 
 
@@ -77,6 +82,9 @@ def evaluate_files(
 ) -> Value:
     """Return the value of the files of `compile_files`, still over the compact alphabet."""
     paths = [paths] if isinstance(paths, str | os.PathLike) else paths
+    *lexicon, last = paths or [""]
+    if is_two_level(last):
+        return _with_two_level_rules(lexicon, last, environment, encoding)
     suffixes = [{suffix.lower() for suffix in Path(path).suffixes} for path in paths]
     if paths and all(".lexc" in some for some in suffixes):
         return compile_lexc([Source.read(path, encoding) for path in paths], environment)
@@ -88,6 +96,27 @@ def evaluate_files(
     if ".regex" in suffixes[0]:
         return environment.evaluate(parse(source, 0, "end")[0])
     return run_script(source, environment, encoding)
+
+
+def is_two_level(path: StrPath) -> bool:
+    """Return whether a file is named as a two-level grammar."""
+    return not {".twol", ".twolc"}.isdisjoint(Path(os.fspath(path).lower()).suffixes)
+
+
+def _with_two_level_rules(
+    lexicon: Sequence[StrPath], path: StrPath, environment: Environment, encoding: str | None
+) -> Value:
+    from fstgrammar.rules.notation.twolc.compiler import TwoLevelGrammar
+
+    source, symbols = Source.read(path, encoding), environment.symbols
+    rules = TwoLevelGrammar(source, environment.settings).rule_set()
+    place, name = Place(source, 0, 0), Path(source.path).name
+    if not lexicon:
+        with limited(place, "the intersection of the rules"):
+            return Value.of(rules.intersection(symbols), place).named(name, place)
+    words = evaluate_files(lexicon, environment, encoding)
+    with limited(place, "the lexicon with these rules"):
+        return Value.of(rules.after(words.relation, symbols), place, [words]).named(name, place)
 
 
 def _import_att(path: StrPath, environment: Environment, encoding: str | None) -> Value:

@@ -18,8 +18,8 @@ from fstgrammar.fst.symbolic import relations
 from fstgrammar.fst.symbolic.alphabet import FLAG
 from fstgrammar.fst.symbolic.numbering import FIRST_CHARACTER, FIRST_CLASS
 from fstgrammar.fst.symbolic.relations import Relation
-from fstgrammar.rules.notation.core.places import Place, Source
-from fstgrammar.rules.notation.xfst.evaluation import Environment, Value, limited
+from fstgrammar.rules.notation.core.places import Place, Source, limited
+from fstgrammar.rules.notation.xfst.evaluation import Environment, Value
 from fstgrammar.rules.notation.xfst.parser import parse
 from fstgrammar.rules.notation.xfst.tokens import unescape
 

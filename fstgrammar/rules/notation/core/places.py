@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import unicodedata
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
-from fstgrammar.errors import FstGrammarError, FstGrammarWarning, GrammarError
+from fstgrammar.errors import FstGrammarError, FstGrammarWarning, GrammarError, LimitError
 from fstgrammar.files.accents import warn_of_decomposed
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.text import read_utf8
@@ -63,6 +65,17 @@ class Place(NamedTuple):
     def warn(self, message: str) -> None:
         located = f"{self.source.path}:{self.line}:{self.column}: {message}"
         warnings.warn(located, FstGrammarWarning, stacklevel=2)
+
+
+@contextmanager
+def limited(place: Place, what: str | None = None) -> Iterator[None]:
+    """Within this block, a `LimitError` without a place gets this one."""
+    try:
+        yield
+    except LimitError as error:
+        if error.path is not None:
+            raise
+        raise place.error(f"{what or repr(place.text)} is too large: {error}", LimitError) from None
 
 
 def _width(text: str) -> int:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from itertools import groupby
@@ -15,7 +15,8 @@ from fstgrammar.fst.symbolic import flags
 from fstgrammar.fst.symbolic import relations as r
 from fstgrammar.fst.symbolic.numbering import BOUNDARY, Symbols
 from fstgrammar.fst.symbolic.relations import Relation
-from fstgrammar.rules.notation.core.places import Place
+from fstgrammar.rules.notation.core.places import Place, limited
+from fstgrammar.rules.notation.core.settings import Settings
 from fstgrammar.rules.notation.xfst.parser import Node
 
 MAX_CALLS = 10_000
@@ -105,7 +106,8 @@ _INFIXES: dict[str, Callable[[Relation, Relation], Relation]] = {
 class Environment:
     """The symbols, definitions and settings of one grammar."""
 
-    def __init__(self) -> None:
+    def __init__(self, settings: Settings | None = None) -> None:
+        self.settings = settings or Settings()
         self.symbols = Symbols()
         self.definitions: dict[str, Value] = {}
         self.functions: dict[str, tuple[Sequence[str], Node]] = {}
@@ -254,14 +256,3 @@ class Environment:
                 f"or {{{shown}}} for its characters"
             )
         return self.symbols.label(name)
-
-
-@contextmanager
-def limited(place: Place, what: str | None = None) -> Iterator[None]:
-    """Within this block, a `LimitError` without a place gets this one."""
-    try:
-        yield
-    except LimitError as error:
-        if error.path is not None:
-            raise
-        raise place.error(f"{what or repr(place.text)} is too large: {error}", LimitError) from None

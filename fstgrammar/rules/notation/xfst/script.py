@@ -13,9 +13,9 @@ from fstgrammar.fst.symbolic import flags
 from fstgrammar.fst.symbolic import relations as r
 from fstgrammar.fst.symbolic.lifting import from_symbols, word_list
 from fstgrammar.fst.symbolic.relations import Relation
-from fstgrammar.rules.notation.core.places import Place, Source
+from fstgrammar.rules.notation.core.places import Place, Source, limited
 from fstgrammar.rules.notation.lexc import compile_lexc
-from fstgrammar.rules.notation.xfst.evaluation import Environment, Value, limited
+from fstgrammar.rules.notation.xfst.evaluation import Environment, Value
 from fstgrammar.rules.notation.xfst.parser import parse
 from fstgrammar.rules.notation.xfst.tokens import NAME, skip_blanks, unescape
 

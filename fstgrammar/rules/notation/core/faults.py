@@ -1,0 +1,46 @@
+"""Collects the errors of a source, so that one run reports them all."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from fstgrammar.errors import FstGrammarError, GrammarError
+
+_MOST_SHOWN = 50
+
+
+class Faults:
+    """The errors that have been found so far. One place has one error."""
+
+    def __init__(self) -> None:
+        self._errors: dict[tuple[str, int, int], FstGrammarError] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._errors)
+
+    def add(self, error: FstGrammarError) -> None:
+        self._errors.setdefault((error.path or "", error.line or 0, error.column or 0), error)
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        """A `GrammarError` ends this block, and is kept for later."""
+        try:
+            yield
+        except GrammarError as error:
+            self.add(error)
+
+    def check(self) -> None:
+        """Raise the first error, if there is any. Its message goes on with the others."""
+        files = [*dict.fromkeys(path for path, _, _ in self._errors)]
+        places = sorted(self._errors, key=lambda place: (files.index(place[0]), place))
+        if not places:
+            return
+        first, *others = (self._errors[place] for place in places)
+        self._errors.clear()
+        lines = [first.message, *map(str, others[: _MOST_SHOWN - 1])]
+        if others:
+            shown = f", of which the first {_MOST_SHOWN} are shown" * (len(places) > _MOST_SHOWN)
+            lines.append(f"{len(places):,} errors in all{shown}")
+        first.message = "\n".join(lines)
+        raise first
