@@ -21,7 +21,7 @@ from fstgrammar.errors import (
 
 if TYPE_CHECKING:
     from fstgrammar.build.scripts.script import export
-    from fstgrammar.build.tracing import trace
+    from fstgrammar.build.tracing import trace, trace_pair
     from fstgrammar.fst.algorithms import (
         Path,
         compose,
@@ -47,7 +47,7 @@ else:
         __name__,
         {
             ".build.scripts.script": ["export"],
-            ".build.tracing": ["trace"],
+            ".build.tracing": ["trace", "trace_pair"],
             ".fst.algorithms": [
                 "Path",
                 "compose",
@@ -111,5 +111,6 @@ __all__ = [
     "to_labels",
     "to_semiring",
     "trace",
+    "trace_pair",
     "words",
 ]

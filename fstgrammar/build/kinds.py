@@ -26,6 +26,8 @@ class Job:
     """The file of each target that this one needs."""
     keeps_symbols: bool = False
     """Whether the output is in a format of HFST or foma."""
+    holds_several: bool = False
+    """Whether the output keeps several machines in their order, with their symbols."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,13 @@ KINDS: dict[str, Kind] = {
     "script": Kind(f"{_RECIPES}:script", "file", {"export": "texts", "encoding": "text"}),
     "rules": Kind(f"{_RECIPES}:notation", "file", {"encoding": "text"}, explains_emptiness=True),
     "lexc": Kind(f"{_RECIPES}:notation", "files", {"encoding": "text"}, explains_emptiness=True),
+    "twolc": Kind(
+        f"{_RECIPES}:two_level",
+        "file",
+        {"encoding": "text", "resolve": "flag", "conflicts": "flag"},
+        suffixes=(*_KEEP_SYMBOLS, ".fst"),
+        explains_emptiness=True,
+    ),
     "table": Kind(f"{_RECIPES}:table", "file", {**_TABLE, "trim": "flag"}),
     "morphology": Kind(
         f"{_RECIPES}:morphology",

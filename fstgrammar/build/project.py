@@ -23,6 +23,7 @@ _COMMON: dict[str, Shape] = {"output": "text", "needs": "texts", "reads": "texts
 _SOURCE_SUFFIXES = {
     "rules": (".xfst", ".foma", ".xfscript", ".script", ".regex", ".att"),
     "lexc": (".lexc",),
+    "twolc": (".twol", ".twolc"),
 }
 _SHAPES: dict[Shape, tuple[str, tuple[type, ...]]] = {
     "text": ("a text in quotes", (str,)),
@@ -151,7 +152,7 @@ def _read_target(document: Document, name: str, tables: Mapping[str, Any]) -> Ta
             raise document.error(unknown_target(need, tables), *place, where)
     for file in files if key in _SOURCE_SUFFIXES else ():
         _check_suffix(document, file, source_suffix(file), _SOURCE_SUFFIXES[key], *place, key)
-    output = given.get("output", f"{BUILD_FOLDER}/{name}{kind.suffixes[0]}")
+    output = given.get("output", f"{BUILD_FOLDER}/{name}{_default_suffix(name, key, tables)}")
     _check_suffix(document, output, Path(output).suffix.lower(), kind.suffixes, *place, "output")
     return Target(
         name,
@@ -162,6 +163,17 @@ def _read_target(document: Document, name: str, tables: Mapping[str, Any]) -> Ta
         needs=list(dict.fromkeys([*stages, *given.get("needs", [])])),
         reads=[*files, *given.get("reads", [])],
     )
+
+
+def _default_suffix(name: str, kind: str, tables: Mapping[str, Any]) -> str:
+    """A notation that is composed with two-level rules keeps its symbols, which the rules need."""
+    for table in tables.values() if kind in ("lexc", "rules") else ():
+        stages = table.get("compose") if isinstance(table, dict) else None
+        if isinstance(stages, list) and name in stages:
+            others = (tables.get(stage) for stage in stages if isinstance(stage, str))
+            if any(isinstance(other, dict) and "twolc" in other for other in others):
+                return ".hfst"
+    return KINDS[kind].suffixes[0]
 
 
 def _check_keys(document: Document, table: Iterable[str], known: Iterable[str], *at: str) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+from fstgrammar.build.incremental.cache import CACHE_FOLDER
 from fstgrammar.build.kinds import Job
 from fstgrammar.build.sources import compile_notation
 from fstgrammar.files.tables import TableOptions
@@ -13,6 +14,7 @@ from fstgrammar.fst.formats.binary import as_machine
 from fstgrammar.fst.formats.store import read_machines
 from fstgrammar.fst.labels import Alphabet, alphabets
 from fstgrammar.fst.machine import Machine
+from fstgrammar.rules.notation.core.settings import Settings
 
 
 def script(job: Job) -> dict[str, Machine]:
@@ -24,9 +26,20 @@ def script(job: Job) -> dict[str, Machine]:
 
 def notation(job: Job) -> dict[str, Machine]:
     """Return the machine of an XFST script, or of lexc files."""
-    return {
-        job.name: compile_notation(job.sources, job.settings.get("encoding"), job.keeps_symbols)
-    }
+    encoding, settings = job.settings.get("encoding"), Settings.of(job.settings)
+    return {job.name: compile_notation(job.sources, encoding, job.keeps_symbols, settings)}
+
+
+def two_level(job: Job) -> dict[str, Machine]:
+    """Return a machine for each two-level rule, or their intersection if the file holds one."""
+    from fstgrammar.rules.notation.core.places import Source
+    from fstgrammar.rules.notation.twolc.compiler import TwoLevelGrammar
+
+    encoding = job.settings.get("encoding")
+    settings = Settings.of({**job.settings, "cache": Path(CACHE_FOLDER, f"{job.name}.rules")})
+    if not job.holds_several:
+        return {job.name: compile_notation(job.sources, encoding, job.keeps_symbols, settings)}
+    return TwoLevelGrammar(Source.read(job.sources[0], encoding), settings).rule_set().machines()
 
 
 def table(job: Job) -> dict[str, Machine]:
@@ -62,12 +75,12 @@ def ngram(job: Job) -> dict[str, Machine]:
 
 def composition(job: Job) -> dict[str, Machine]:
     """Return one machine that applies the stages in order."""
-    from fstgrammar.fst.symbolic.composition import compose_symbols, meet_as_symbols
+    from fstgrammar.fst.symbolic.composition import compose_symbols, parts_of, plain_machines
     from fstgrammar.fst.symbolic.lowering import to_bytes
 
-    machines = [machine for _, machine in _stages(job)]
-    if meet_as_symbols(machines, job.keeps_symbols):
-        whole = compose_symbols(machines)
+    parts = [part for entries in _stages(job, rules=True) for part in parts_of(entries)]
+    if (machines := plain_machines(parts, job.keeps_symbols)) is None:
+        whole = compose_symbols(parts)
     else:
         whole = _composed([*map(to_bytes, machines)])
     whole = whole.inverted() if job.settings.get("invert") else whole
@@ -90,7 +103,7 @@ def archive(job: Job) -> dict[str, Machine]:
     """Return the stages under numbered keys, since an archive is in the order of its keys."""
     from fstgrammar.runtime import Transducer
 
-    stages = _stages(job)
+    stages = [entry for entries in _stages(job) for entry in entries]
     Transducer(*(machine for _, machine in stages))  # Refuses stages that do not fit together.
     width = len(str(len(stages)))
     return {f"{n:0{width}}-{key}": machine for n, (key, machine) in enumerate(stages, 1)}
@@ -100,10 +113,6 @@ def _table_settings(job: Job) -> dict[str, Any]:
     return {k: ",".join(value) if k == "columns" else value for k, value in job.settings.items()}
 
 
-def _stages(job: Job) -> list[tuple[str, Machine]]:
+def _stages(job: Job, *, rules: bool = False) -> list[list[tuple[str, Machine]]]:
     parts = (stage.partition(":") for stage in job.sources)
-    return [
-        entry
-        for name, _, key in parts
-        for entry in read_machines(job.outputs[name], key, symbols=True)
-    ]
+    return [read_machines(job.outputs[x], key, symbols=True, rules=rules) for x, _, key in parts]

@@ -14,7 +14,7 @@ from fstgrammar.errors import FstGrammarWarning, InputError
 from fstgrammar.files.atomic import check_not_source
 from fstgrammar.files.streams import StrPath
 from fstgrammar.files.tables import TableOptions
-from fstgrammar.fst.formats.kinds import keeps_symbols
+from fstgrammar.fst.formats.kinds import MODEL_SUFFIXES, keeps_symbols
 from fstgrammar.fst.formats.store import save
 from fstgrammar.fst.machine import Machine
 from fstgrammar.rules.lexicons import compile_table
@@ -53,7 +53,7 @@ def build_file(
     paths = [Path(source) for source in sources]
     _check_together([*map(source_suffix, paths)])
     check_not_source(output, paths)
-    first, suffix = sources[0], source_suffix(paths[0])
+    first, suffix = sources[0], source_suffix(paths[-1])
     name = paths[0].name.partition(".")[0] or "lexicon"
     if suffix in _NOT_SOURCES:
         raise InputError(f"this is {_NOT_SOURCES[suffix]}", path=first)
@@ -78,7 +78,9 @@ def build_file(
 
 def _check_together(suffixes: list[str]) -> None:
     lexicon = [*dropwhile(TWO_LEVEL.__contains__, reversed(suffixes))]
-    is_one = len(lexicon) == 1 and (len(suffixes) == 1 or lexicon[0] in NOTATIONS)
+    is_one = len(lexicon) == 1 and (
+        len(suffixes) == 1 or lexicon[0] in (*NOTATIONS, *MODEL_SUFFIXES)
+    )
     if not suffixes or not (is_one or set(lexicon) <= {".lexc"}):
         raise InputError(
             "give one source or several .lexc files, and after them any two-level rules; "

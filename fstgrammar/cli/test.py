@@ -22,8 +22,9 @@ from fstgrammar.cli.common import (
 @click.command(short_help="Check a project or a model against files of cases.")
 @click.argument("paths", nargs=-1, type=FILE)
 @click.option("-C", "--project", "folder", metavar="FOLDER", help="The project to test.")
-@click.option("--model", type=FILE, help="Test this .fst or .far file, and build nothing.")
+@click.option("--model", type=FILE, help="Test this model file, and build nothing.")
 @key_option
+@click.option("--strict", is_flag=True, help="In YAML tests, forbid analyses that are not listed.")
 @jobs_option
 @encoding_option
 @json_option
@@ -33,14 +34,16 @@ def test(
     folder: str | None,
     model: str | None,
     key: str | None,
+    strict: bool,
     jobs: int | None,
     encoding: str | None,
     as_json: bool,
     quiet: bool,
 ) -> None:
-    """Run test files, or the .fsttest files in folders; by default, those of the project.
+    """Run test files, or those in folders; by default, those of the project.
 
     The targets that they test are built first. A model among PATHS is taken as --model.
+    The YAML paradigm tests of GiellaLT and Apertium run too, in both directions.
 
     \b
     [plural]                the target of the cases below
@@ -68,6 +71,7 @@ def test(
             encoding=encoding,
             jobs=jobs,
             progress=display,
+            strict=strict,
         )
     for error in result.errors:
         report(error)

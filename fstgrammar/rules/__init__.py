@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from fstgrammar.rules.lexicons import lexicon
     from fstgrammar.rules.networks import Pushdown, network, ref
     from fstgrammar.rules.notation import compile_files, regex
+    from fstgrammar.rules.notation.compiler import twolc
     from fstgrammar.rules.rewrite import parallel, rule
 else:
     # Compiling a table needs neither Pynini nor NumPy, which take as long to import as it does.
@@ -39,6 +40,7 @@ else:
             ".lexicons": ["lexicon"],
             ".networks": ["Pushdown", "network", "ref"],
             ".notation": ["compile_files", "regex"],
+            ".notation.compiler": ["twolc"],
             ".rewrite": ["parallel", "rule"],
         },
     )
@@ -61,5 +63,6 @@ __all__ = [
     "rule",
     "text_end",
     "text_start",
+    "twolc",
     "word_boundary",
 ]

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
@@ -23,6 +24,8 @@ class Origin(NamedTuple):
     path: str
     line: int
     stages: Sequence[pynini.Fst]
+    extent: tuple[int | None, int | None, int | None]
+    """The last line of the call, and the bytes at which it starts and ends on its lines."""
 
 
 _origins: ContextVar[list[Origin] | None] = ContextVar("origins", default=None)
@@ -34,7 +37,9 @@ def record(fst: _Fst, stages: Sequence[pynini.Fst] = ()) -> _Fst:
         frame = sys._getframe(1)
         while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
             frame = frame.f_back
-        origins.append(Origin(fst, frame.f_code.co_filename, frame.f_lineno, stages))
+        line, last, start, end = next(islice(frame.f_code.co_positions(), frame.f_lasti // 2, None))
+        path = frame.f_code.co_filename
+        origins.append(Origin(fst, path, line or frame.f_lineno, stages, (last, start, end)))
     return fst
 
 

@@ -24,6 +24,12 @@ _VERSION = re.compile(r"version\s*=\s*(\d{1,9})")
 _HEADING = re.compile(r"\[[^:\]]*+(:[^\]]++)?\]")
 
 
+class Paradigms(NamedTuple):
+    """Some analyses of a paradigm test with their forms. They show which way a machine runs."""
+
+    samples: tuple[tuple[str, str], ...]
+
+
 @dataclass(frozen=True)
 class Subject:
     """The machine that a heading names: a target or a model file, or "" for the default."""
@@ -32,6 +38,8 @@ class Subject:
     key: str | None = None
     inverse: bool = False
     line: int | None = None
+    paradigms: Paradigms | None = None
+    """If there are any, `inverse` asks for analysis, whichever way the machine runs."""
 
 
 class Expected(NamedTuple):

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 from fstgrammar.build import BuildError, Outcome, Project, build_project, read_project
@@ -12,7 +14,7 @@ from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath
 from fstgrammar.fst.formats.kinds import MODEL_SUFFIXES
 from fstgrammar.runtime import Transducer, load
-from fstgrammar.testing.cases import Case
+from fstgrammar.testing.cases import Case, Paradigms
 
 
 class Subjects:
@@ -64,22 +66,29 @@ class Subjects:
             if place in self._errors:
                 raise self._errors[place].with_traceback(None)
             place = self._outcomes[place].output
-        which = place, subject.key or self._key, subject.inverse
-        if which not in self._loaded:
-            try:
-                transducer = load(*which[:2])
-            except InputError as error:
-                if subject.line is None:
-                    raise
-                raise InputError(str(error), path=case.path, line=subject.line) from None
-            self._loaded[which] = transducer.inverse() if subject.inverse else transducer
-        return self._loaded[which]
+        try:
+            oriented = partial(self._load, place, subject.key or self._key)
+            if subject.paradigms and _analyzes(oriented(False), subject.paradigms):
+                return oriented(not subject.inverse)
+            return oriented(subject.inverse)
+        except InputError as error:
+            if subject.line is None:
+                raise
+            raise InputError(str(error), path=case.path, line=subject.line) from None
+
+    def _load(self, path: StrPath, key: str | None, inverse: bool) -> Transducer:
+        if (path, key, inverse) not in self._loaded:
+            transducer = self._load(path, key, False).inverse() if inverse else load(path, key)
+            self._loaded[path, key, inverse] = transducer
+        return self._loaded[path, key, inverse]
 
     def _locate(self, case: Case) -> StrPath | tuple[Path, str]:
         """Return a model file, or a project's folder and a target."""
         file, name = Path(case.path), case.subject.name
         if self._model is not None:
             return self._model
+        if case.subject.paradigms:
+            return self._morphology_of(case)
         if name.lower().endswith(MODEL_SUFFIXES):
             return file.parent / name
         if (project := self._project_of(case.path)) is None:
@@ -96,6 +105,23 @@ class Subjects:
         if name not in targets:
             raise InputError(unknown_target(name, targets), path=case.path, line=case.subject.line)
         return project.folder, name
+
+    def _morphology_of(self, case: Case) -> StrPath | tuple[Path, str]:
+        """Return the target with the file that a paradigm test names, that file, or the last."""
+        named = Path(case.path).parent / case.subject.name
+        project = self._project_of(case.path)
+        targets = [*project.targets.values()] if project else []
+        chosen = [t for t in targets if Path(t.output).name == named.name]
+        if not chosen and named.is_file():
+            return Path(os.path.normpath(named))
+        chosen = chosen or [t for t in targets if all(t.name not in x.needs for x in targets)]
+        if project is None or len(chosen) != 1:
+            cause = (
+                f"there is no {case.subject.name}" if case.subject.name else "no Config names one"
+            )
+            message = f"name the generator or the analyzer with --model; {cause}"
+            raise InputError(message, path=case.path, line=case.subject.line)
+        return project.folder, chosen[0].name
 
     def _project_of(self, file: str) -> Project | None:
         if file not in self._homes:
@@ -116,3 +142,13 @@ class Subjects:
             if outcome.status in ("failed", "skipped"):
                 causes = {need: outcomes[need] for need in project.with_needs([name])}
                 self._errors[folder, name] = BuildError(causes)
+
+
+def _analyzes(transducer: Transducer, paradigms: Paradigms) -> bool:
+    """Return whether a machine reads more of some forms than of their analyses."""
+    sides = zip(*paradigms.samples, strict=True) if paradigms.samples else ((), ())
+    try:
+        analyses, forms = (transducer.batch(texts).count(None) for texts in sides)
+    except FstGrammarError:
+        return False  # Each case will report it.
+    return forms < analyses

@@ -9,6 +9,7 @@ from itertools import groupby
 from pathlib import Path
 
 from fstgrammar.build import BuildError, Outcome
+from fstgrammar.build.kinds import source_suffix
 from fstgrammar.build.project import find_project
 from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath
@@ -16,6 +17,8 @@ from fstgrammar.testing.cases import Case, read_cases
 from fstgrammar.testing.plugin import SUFFIX
 from fstgrammar.testing.subjects import Subjects
 from fstgrammar.testing.verdicts import Verdict, check
+
+_YAML = (".yaml", ".yml")
 
 
 @dataclass(frozen=True)
@@ -40,11 +43,15 @@ def run_tests(
     encoding: str | None = None,
     jobs: int | None = None,
     progress: Callable[[Outcome], object] | None = None,
+    strict: bool = False,
 ) -> Report:
     """Run test files, and those under folders; by default, those of the project around here.
 
     The cases are about `model`, or else about targets of the project around each file, which are
     built first as by `build_project`. If `progress` is given, it alone is told of failed builds.
+
+    A `.yaml` file is a paradigm test of GiellaLT or Apertium. With `strict`, its forms may have no
+    other analyses than it lists.
 
     Raises:
         InputError: a folder has no test file.
@@ -52,9 +59,9 @@ def run_tests(
     paths = [paths] if isinstance(paths, str | os.PathLike) else paths or [find_project() or "."]
     cases: list[Case] = []
     errors: dict[str, FstGrammarError] = {}
-    for file in dict.fromkeys(file for path in paths for file in _files(Path(path))):
+    for file in dict.fromkeys(file for path in paths for file in _files(Path(path), encoding)):
         try:
-            cases += read_cases(file, encoding)
+            cases += _cases(file, encoding, strict)
         except FstGrammarError as error:
             errors[str(error)] = error
     subjects = Subjects(model, key, encoding, jobs, progress)
@@ -72,15 +79,31 @@ def run_tests(
     return Report(verdicts, list(errors.values()), len(cases) - len(verdicts))
 
 
-def _files(path: Path) -> list[Path]:
+def _cases(file: Path, encoding: str | None, strict: bool) -> list[Case]:
+    if source_suffix(file) not in _YAML:
+        return read_cases(file, encoding)
+    from fstgrammar.testing.paradigms import read_paradigms
+
+    return read_paradigms(file, encoding, strict)
+
+
+def _is_test(file: Path, encoding: str | None) -> bool:
+    if file.suffix not in _YAML:
+        return file.suffix == SUFFIX
+    from fstgrammar.testing.paradigms import has_paradigms
+
+    return has_paradigms(file, encoding)
+
+
+def _files(path: Path, encoding: str | None) -> list[Path]:
     if not path.is_dir():
         return [path]
-    if files := sorted(_walk(path)):
+    if files := sorted(file for file in _walk(path) if _is_test(file, encoding)):
         return files
-    raise InputError(f"there is no {SUFFIX} file in {path.resolve()}")
+    raise InputError(f"there is no {SUFFIX} file or paradigm test in {path.resolve()}")
 
 
 def _walk(root: Path) -> Iterator[Path]:
     for folder, folders, names in os.walk(root):
         folders[:] = [name for name in folders if not name.startswith(".")]
-        yield from (Path(folder, n) for n in names if n.endswith(SUFFIX) and not n.startswith("."))
+        yield from (Path(folder, n) for n in names if not n.startswith("."))

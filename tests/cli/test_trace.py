@@ -53,7 +53,7 @@ def test_a_python_cascade(fstc):
     assert [(r["name"], r["line"], [o["output"] for o in r["outputs"]]) for r in records] == [
         ("first", 3, ["by"]),
         ('rule("b", "c", right="x")', 6, ["by"]),
-        ('export(cascade(inner, "cx"))', 8, []),
+        ('"cx"', 8, []),
     ]
 
 

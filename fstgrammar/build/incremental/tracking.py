@@ -13,7 +13,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from fstgrammar.build.incremental.cache import OBSERVERS, Aspect, Observations
+from fstgrammar.build.incremental.cache import CACHE_FOLDER, OBSERVERS, Aspect, Observations
 from fstgrammar.build.project import BUILD_FOLDER
 from fstgrammar.build.scripts.modules import is_installed
 
@@ -65,6 +65,8 @@ class Tracker:
         if is_installed(path) and (aspect != "content" or path.suffix in _CODE):
             return
         if aspect == "listing" and path.is_relative_to(self._folder / BUILD_FOLDER):
+            return
+        if path.is_relative_to(self._folder / CACHE_FOLDER):
             return
         key = str(path.relative_to(self._folder) if path.is_relative_to(self._folder) else path)
         if key not in self.seen[aspect] and self._written.isdisjoint([path, *path.parents]):

@@ -42,10 +42,9 @@ def make(target: Target, needed: Mapping[str, str], others: Mapping[str, str]) -
     tracker = Tracker(folder)
     declared = {file: content(folder / file) for file in target.reads}
     tracker.start()
+    symbols, is_hfst = keeps_symbols(target.output), target.output.lower().endswith(".hfst")
     machines = recipe(
-        Job(
-            target.name, target.sources, target.settings, dict(needed), keeps_symbols(target.output)
-        )
+        Job(target.name, target.sources, target.settings, dict(needed), symbols, is_hfst)
     )
     tracker.stop()
     os.chdir(folder)

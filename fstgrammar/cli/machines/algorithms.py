@@ -56,14 +56,14 @@ def compose(models: tuple[str, ...], output: str) -> None:
     from fstgrammar.fst.bridge import handed_over
     from fstgrammar.fst.formats.kinds import keeps_symbols
     from fstgrammar.fst.formats.store import read_machines
-    from fstgrammar.fst.symbolic.composition import compose_symbols, meet_as_symbols
+    from fstgrammar.fst.symbolic.composition import compose_symbols, parts_of, plain_machines
     from fstgrammar.fst.symbolic.lowering import to_bytes
 
-    machines = [m for model in models for _, m in read_machines(model, symbols=True)]
-    if len(machines) < 2:
+    parts = [x for path in models for x in parts_of(read_machines(path, symbols=True, rules=True))]
+    if len(parts) < 2:
         raise click.UsageError("Give at least two machines.")
-    if meet_as_symbols(machines, keeps_symbols(output)):
-        fstgrammar.save(compose_symbols(machines), output)
+    if (machines := plain_machines(parts, keeps_symbols(output))) is None:
+        fstgrammar.save(compose_symbols(parts), output)
     else:
         fstgrammar.save(fstgrammar.compose(*(handed_over(to_bytes(m)) for m in machines)), output)
 

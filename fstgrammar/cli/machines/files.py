@@ -36,7 +36,7 @@ def info(model: str, key: str | None, as_json: bool) -> None:
     from fstgrammar.fst.formats.store import read_machines
     from fstgrammar.fst.summary import summarize
 
-    for number, (name, machine) in enumerate(read_machines(model, key, symbols=True)):
+    for number, (name, machine) in enumerate(read_machines(model, key, symbols=True, rules=True)):
         facts = {"key": name, **asdict(summarize(machine))}
         if facts["symbols"] is None:
             del facts["symbols"], facts["flags"], facts["wildcards"]

@@ -10,7 +10,7 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fstgrammar.errors import FormatError, InputError
+from fstgrammar.errors import FormatError, FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath, check_size, display_name, read_chunks
 from fstgrammar.fst.formats import writers
 from fstgrammar.fst.formats.archive import read_archive
@@ -29,6 +29,7 @@ from fstgrammar.fst.formats.kinds import (
 )
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.pushdown import refuse_pushdown
+from fstgrammar.fst.symbolic.alphabet import is_rule
 
 if TYPE_CHECKING:
     import pynini
@@ -47,13 +48,14 @@ _FOREIGN = {
 
 
 def read_machines(
-    path: StrPath, key: Keys = None, *, symbols: bool = False
+    path: StrPath, key: Keys = None, *, symbols: bool = False, rules: bool = False
 ) -> list[tuple[str, Machine]]:
     """Return a file's machines with their keys: those that `key` names, or all in its order.
 
     The format is found by the content, except that AT&T text must be named `.att`. The key of a
     file's only machine is the file's stem. A symbol machine comes as it is with
-    `symbols`, and otherwise as a plain machine over bytes.
+    `symbols`, and otherwise as a plain machine over bytes. Two-level rules come as they are with
+    `rules`, and otherwise as their intersection.
 
     Raises:
         FormatError: the file is foreign, truncated or damaged.
@@ -66,9 +68,21 @@ def read_machines(
         )
     chunks = read_chunks(path)
     entries = read_begun(read_head(chunks), chunks, path, key)
+    if not rules and all(is_rule(machine) for _, machine in entries):
+        entries = [(Path(display_name(path)).stem, _intersection(entries, path))]
     return (
         entries if symbols else [(k, writers.as_plain(m, display_name(path))) for k, m in entries]
     )
+
+
+def _intersection(rules: Entries, path: StrPath) -> Machine:
+    from fstgrammar.fst.symbolic.composition import compose_symbols, parts_of
+
+    try:
+        return compose_symbols(parts_of(rules))
+    except FstGrammarError as error:
+        error.message, error.path = f"it holds two-level rules: {error.message}", display_name(path)
+        raise
 
 
 def read_one(path: StrPath, key: str | None = None, *, symbols: bool = False) -> Machine:

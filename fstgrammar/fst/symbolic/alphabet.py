@@ -58,6 +58,12 @@ def names_of(machine: Machine) -> list[str]:
     return list(machine.input_symbols.symbols.values())
 
 
+def is_rule(machine: Machine) -> bool:
+    """Return whether a machine is a two-level rule, which holds together with those beside it."""
+    names = names_of(machine) if is_symbolic(machine) else []
+    return WORD_EDGE in names and names.index(WORD_EDGE) in machine.graph.labels(False)
+
+
 def flags_of(machine: Machine) -> dict[int, Flag]:
     """Return the flags in a symbol machine's alphabet, by their labels."""
     names = enumerate(names_of(machine))

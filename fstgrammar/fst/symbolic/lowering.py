@@ -43,14 +43,14 @@ def byte_machine(relation: Relation, symbols: Symbols) -> Machine:
         LimitError: it would be too large.
     """
     check_no_boundary(relation)
-    relation = flags.eliminate(_longest_symbols_first(relation, symbols), symbols)
+    relation = flags.eliminate(longest_symbols_first(relation, symbols), symbols)
     return Machine(_spelled(relation, symbols).sorted_by_input())
 
 
 def bytes_and_flags(machine: Machine) -> tuple[Graph, dict[int, Flag]]:
     """Return a symbol machine over bytes with its flags still there, and those by their labels."""
     symbols = Symbols()
-    relation = _longest_symbols_first(unpacked(machine, symbols), symbols)
+    relation = longest_symbols_first(unpacked(machine, symbols), symbols)
     return _spelled(flags.apart(relation), symbols), symbols.flags(relation.sigma)
 
 
@@ -62,7 +62,7 @@ def long_input_symbols(relation: Relation, symbols: Symbols) -> list[str]:
     return [symbols.name(x) for x in labels if x >= FIRST_LONG_SYMBOL and not is_flag(x)]
 
 
-def _longest_symbols_first(relation: Relation, symbols: Symbols) -> Relation:
+def longest_symbols_first(relation: Relation, symbols: Symbols) -> Relation:
     """Drop the paths that read the start of a long symbol's spelling as shorter symbols."""
     names = set(long_input_symbols(relation, symbols))
     if len(longest := max(sorted(names), key=len, default="")) > MAX_SYMBOL_LENGTH:

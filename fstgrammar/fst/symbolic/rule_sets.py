@@ -7,7 +7,8 @@ word.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -43,6 +44,7 @@ OTHER = (SPECIAL_NAMES[IDENTITY],) * 2
 MARK = ("@_CENTRE_@",) * 2
 """It stands for a rule's centre in its context. No finished rule has it."""
 
+_HFSTS_OWN = "__HFST_TWOLC_"
 _MOST_STATES = 1_000_000
 _GROUP_STATES = 1_000
 _SPECIAL_LABELS = {EDGE: (BOUNDARY, 0), OTHER: (IDENTITY,) * 2, MARK: (numbering.MARK,) * 2}
@@ -111,14 +113,14 @@ class RuleSet:
             acceptors.append((name, relabeled(g, labels, labels), set(names)))
         # A symbol that is in an alphabet but on no arc is known, and so is not copied.
         for symbol in sorted({x for *_, names in acceptors for x in names} - {""}.union(*letters)):
-            if symbol not in SPECIAL_NAMES and not symbol.startswith('"__HFST_TWOLC'):
+            if symbol not in SPECIAL_NAMES and _HFSTS_OWN not in symbol:
                 letters[symbol, symbol] = len(letters)
         total = [0.0] * len(letters)
         for letter, cost in costs:
             total[letter] += cost
         rules = []
-        for name, acceptor, names in acceptors:
-            classes = [x if a != b or a in names else 0 for (a, b), x in letters.items()]
+        for name, acceptor, known in acceptors:
+            classes = [x if a != b or a in known else 0 for (a, b), x in letters.items()]
             rules.append((name, ClassAutomaton.of(acceptor, classes, automaton_budget())))
         return cls([*letters], total, rules)
 
@@ -161,7 +163,7 @@ class RuleSet:
         """
         sigma = self.sigma(symbols)
         lexicon = relations.widened(lexicon, sigma, with_flags=False)
-        edge = relabeled(linear([BOUNDARY]), [0], [BOUNDARY])
+        edge = relabeled(linear([BOUNDARY]), np.array([0]), np.array([BOUNDARY]))
         letters = [(*pair, w) for pair, w in zip(self.labels(symbols), self.weights, strict=True)]
         try:
             graph = kernels.compose_intersect(
@@ -179,14 +181,15 @@ class RuleSet:
             return result
         return Relation(result.graph, frozenset(used_labels(result.graph) - {0}))
 
-    def before(self, lexicon: Relation, symbols: Symbols) -> Relation:
-        """Return all the rules composed with a lexicon."""
-        return relations.invert(self.inverted().after(relations.invert(lexicon), symbols))
-
     def intersection(self, symbols: Symbols) -> Relation:
         """Return one relation that obeys all the rules, for any word."""
+        parts = sorted(intersected([x for _, x in self.rules]), key=lambda x: x.num_states)
+        budget = automaton_budget(budgets.MAX_ARCS // len(self.pairs))
         try:
-            return self.after(relations.ANYTHING, symbols)
-        except LimitError as error:
-            advice = "build the rules together with their lexicon, which needs only a part"
-            raise LimitError(f"{error.message}; {advice}") from None
+            whole = reduce(lambda a, b: a.product(b, Keep.BOTH, budget), parts)
+            return replace(self, rules=[("", whole)]).after(relations.ANYTHING, symbols)
+        except LimitError:
+            raise LimitError(
+                f"their intersection needs more than {budgets.MAX_ARCS:,} arcs; build them "
+                "together with their lexicon, which needs only a part of it"
+            ) from None

@@ -8,20 +8,26 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fstgrammar.errors import FstGrammarError, GrammarError, InputError
+from fstgrammar.errors import FstGrammarError, GrammarError, InputError, LimitError
 from fstgrammar.files.streams import StrPath
-from fstgrammar.fst.bridge import FstLike, to_pynini
+from fstgrammar.fst.bridge import FstLike, to_machine, to_pynini
 from fstgrammar.fst.formats.att_dialects import read_att_symbols
+from fstgrammar.fst.formats.kinds import is_machine_file
+from fstgrammar.fst.formats.store import read_one
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.symbolic import flags
+from fstgrammar.fst.symbolic.composition import Stage, composition
 from fstgrammar.fst.symbolic.lifting import from_symbols, lift
 from fstgrammar.fst.symbolic.lowering import byte_machine
+from fstgrammar.fst.symbolic.numbering import Symbols
 from fstgrammar.fst.symbolic.packing import packed
+from fstgrammar.fst.symbolic.rule_sets import RuleSet
 from fstgrammar.rules import provenance
 from fstgrammar.rules.notation.core.places import Place, Source, limited
 from fstgrammar.rules.notation.core.settings import Settings
 from fstgrammar.rules.notation.lexc import compile_lexc
+from fstgrammar.rules.notation.twolc.compiler import TwoLevelGrammar
 from fstgrammar.rules.notation.xfst.evaluation import Environment, Value
 from fstgrammar.rules.notation.xfst.parser import parse
 from fstgrammar.rules.notation.xfst.script import run_script
@@ -57,12 +63,42 @@ def regex(
     return provenance.record(to_pynini(finish(environment.evaluate(node), environment)))
 
 
-def compile_files(paths: StrPath | Sequence[StrPath], encoding: str | None = None) -> pynini.Fst:
+def twolc(grammar: StrPath, lexicon: FstLike | None = None, *, resolve: bool = False) -> pynini.Fst:
+    """Return the byte machine of two-level rules, which maps lexical strings to surface ones.
+
+    Args:
+        grammar: the text of the grammar, or the path of a `.twol` or `.twolc` file.
+        lexicon: a machine whose outputs the rules apply to. Only as much of their intersection is
+            made as it needs, which for a real grammar is a small part.
+        resolve: where left arrows conflict, let the more specific rule win.
+
+    Raises as `regex` does.
+    """
+    if not isinstance(grammar, str | os.PathLike):
+        raise InputError(f"the grammar must be a str or a path, not {type(grammar).__name__}")
+    if isinstance(grammar, str) and (";" in grammar or not is_two_level(grammar)):
+        check_text(grammar)
+        source = Source("<twolc>", grammar)
+    else:
+        source = Source.read(grammar, None)
+    environment = Environment()
+    rules = TwoLevelGrammar(source, Settings(resolve=resolve)).rule_set()
+    words = None if lexicon is None else Stage.of(to_machine(lexicon), environment.symbols)
+    value = _two_level_value(source, rules, words, environment.symbols)
+    return provenance.record(to_pynini(finish(value, environment)))
+
+
+def compile_files(
+    paths: StrPath | Sequence[StrPath], encoding: str | None = None, *, resolve: bool = False
+) -> pynini.Fst:
     """Return the byte machine of an XFST script, of `.lexc` files, or of a `.regex` or `.att`.
 
-    It maps the upper side to the lower. Raises as `regex` does.
+    It maps the upper side to the lower. Two-level rules may follow those files, or stand alone;
+    see `twolc`. Raises as `regex` does.
     """
-    return provenance.record(to_pynini(compile_machine(paths, encoding)))
+    return provenance.record(
+        to_pynini(compile_machine(paths, encoding, settings=Settings(resolve=resolve)))
+    )
 
 
 def compile_machine(
@@ -106,17 +142,29 @@ def is_two_level(path: StrPath) -> bool:
 def _with_two_level_rules(
     lexicon: Sequence[StrPath], path: StrPath, environment: Environment, encoding: str | None
 ) -> Value:
-    from fstgrammar.rules.notation.twolc.compiler import TwoLevelGrammar
-
     source, symbols = Source.read(path, encoding), environment.symbols
     rules = TwoLevelGrammar(source, environment.settings).rule_set()
-    place, name = Place(source, 0, 0), Path(source.path).name
     if not lexicon:
-        with limited(place, "the intersection of the rules"):
-            return Value.of(rules.intersection(symbols), place).named(name, place)
+        return _two_level_value(source, rules, None, symbols)
+    if len(lexicon) == 1 and is_machine_file(lexicon[0]):
+        return _two_level_value(
+            source, rules, Stage.of(read_one(lexicon[0], symbols=True), symbols), symbols
+        )
     words = evaluate_files(lexicon, environment, encoding)
-    with limited(place, "the lexicon with these rules"):
-        return Value.of(rules.after(words.relation, symbols), place, [words]).named(name, place)
+    if words.emptied_by is not None:
+        return words
+    return _two_level_value(source, rules, Stage(words.relation), symbols)
+
+
+def _two_level_value(
+    source: Source, rules: RuleSet, lexicon: Stage | None, symbols: Symbols
+) -> Value:
+    try:
+        relation = composition([*filter(None, [lexicon]), Stage(rules)], symbols)
+    except LimitError as error:
+        raise LimitError(f"the rules are too large: {error.message}", path=source.path) from None
+    place = Place(source, 0, 0)
+    return Value.of(relation, place).named(Path(source.path).name, place)
 
 
 def _import_att(path: StrPath, environment: Environment, encoding: str | None) -> Value:

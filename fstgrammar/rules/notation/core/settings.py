@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -16,3 +18,8 @@ class Settings:
     """Report every conflict between two-level rules, the resolved ones too."""
     cache: Path | None = None
     """The file that keeps compiled two-level rules for the next build."""
+
+    @classmethod
+    def of(cls, keys: Mapping[str, Any]) -> Settings:
+        """Return the settings among the keys of a target."""
+        return cls(**{field.name: keys[field.name] for field in fields(cls) if field.name in keys})

@@ -38,6 +38,8 @@ class TwoLevelGrammar:
         # Examples show the first pair of a class, and a plain letter is the easiest to read.
         plain_first = sorted(expanded.pairs, key=lambda p: (p[0] != p[1], not p[0].islower()))
         self.pairs = [*plain_first, *self.diacritics, OTHER, EDGE, MARK]
+        self.written = [(pair[0], "") if pair in self.diacritics else pair for pair in self.pairs]
+        """The pairs as they come out: a diacritic is deleted."""
         self.automata, self.cache = Automata(self.pairs), Cache(settings.cache, self.pairs)
         self.bans: dict[int, list[Ban]] = defaultdict(list)
         """Those of each rule, by where it starts."""
@@ -58,9 +60,8 @@ class TwoLevelGrammar:
                 parts = self.cache.get(Term("rule", *obeyed).key, partial(self._joined, obeyed))
             rules += [(rule.name, part) for part in parts]
         self.cache.save()
-        written = [(pair[0], "") if pair in self.diacritics else pair for pair in self.pairs]
         weights = [self.weights.get(pair, 0.0) for pair in self.pairs]
-        return RuleSet(written, weights, rules or [("no rules", self.automata[ANYTHING])])
+        return RuleSet(self.written, weights, rules or [("no rules", self.automata[ANYTHING])])
 
     def _joined(self, obeyed: Sequence[Term]) -> list[ClassAutomaton]:
         return intersected([self.automata[term] for term in obeyed])

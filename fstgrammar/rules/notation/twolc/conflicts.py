@@ -98,7 +98,8 @@ class Conflicts:
 
     def settled(self, first: Case, second: Case) -> tuple[Case, Case]:
         """Return two cases for one lexical symbol, with the context of the loser made smaller."""
-        assert first.pair is not None and second.pair is not None
+        assert first.pair
+        assert second.pair
         differ = first.pair != second.pair
         is_new = _key("<=", first, second) not in self.reports
         if not self.settings.resolve and not (differ and is_new):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from itertools import chain, islice, product
@@ -15,7 +14,7 @@ from fstgrammar.rules.notation.core.faults import Faults
 from fstgrammar.rules.notation.twolc import terms
 from fstgrammar.rules.notation.twolc.parser import Block, Context, Expression, Grammar, Node, Rule
 from fstgrammar.rules.notation.twolc.terms import ANY, ANYTHING, EMPTY, Term, minus, row, union
-from fstgrammar.rules.notation.twolc.tokens import Token
+from fstgrammar.rules.notation.twolc.tokens import Token, unescaped
 
 Binding = Mapping[str, str]
 
@@ -65,7 +64,7 @@ def expand(grammar: Grammar, faults: Faults) -> Expanded:
 def symbol_of(written: str) -> str:
     """Return the name of a symbol as it is written: "" for zero, and with no escapes."""
     special = {"0": "", ".#.": EDGE[0]}
-    return special.get(written, re.sub("%(.)", r"\1", written, flags=re.DOTALL))
+    return special.get(written, unescaped(written))
 
 
 def _bindings(rule: Rule, faults: Faults) -> list[Binding]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from fstgrammar.errors import FstGrammarError, GrammarError
 from fstgrammar.rules.notation.core.faults import Faults
 from fstgrammar.rules.notation.core.places import Place, Source
-from fstgrammar.rules.notation.twolc.tokens import SECTIONS, Token, tokens_of
+from fstgrammar.rules.notation.twolc.tokens import SECTIONS, Token, tokens_of, unescaped
 
 _ARROWS = ("=>", "<=", "<=>", "/<=")
 _EXPRESSION_ARROWS = dict(zip(("==>", "<==", "<==>", "/<=="), _ARROWS, strict=True))
@@ -193,7 +193,7 @@ class _Parser:
         contexts = self.contexts()
         exceptions = self.contexts() if self.take("except") else []
         blocks = self.where() if self.take("where") else []
-        name = " ".join(place.source.text[place.start + 1 : place.end - 1].split())
+        name = " ".join(unescaped(place.source.text[place.start + 1 : place.end - 1]).split())
         self.result.rules.append(
             Rule(name, place, centre, arrows[arrow.kind], contexts, exceptions, blocks, self.pairs)
         )

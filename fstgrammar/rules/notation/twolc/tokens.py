@@ -59,3 +59,8 @@ def tokens_of(source: Source) -> Iterator[Token]:
             yield Token(text if kind == "sign" else kind, place)
         if kind == "end":
             return
+
+
+def unescaped(written: str) -> str:
+    """Return a text without the % that escape its characters."""
+    return re.sub("%(.)", r"\1", written, flags=re.DOTALL)
