@@ -1,6 +1,8 @@
 // The regular operations on automata over classes of letters.
 #pragma once
 
+#include <optional>
+
 #include "rules/two_level/class_automaton.hpp"
 
 namespace fstgrammar {
