@@ -1,8 +1,10 @@
 import json
 from pathlib import Path
 
+import pytest
+
 from fstgrammar import load, save, trace
-from fstgrammar.rules import compile_files, rule
+from fstgrammar.rules import compile_files, regex, rule
 
 XFST = """\
 define Lexicon [{fox} | {cat}] "@P.N.pl@" "+Pl":{^s} | {ox} "@R.N@";
@@ -86,3 +88,35 @@ def test_a_target_of_a_project(fstc):
         ("Clean", 2, [("foxes", 2), ("fox", 3)]),
     ]
     assert fstc("trace all cat").status == fstc("trace none cat").status == 1
+
+
+def test_each_step_of_a_python_cascade_has_its_own_label(fstc):
+    Path("g.py").write_text(
+        "from fstgrammar.rules import cascade, rule\n"
+        'many = [rule(x, "é") for x in "cd"]\n'
+        'g = cascade(rule("é", "b"), rule("b",\n    "c"), cascade(*many))\n'
+    )
+    assert [step.name for step in trace("g.py", "é")] == [
+        'rule("é", "b")',
+        'rule("b", "c")',
+        'rule(x, "é") #1',
+        'rule(x, "é") #2',
+    ]
+
+
+@pytest.mark.parametrize("source", ["s.xfst", "m.far"])
+def test_an_inverse_trace_gives_the_position_of_a_rejection(fstc, source):
+    Path("s.xfst").write_text(
+        "define Words {cat}|{cow};\ndefine Shift c -> k;\nregex Words .o. Shift;"
+    )
+    save({"1": regex("{cat}|{cow}"), "2": rule("c", "k")}, "m.far")
+    assert [step.outputs for step in trace(source, "kow", inverse=True)] == [
+        [("cow", 0), ("kow", 0)],
+        [("cow", 0)],
+    ]
+    run = fstc(f"trace {source} --inverse kot")
+    assert (run.status, run.err) == (
+        1,
+        "no path reads 't' at position 2, after 'ko'\n"
+        + "by then it has written co\n" * (source == "s.xfst"),
+    )

@@ -16,9 +16,10 @@ from fstgrammar.fst.symbolic.numbering import Symbols
 from fstgrammar.fst.symbolic.relations import Relation
 from fstgrammar.fst.symbolic.rule_sets import RuleSet
 from fstgrammar.rules.notation.twolc.compiler import TwoLevelGrammar
-from fstgrammar.rules.notation.twolc.explanation import explain
+from fstgrammar.rules.notation.twolc.explanation import Explanation, explain
 from fstgrammar.runtime import Results, Transducer
 
+_MOST_CANDIDATES = 10
 _MOST_EXPLAINED = 3
 
 
@@ -112,7 +113,7 @@ class _Tracer:
         elif each.grammar:
             for given, _ in _strings(walk.relation, self.symbols, _MOST_EXPLAINED):
                 sides = (None, given) if self.inverse else (given, None)
-                yield f"the nearest pairs for {given!r} are " + _explained(each.grammar, *sides)
+                yield f"the nearest pairs for {given!r} are {_text(explain(each.grammar, *sides))}"
         if number and self.inverse:
             yield from self.without_rules(number - 1)
 
@@ -139,14 +140,17 @@ class _Tracer:
             lexical = relations.lower(self.after(self.start(surface), pairs_alone).relation)
             found = self.after(_Walk(lexical, each.whole), lexicon).relation
             words = relations.upper(flags.eliminate(found, self.symbols))
-            for word, _ in _strings(words, self.symbols, _MOST_EXPLAINED):
-                yield f"{lexicon.name} has {word!r}, but the rules forbid " + _explained(
-                    each.grammar, word, surface
-                )
+            candidates = _strings(words, self.symbols, _MOST_CANDIDATES)
+            judged = {word: explain(each.grammar, word, surface) for word, _ in candidates}
+            faulty = {word: why for word, why in judged.items() if why.violations}
+            fewest = min((len(why.violations) for why in faulty.values()), default=0)
+            nearest = [word for word, why in faulty.items() if len(why.violations) == fewest]
+            for word in nearest[:_MOST_EXPLAINED]:
+                yield f"{lexicon.name} has {word!r}, but the rules forbid {_text(faulty[word])}"
 
 
-def _explained(grammar: TwoLevelGrammar, lexical: str | None, surface: str | None) -> str:
-    return "\n  ".join(explain(grammar, lexical, surface).lines())
+def _text(explanation: Explanation) -> str:
+    return "\n  ".join(explanation.lines())
 
 
 def _prefixes(relation: Relation) -> Relation:

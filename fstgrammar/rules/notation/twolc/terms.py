@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from fstgrammar._native.rules import ClassAutomaton, Keep
+from fstgrammar.errors import LimitError
 from fstgrammar.fst.arrays import assemble
 from fstgrammar.fst.symbolic.rule_sets import EDGE, MARK, Pair, automaton_budget, lettered
 
@@ -75,7 +76,10 @@ class Automata:
                 pending += missing
             else:
                 ready = pending.pop()
-                self.known[ready.key] = self._compiled(ready)
+                try:
+                    self.known[ready.key] = self._compiled(ready)
+                except LimitError:
+                    raise LimitError("it needs too many states; shorten its contexts") from None
         return self.known[term.key]
 
     def _compiled(self, term: Term) -> ClassAutomaton:
