@@ -41,8 +41,8 @@ def make(target: Target, needed: Mapping[str, str], others: Mapping[str, str]) -
     recipe = resolve_name(kind.recipe)
     tracker = Tracker(folder)
     declared = {file: content(folder / file) for file in target.reads}
-    tracker.start()
     symbols, is_hfst = keeps_symbols(target.output), target.output.lower().endswith(".hfst")
+    tracker.start()
     machines = recipe(
         Job(target.name, target.sources, target.settings, dict(needed), symbols, is_hfst)
     )
