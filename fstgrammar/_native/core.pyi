@@ -66,6 +66,9 @@ class Graph:
     def count_labels(self, labels: list[int], output: bool) -> int:
         """How many arcs have one of some labels, which are in order, on a side."""
 
+    def changed_high_labels(self) -> list[tuple[int, int]]:
+        """The pairs of two different labels below 256 of which one is not ASCII, in order."""
+
     def has_utf8_sequence(self, output: bool) -> bool:
         """Whether any path has a UTF-8 lead byte and then all of its continuation bytes."""
 
@@ -81,6 +84,21 @@ def read_states(
     num_arcs: int,
 ) -> tuple[Graph, int]:
     """Read the body of an OpenFst file; return it and the position after it."""
+
+def read_compact(
+    data: bytes,
+    position: int,
+    end: int,
+    fields: tuple[bool, bool, bool, int],
+    wide: bool,
+    aligned: bool,
+    start: int,
+    num_states: int,
+) -> tuple[Graph, int]:
+    """The same for a compact file.
+
+    `fields` says whether it stores outputs, weights and targets, and the bytes of an index.
+    """
 
 def write_states(graph: Graph, header: bytes, wide: bool) -> bytes:
     """Return `header` followed by the body of a vector file."""

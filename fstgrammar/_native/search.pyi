@@ -16,6 +16,8 @@ class TextCodec:
     def of_codepoints() -> TextCodec: ...
     @staticmethod
     def of_symbols(symbols: dict[int, bytes], separator: str) -> TextCodec: ...
+    def add_generated(self, label: int, name: bytes) -> None:
+        """Let a text over bytes or code points have a label by its name, which is in brackets."""
 
 class SymbolAlphabet:
     """The name of each label, and each flag's label, operator, feature and value."""
@@ -48,6 +50,8 @@ class Engine:
         precision: float,
         max_work: int,
         cache_bytes: int,
+        openfst_ties: bool,
+        is_marked_acyclic: bool,
     ) -> None: ...
     def search(
         self, text: str, n: int, result_type: type[_Result], ties_only: bool

@@ -26,7 +26,7 @@ from fstgrammar.errors import FstGrammarError
 if TYPE_CHECKING:
     from fstgrammar.files.text import Block
     from fstgrammar.fst.labels import LabelKind
-    from fstgrammar.runtime.transducer import Layout, LineReport, Transducer
+    from fstgrammar.runtime.transducer import Layout, LineReport, Ties, Transducer
 
 
 @click.command(short_help="Apply a model to text.")
@@ -52,6 +52,13 @@ if TYPE_CHECKING:
 @keys_option
 @labels_option
 @click.option("--separator", help="What stands between the symbols of a symbol table.")
+@click.option("--generated", type=FILE, help="A table of the names of symbols such as [case=gen].")
+@click.option(
+    "--ties",
+    type=click.Choice(["ordered", "openfst"]),
+    default="ordered",
+    help="Among outputs of equal cost: the shortest and first, or the one that Pynini gives.",
+)
 @click.option(
     "--sum-paths/--best-path",
     default=None,
@@ -75,6 +82,8 @@ def apply(
     keys: tuple[str, ...],
     labels: LabelKind | None,
     separator: str | None,
+    generated: str | None,
+    ties: Ties,
     sum_paths: bool | None,
     max_work: int | None,
     encoding: str | None,
@@ -101,6 +110,8 @@ def apply(
         keys,
         labels=labels,
         separator=separator,
+        generated=generated,
+        ties=ties,
         sum_paths=sum_paths,
         max_work=max_work or DEFAULT_MAX_WORK,
     )

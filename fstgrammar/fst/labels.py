@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 from fstgrammar._native.core import Graph
-from fstgrammar.errors import InputError, NegativeCycleError
+from fstgrammar.errors import FstGrammarWarning, InputError, NegativeCycleError
 from fstgrammar.fst.machine import Machine, SymbolTable
 from fstgrammar.fst.metadata import TABLE_PREFIX, is_model_table
 from fstgrammar.fst.pushdown import refuse_pushdown
 from fstgrammar.fst.symbolic.alphabet import TABLE_NAME
 
+Names = Mapping[int, str] | Iterable[tuple[int, str]]
 LabelKind = Literal["byte", "codepoint", "symbol"]
 LABEL_KINDS: tuple[LabelKind, ...] = get_args(LabelKind)
 
@@ -92,13 +94,44 @@ def _kind_without_table(machines: Sequence[Machine]) -> LabelKind:
             for kind, name in MARKER_TABLES.items():
                 if table is not None and table.name == name:
                     return kind
-    used = (label for graph, output in sides for label in graph.labels(output))
+    used = {label for graph, output in sides for label in graph.labels(output)}
+    used -= {TEXT_START, TEXT_END}
     highest = max((label for label in used if label < FIRST_GENERATED_LABEL), default=0)
     if highest < 0x80:
         return "byte"
     if highest <= 0xFF and any(graph.has_utf8_sequence(output) for graph, output in sides):
         return "byte"
     return "codepoint"
+
+
+def warn_of_code_points(machine: Machine) -> None:
+    """Warn if a machine that passes for bytes seems to rewrite code points below 256.
+
+    A character's first byte never changes without a later one, unless to another first byte.
+    """
+    if machine.input_symbols or not (pairs := machine.graph.changed_high_labels()):
+        return
+    firsts = [pair for pair in pairs if max(pair) >= 0xC0]
+    later = [pair for pair in pairs if any(0x80 <= label < 0xC0 for label in pair)]
+    doubtful = firsts if not later else [] if firsts else [p for p in later if min(p) < 0x80]
+    if doubtful:
+        warnings.warn(
+            f"the machine is read as bytes, but seems to rewrite the code point of "
+            f"{chr(max(doubtful[0]))!r}; say which with labels='codepoint' or 'byte' (--labels)",
+            FstGrammarWarning,
+            stacklevel=3,
+        )
+
+
+def generated_names(given: Names | None, machines: Sequence[Machine]) -> dict[int, str]:
+    """Return the names of generated symbols by their labels: those given, or the archive's."""
+    if given is None:
+        given = next((m.generated.symbols for m in machines if m.generated), {})
+    try:
+        pairs = dict(given).items()
+        return {x: name + "" for x, name in pairs if FIRST_GENERATED_LABEL <= x < 2**31}
+    except (TypeError, ValueError):
+        raise InputError("generated must be a symbol table, or names by their labels") from None
 
 
 def used_labels(graph: Graph) -> set[int]:

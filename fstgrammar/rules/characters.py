@@ -17,11 +17,13 @@ from fstgrammar.fst.characters import EVERY_CHARACTER, character_graph
 from fstgrammar.fst.labels import TEXT_END, TEXT_START
 from fstgrammar.fst.machine import Machine
 from fstgrammar.rules.automata import one_of
+from fstgrammar.rules.doubts import doubt_choices
 from fstgrammar.rules.lexicons import lexicon
 
 
 def any_of(*choices: FstLike) -> pynini.Fst:
     """Return the union of some strings and machines. Brackets and backslashes are plain text."""
+    doubt_choices(choices)
     strings = lexicon([choice for choice in choices if isinstance(choice, str)])
     machines = [as_fst(choice) for choice in choices if not isinstance(choice, str)]
     return optimize(pynini.union(strings, *machines)) if machines else strings

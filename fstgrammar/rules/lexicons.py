@@ -17,6 +17,7 @@ from fstgrammar.files.streams import StrPath
 from fstgrammar.files.tables import Column, Table, TableOptions, read_table
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import Machine
+from fstgrammar.rules.doubts import doubt_entries
 
 if TYPE_CHECKING:
     import pynini
@@ -54,6 +55,7 @@ def lexicon(
     if isinstance(entries, str | os.PathLike):
         options = TableOptions(encoding, delimiter, columns, header, trim, sheet or ())
         return to_pynini(compile_table(entries, options))
+    doubt_entries(entries)
     items = entries.items() if isinstance(entries, Mapping) else entries
     rows = [_parse_entry(entry, number) for number, entry in enumerate(items, start=1)]
     return to_pynini(

@@ -25,6 +25,7 @@ from fstgrammar.fst.labels import (
 from fstgrammar.rules.automata import is_empty, language, one_of
 from fstgrammar.rules.byte_classes import ByteClasses
 from fstgrammar.rules.characters import any_char
+from fstgrammar.rules.doubts import doubt_context
 from fstgrammar.rules.provenance import record
 from fstgrammar.rules.replacement import Match, Rewrite, compile_rewrites
 
@@ -74,6 +75,8 @@ def rule(
     for name, value, choices in (("direction", direction, Direction), ("match", match, Match)):
         if value not in get_args(choices):
             raise GrammarError(f"{name} must be one of {get_args(choices)}, not {value!r}")
+    doubt_context(left, "left")
+    doubt_context(right, "right")
     rewrite = Rewrite(
         _change(source, target, weight),
         _context(left, "left"),

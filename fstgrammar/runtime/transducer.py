@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal, NamedTuple, overload
+from typing import Literal, NamedTuple, get_args, overload
 
 from fstgrammar._native import search
 from fstgrammar._native.core import Graph
@@ -20,7 +20,16 @@ from fstgrammar.errors import (
     check_count,
 )
 from fstgrammar.fst.formats.binary import OpenFstObject, as_machine
-from fstgrammar.fst.labels import Alphabet, LabelKind, alphabets, check_text, spell_cycle
+from fstgrammar.fst.labels import (
+    Alphabet,
+    LabelKind,
+    Names,
+    alphabets,
+    check_text,
+    generated_names,
+    spell_cycle,
+    warn_of_code_points,
+)
 from fstgrammar.fst.machine import PRECISION, Machine
 from fstgrammar.fst.metadata import is_model_table
 from fstgrammar.fst.pushdown import is_pushdown
@@ -35,6 +44,7 @@ DEFAULT_MAX_WORK = 40_000_000
 DEFAULT_CACHE_BYTES = 256 << 20
 _LARGEST_COUNT = 2**31 - 2
 
+Ties = Literal["ordered", "openfst"]
 Layout = Literal["best", "nbest", "all", "flookup", "hfst-lookup"]
 _LAYOUTS = {
     "best": search.Layout.BEST,
@@ -68,11 +78,15 @@ class Transducer:
         labels: what the labels are, if the machines do not show it; see `alphabets`.
         separator: what stands between the symbols of a symbol table. With "", the input is cut
             into the longest symbols that match.
+        generated: the names of Pynini's generated symbols, so that a text can have `[case=gen]`:
+            `pynini.generated_symbols()`, or names by their labels. A Thrax archive has its own.
         sum_paths: whether an output costs the sum of its paths or the best one. By default it
             follows the semiring.
         guided: whether the search is led by each state's least cost to the end. That gives the
             same results, and is faster on a guesser or a corrector. By default it is on for the
             models that we train.
+        ties: "openfst" makes the best output the string that Pynini's `compose` and `shortestpath`
+            give, which grammars that are full of equal costs may rely on.
         max_work: the number of states, arcs and hypotheses that one search may store.
         cache_bytes: the memory for remembered steps of the search.
     """
@@ -82,8 +96,10 @@ class Transducer:
         *machines: OpenFstObject | Machine,
         labels: LabelKind | None = None,
         separator: str | None = None,
+        generated: Names | None = None,
         sum_paths: bool | None = None,
         guided: bool | None = None,
+        ties: Ties = "ordered",
         max_work: int = DEFAULT_MAX_WORK,
         cache_bytes: int = DEFAULT_CACHE_BYTES,
     ) -> None:
@@ -100,10 +116,16 @@ class Transducer:
             plain = [Machine(self._machines[0].graph)] if self._is_pushdown else self._machines
             sides = alphabets(plain, labels, separator)
         _check_joints(sides)
+        if labels is None and not self._is_symbolic and sides[0][0].kind == "byte":
+            warn_of_code_points(self._machines[0])
+        self._generated = generated_names(generated, self._machines)
         self._sides = sides[0][0], sides[-1][1]
         self._sum_paths = _sums_paths(self._machines) if sum_paths is None else sum_paths
         is_trained = is_model_table(self._machines[0].input_symbols)
         self._guided = is_trained if guided is None else guided
+        self._ties = ties
+        if ties != "ordered":
+            _check_ties(ties, self._machines, self._sum_paths)
         self._max_work = _count("max_work", max_work)
         self._cache_bytes = max(cache_bytes, 0)
         self._labels = labels
@@ -259,20 +281,22 @@ class Transducer:
     @cached_property
     def _engine(self) -> Engine | PushdownEngine:
         if self._is_pushdown:
-            codec = _codec(self._sides[0])
+            codec = _codec(self._sides[0], {})
             return PushdownEngine(self._machines[0], self._inverted, codec, self._max_work)
         return Engine(
             [machine.graph for machine in self._machines],
             [_symbol_alphabet(machine) for machine in self._machines],
             tail=self._tail,
             invert=self._inverted,
-            input=_codec(self._sides[0]),
-            output=_codec(self._sides[1]),
+            input=_codec(self._sides[0], self._generated),
+            output=_codec(self._sides[1], self._generated),
             sum_paths=self._sum_paths,
             guided=bool(self._guided),
             precision=max(PRECISION[machine.semiring] for machine in self._machines),
             max_work=self._max_work,
             cache_bytes=self._cache_bytes,
+            openfst_ties=self._ties == "openfst",
+            is_marked_acyclic=all(machine.is_marked_acyclic for machine in self._machines),
         )
 
     def _explain(self, error: FstGrammarError, text: str) -> FstGrammarError:
@@ -323,9 +347,12 @@ def _symbol_alphabet(machine: Machine) -> search.SymbolAlphabet | None:
     return search.SymbolAlphabet(names_of(machine), flag_rows(flags_of(machine)))
 
 
-def _codec(side: Alphabet) -> TextCodec:
+def _codec(side: Alphabet, generated: Mapping[int, str]) -> TextCodec:
     if side.table is None:
-        return TextCodec.of_bytes() if side.kind == "byte" else TextCodec.of_codepoints()
+        codec = TextCodec.of_bytes() if side.kind == "byte" else TextCodec.of_codepoints()
+        for label, name in generated.items():
+            codec.add_generated(label, f"[{name}]".encode(errors="surrogateescape"))
+        return codec
     symbols = side.table.symbols
     names = {label: name.encode("utf-8", "surrogateescape") for label, name in symbols.items()}
     return TextCodec.of_symbols(names, side.separator)
@@ -339,6 +366,16 @@ def _check_pushdown(machines: Sequence[Machine], sum_paths: bool | None) -> None
         )
     if sum_paths:
         raise InputError("the paths of a pushdown transducer cannot be summed")
+
+
+def _check_ties(ties: str, machines: Sequence[Machine], sum_paths: bool) -> None:
+    if ties not in get_args(Ties):
+        raise InputError(f"ties must be 'ordered' or 'openfst', not {ties!r}")
+    if sum_paths or any(is_symbolic(machine) or is_pushdown(machine) for machine in machines):
+        raise InputError(
+            "OpenFst's ties are those of the best path through plain machines; they cannot be had "
+            "with summed paths, a pushdown transducer, or a machine of foma or HFST"
+        )
 
 
 def _check_joints(sides: Sequence[tuple[Alphabet, Alphabet]]) -> None:

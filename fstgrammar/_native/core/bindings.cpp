@@ -2,6 +2,7 @@
 #include "binding.hpp"
 #include "core/formats/att_reading.hpp"
 #include "core/formats/att_writing.hpp"
+#include "core/formats/compact_layout.hpp"
 #include "core/formats/foma_layout.hpp"
 #include "core/formats/hfstol_packing.hpp"
 #include "core/formats/openfst_layout.hpp"
@@ -38,6 +39,19 @@ std::pair<Graph, size_t> read_body(const nb::bytes& data, size_t position, size_
   ByteReader reader(data.c_str(), std::min(end, data.size()), position);
   nb::gil_scoped_release released;
   Graph graph = read_states(reader, is_const, wide, aligned, start, num_states, num_arcs);
+  return {std::move(graph), reader.position()};
+}
+
+std::pair<Graph, size_t> read_compact(const nb::bytes& data, size_t position, size_t end,
+                                      std::tuple<bool, bool, bool, size_t> fields, bool wide,
+                                      bool aligned, int64_t start, int64_t num_states) {
+  ByteReader reader(data.c_str(), std::min(end, data.size()), position);
+  const auto [has_output, has_weight, has_target, index_bytes] = fields;
+  const CompactShape shape{has_output, has_weight, has_target,
+                           std::clamp<size_t>(index_bytes, 1, 8)};
+  nb::gil_scoped_release released;
+  Graph graph = (wide ? read_compact_states<double>
+                      : read_compact_states<float>)(reader, shape, aligned, start, num_states);
   return {std::move(graph), reader.position()};
 }
 
@@ -145,9 +159,12 @@ NB_MODULE(core, m) {
       .def("is_cyclic", is_cyclic, WithoutGil())
       .def("labels", distinct_labels, "output"_a, WithoutGil())
       .def("count_labels", count_labels, "labels"_a, "output"_a, WithoutGil())
+      .def("changed_high_labels", changed_high_labels, WithoutGil())
       .def("has_utf8_sequence", has_utf8_sequence, "output"_a, WithoutGil());
   m.def("read_states", read_body, "data"_a, "position"_a, "end"_a, "is_const"_a, "wide"_a,
         "aligned"_a, "start"_a, "num_states"_a, "num_arcs"_a);
+  m.def("read_compact", read_compact, "data"_a, "position"_a, "end"_a, "fields"_a, "wide"_a,
+        "aligned"_a, "start"_a, "num_states"_a);
   m.def("write_states", write_states, "graph"_a, "header"_a, "wide"_a);
   m.def("read_hfstol", read_hfstol, "data"_a, "position"_a, "num_slots"_a, "num_transitions"_a,
         "weighted"_a, "labels"_a, "flags"_a);

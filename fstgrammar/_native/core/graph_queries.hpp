@@ -26,6 +26,19 @@ inline size_t count_labels(const Graph& graph, const std::vector<Label>& labels,
   });
 }
 
+// The pairs of two different labels below 256 of which one is not ASCII, in order.
+inline std::vector<std::pair<Label, Label>> changed_high_labels(const Graph& graph) {
+  std::vector<bool> seen(1 << 16);
+  std::vector<std::pair<Label, Label>> pairs;
+  for (const Arc& arc : graph.arcs) {
+    if (arc.input == arc.output || (arc.input | arc.output) >> 7 != 1) continue;
+    if (!seen[arc.input << 8 | arc.output]) pairs.emplace_back(arc.input, arc.output);
+    seen[arc.input << 8 | arc.output] = true;
+  }
+  std::sort(pairs.begin(), pairs.end());
+  return pairs;
+}
+
 inline bool has_utf8_sequence(const Graph& graph, bool output) {
   auto label_of = [&](const Arc& arc) { return output ? arc.output : arc.input; };
   std::vector<uint8_t> seen(graph.size());  // A bit for each number of bytes still missing.

@@ -143,7 +143,13 @@ NB_MODULE(search, m) {
   nb::class_<TextCodec>(m, "TextCodec")
       .def_static("of_bytes", [] { return TextCodec(LabelKind::kByte); })
       .def_static("of_codepoints", [] { return TextCodec(LabelKind::kCodepoint); })
-      .def_static("of_symbols", symbol_codec, "symbols"_a, "separator"_a);
+      .def_static("of_symbols", symbol_codec, "symbols"_a, "separator"_a)
+      .def(
+          "add_generated",
+          [](TextCodec& codec, Label label, const nb::bytes& name) {
+            codec.add_generated(label, std::string(view_of(name)));
+          },
+          "label"_a, "name"_a);
   nb::class_<SymbolAlphabet>(m, "SymbolAlphabet")
       .def(nb::init<std::vector<std::string>, std::vector<FlagRow>>(), "names"_a, "flags"_a);
   nb::enum_<Layout>(m, "Layout")
@@ -157,13 +163,16 @@ NB_MODULE(search, m) {
           [](Engine* self, const std::vector<const Graph*>& graphs,
              const std::vector<std::optional<SymbolAlphabet>>& alphabets, bool invert,
              const TextCodec& input, const TextCodec& output, const Graph* tail, bool sum_paths,
-             bool guided, double precision, size_t max_work, size_t cache_bytes) {
+             bool guided, double precision, size_t max_work, size_t cache_bytes, bool openfst_ties,
+             bool is_marked_acyclic) {
             nb::gil_scoped_release released;
             new (self) Engine(graphs, alphabets, invert, input, output, tail,
-                              {sum_paths, guided, precision, max_work, cache_bytes});
+                              {sum_paths, guided, precision, max_work, cache_bytes, openfst_ties,
+                               is_marked_acyclic});
           },
           "graphs"_a, "alphabets"_a, "invert"_a, "input"_a, "output"_a, "tail"_a.none(),
-          "sum_paths"_a, "guided"_a, "precision"_a, "max_work"_a, "cache_bytes"_a)
+          "sum_paths"_a, "guided"_a, "precision"_a, "max_work"_a, "cache_bytes"_a, "openfst_ties"_a,
+          "is_marked_acyclic"_a)
       .def("search", search, "text"_a.none(), "n"_a, "result_type"_a, "ties_only"_a)
       .def("search_batch", search_batch, "texts"_a, "n"_a, "threads"_a, "result_type"_a.none(),
            "ties_only"_a)

@@ -8,6 +8,7 @@
 #include "search/guided/best_first.hpp"
 #include "search/guided/depth_first.hpp"
 #include "search/line_memo.hpp"
+#include "search/openfst/choice.hpp"
 #include "search/symbols/symbol_lattices.hpp"
 #include "search/symbols/symbol_walk.hpp"
 #include "search/text_codec.hpp"
@@ -21,6 +22,8 @@ struct Settings {
   bool guided;     // `DepthFirstSearch` and `BestFirstSearch` are used where they can be.
   double precision;
   size_t max_work, cache_bytes;
+  bool openfst_ties;       // The best output is OpenFst's, of plain tropical machines.
+  bool is_marked_acyclic;  // OpenFst knows that no machine has a cycle, which changes its choice.
 };
 
 // The n best outputs, or only those among them that tie for best.
@@ -35,6 +38,7 @@ struct Workspace {
   Backtracer backtracer;
   DepthFirstSearch depth_first;
   BestFirstSearch best_first;
+  OpenFstChoice choice;
   SymbolWalk walk;
   LineMemo memo;
   Trellis trellis;
@@ -73,6 +77,12 @@ class Engine {
         continue;
       }
       if (invert) graph = &(copy = inverted(*graph));
+      if (settings.openfst_ties) {
+        copy = sorted_as_by_pynini(*graph, &Arc::input, &Arc::output);
+        programs_.emplace_back(copy, states_that_decide_ties(copy));
+        if (graphs.size() > 1) cascade_.push_back(std::move(copy));
+        continue;
+      }
       if (i + 1 == graphs.size() && output_.runs_symbols_together()) {
         graph = &(copy = with_spelled_outputs(*graph));
         output_ = TextCodec(LabelKind::kByte);
@@ -121,6 +131,12 @@ class Engine {
     check(text);
     bool found = num_symbolic_ == programs_.size() && !tail_ && walk(text, work);
     if (!found) begin(text, work);
+    const bool is_chosen = settings_.openfst_ties && choose(work);
+    if (is_chosen && (wanted.n == 1 || work.choice.moves().empty())) {
+      outputs.clear();
+      if (!work.choice.moves().empty()) outputs.add(programs_[0], work.choice.moves());
+      return outputs;
+    }
     found |= guide_ && work.depth_first.run(programs_[0], *guide_, work.tokens, wanted.n,
                                             wanted.ties_only, outputs);
     for (size_t n = wanted.ties_only ? std::min(wanted.n, kUsualTies) : wanted.n; !found;) {
@@ -131,6 +147,7 @@ class Engine {
       begin(text, work);
     }
     if (wanted.ties_only) outputs.keep_ties();
+    if (is_chosen) outputs.add(programs_[0], work.choice.moves()), outputs.promote_last();
     outputs.keep(wanted.n);
     return outputs;
   }
@@ -154,6 +171,7 @@ class Engine {
     std::vector<Extent> extents;
     check(text);
     begin(text, work, &extents);
+    if (settings_.openfst_ties && choose(work)) return align_choice(extents, work);
     uint32_t position;
     Lattice lattice = whole_lattice(position, work);
     std::vector<Path> paths = rank_outputs(lattice.graph, 1, work);
@@ -178,6 +196,38 @@ class Engine {
   }
 
  private:
+  // Leaves OpenFst's path in the workspace, or none for a rejected text. False if costs do not
+  // settle.
+  bool choose(Workspace& work) const {
+    const bool is_acyclic = settings_.is_marked_acyclic;
+    if (!cascade_.empty())
+      return work.choice.through(cascade_, work.tokens, is_acyclic, work.budget);
+    if (!read(0, false, work)) work.trellis.clear();
+    return work.choice.among(programs_[0], work.trellis, is_acyclic, work.budget);
+  }
+
+  std::optional<Alignment> align_choice(const std::vector<Extent>& extents, Workspace& work) const {
+    const std::vector<const Move*>& moves = work.choice.moves();
+    if (moves.empty()) return std::nullopt;
+    Alignment alignment;
+    std::string& output = alignment.output;
+    auto append = [&](Label label) {
+      if (label != kEpsilon) output_.append(label, output.empty(), output);
+    };
+    size_t position = 0;
+    for (size_t i = moves.size(); i-- > 1;) {
+      const bool reads = moves[i]->input != kEpsilon;
+      const uint32_t end = (position += reads) == 0 ? 0 : extents[position - 1].second;
+      append(moves[i]->output);
+      alignment.steps.emplace_back(reads ? extents[position - 1].first : end, end, output.size());
+      if (moves[i]->tail_size == 0) continue;
+      for (Label label : programs_[0].tail(*moves[i])) append(label);
+      alignment.steps.emplace_back(end, end, output.size());
+    }
+    TextCodec::check_utf8(output);
+    return alignment;
+  }
+
   void make_guide(const Graph& graph, bool in_cascade) {
     try {
       if (in_cascade) {
@@ -360,6 +410,7 @@ class Engine {
   std::vector<std::optional<SymbolProgram>> symbolic_;
   size_t num_symbolic_ = 0;
   std::optional<Graph> tail_;
+  std::vector<Graph> cascade_;  // For OpenFst's ties among several machines.
   std::optional<Guide> guide_;
   std::vector<RankedMachine> last_two_;
   TextCodec input_, output_;

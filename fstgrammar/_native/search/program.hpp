@@ -63,16 +63,19 @@ struct Move {
   State target;
   Label output;
   uint32_t tail_begin, tail_size;
+  bool is_folded;  // Whether there is such a run.
   double weight;
 };
 
 class Program {
  public:
   // A final weight becomes a move that reads kEndToken and leads to one accepting state.
-  explicit Program(const Graph& graph) : ahead_(look_ahead(graph, &Arc::input)) {
+  // No run passes a state that is `kept`.
+  explicit Program(const Graph& graph, const std::vector<bool>& kept = {})
+      : ahead_(look_ahead(graph, &Arc::input)) {
     const State accept = graph.size();
     start_ = graph.start == kNoState ? accept : graph.start;
-    const std::vector<Run> runs = fold_epsilon_runs(graph);
+    const std::vector<Run> runs = fold_epsilon_runs(graph, kept);
     moves_.reserve(graph.arcs.size());
     bounds_.reserve(2 * graph.finals.size() + 3);
     for (State state = 0; state < accept; ++state) {
@@ -82,7 +85,7 @@ class Program {
         if (arc.weight == kInfinity) continue;
         const Run& run = runs[arc.target];
         moves_.push_back({static_cast<Token>(arc.input), run.target, arc.output, run.begin,
-                          run.size, arc.weight});
+                          run.size, run.target != arc.target, arc.weight});
         epsilons += arc.input == kEpsilon;
       }
       auto by_input = [](const Move& a, const Move& b) { return a.input < b.input; };
@@ -90,7 +93,7 @@ class Program {
         std::stable_sort(moves_.begin() + first, moves_.end(), by_input);
       }
       if (graph.finals[state] < kInfinity) {
-        moves_.push_back({kEndToken, accept, kEpsilon, 0, 0, graph.finals[state]});
+        moves_.push_back({kEndToken, accept, kEpsilon, 0, 0, false, graph.finals[state]});
       }
       bounds_.push_back(static_cast<uint32_t>(first));
       bounds_.push_back(static_cast<uint32_t>(first + epsilons));
@@ -133,7 +136,7 @@ class Program {
     return {moves_.data() + bounds_[slot], moves_.data() + bounds_[slot + 1]};
   }
 
-  std::vector<Run> fold_epsilon_runs(const Graph& graph) {
+  std::vector<Run> fold_epsilon_runs(const Graph& graph, const std::vector<bool>& kept) {
     // A run that joins an earlier one copies it. Past this size, it stops at the join instead.
     const size_t most_labels = std::min(kMaxCount, 4 * graph.arcs.size() + (1 << 20));
     std::vector<Run> runs(graph.size());
@@ -145,6 +148,7 @@ class Program {
         const Span<const Arc> arcs = graph.arcs_of(state);
         if (graph.finals[state] < kInfinity || arcs.size() != 1) break;
         if (arcs[0].input != kEpsilon || arcs[0].weight != 0) break;
+        if (!kept.empty() && kept[state]) break;
         chain.push_back(state);
         if (arcs[0].output != kEpsilon) tails_.push_back(arcs[0].output);
       }

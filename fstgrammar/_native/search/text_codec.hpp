@@ -34,6 +34,12 @@ class TextCodec {
     }
   }
 
+  // Lets a text over bytes or code points have a label by its name, which is in brackets.
+  void add_generated(Label label, const std::string& name) {
+    tokens_.emplace(name, label), names_.emplace(label, name);
+    longest_ = std::max(longest_, name.size());
+  }
+
   // Whether two different sequences of labels can be the same text.
   bool runs_symbols_together() const { return kind_ == LabelKind::kSymbol && separator_.empty(); }
 
@@ -47,7 +53,7 @@ class TextCodec {
   // `text` must be valid UTF-8.
   void encode(std::string_view text, std::vector<Token>& tokens,
               std::vector<Extent>* extents = nullptr) const {
-    if (kind_ == LabelKind::kByte && extents == nullptr) {
+    if (kind_ == LabelKind::kByte && extents == nullptr && names_.empty()) {
       const auto* bytes = reinterpret_cast<const unsigned char*>(text.data());
       return tokens.assign(bytes, bytes + text.size());
     }
@@ -55,7 +61,9 @@ class TextCodec {
     for (size_t at = 0, word_end = 0; at < text.size();) {
       Token token = static_cast<unsigned char>(text[at]);
       size_t size = 1;
-      if (kind_ == LabelKind::kCodepoint) {
+      if (const size_t named = generated(text.substr(at), token)) {
+        size = named;
+      } else if (kind_ == LabelKind::kCodepoint) {
         size = std::max<size_t>(1, decode_utf8(text.substr(at), token));
       } else if (kind_ == LabelKind::kSymbol) {
         if (word_end <= at) {
@@ -99,6 +107,8 @@ class TextCodec {
       out += name(label);
     } else if (kind_ == LabelKind::kByte && label <= 0xFF) {
       out += static_cast<char>(label);
+    } else if (const auto entry = names_.find(label); entry != names_.end()) {
+      out += entry->second;
     } else {
       append_utf8(label, out);
     }
@@ -115,6 +125,16 @@ class TextCodec {
   }
 
  private:
+  // The size of the generated symbol that a text begins with, or 0.
+  size_t generated(std::string_view text, Token& token) const {
+    if (kind_ == LabelKind::kSymbol || text[0] != '[' || names_.empty()) return 0;
+    const size_t size = text.substr(0, longest_).find(']') + 1;
+    const auto entry = tokens_.find(std::string(text.substr(0, size)));
+    if (entry == tokens_.end()) return 0;
+    token = entry->second;
+    return size;
+  }
+
   // A word is one symbol, unless symbols may run together. Then the longest one is taken, as in
   // foma. A table of letters and tags allows that even where it has a separator.
   size_t match(std::string_view word, Token& token) const {

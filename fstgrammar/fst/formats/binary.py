@@ -1,20 +1,32 @@
-"""OpenFst's binary form of one machine: "vector" and "const" are read, "vector" is written."""
+"""OpenFst's binary form of one machine. "vector" is written; "const" and "compact" are read too."""
 
 from __future__ import annotations
 
 import struct
 from typing import Protocol
 
-from fstgrammar._native.core import read_states, write_states
+from fstgrammar._native.core import read_compact, read_states, write_states
 from fstgrammar.errors import FormatError, InputError
 from fstgrammar.fst.machine import ARC_TYPES, Machine, Semiring, SymbolTable
 
 FST_MAGIC = struct.pack("<i", 2125659606)
 _SYMBOLS_MAGIC = 2125658996
-_VERSIONS = {"vector": (2,), "const": (1, 2)}
+_FIELDS = {  # Whether outputs, weights and targets are stored.
+    "string": (False, False, False),
+    "weighted_string": (False, True, False),
+    "acceptor": (False, True, True),
+    "unweighted_acceptor": (False, False, True),
+    "unweighted": (True, False, True),
+}
+_COMPACT = {
+    f"compact{bits}_{kind}": (*fields, int(bits or 32) // 8)
+    for bits in ("", "8", "16", "64")
+    for kind, fields in _FIELDS.items()
+}
+_VERSIONS = {"vector": (2,), "const": (1, 2), **dict.fromkeys(_COMPACT, (1, 2))}
 _SEMIRINGS = {arc_type: semiring for semiring, arc_type in ARC_TYPES.items()}
 _INPUT_SYMBOLS, _OUTPUT_SYMBOLS, _ALIGNED = 1, 2, 4
-_EXPANDED_AND_MUTABLE, _ERROR = 3, 4
+_EXPANDED_AND_MUTABLE, _ERROR, _ACYCLIC = 3, 4, 1 << 35
 
 
 class OpenFstObject(Protocol):
@@ -93,21 +105,17 @@ def read_machine(cursor: Cursor) -> Machine:
         raise FormatError("OpenFst marked this machine as the result of a failed operation")
     input_symbols = _read_symbols(cursor) if flags & _INPUT_SYMBOLS else None
     output_symbols = _read_symbols(cursor) if flags & _OUTPUT_SYMBOLS else None
+    body = cursor.data, cursor.position, cursor.end
+    form = arc_type == "log64", version == 1 or bool(flags & _ALIGNED), start, num_states
     try:
-        graph, cursor.position = read_states(
-            cursor.data,
-            cursor.position,
-            cursor.end,
-            is_const=fst_type == "const",
-            wide=arc_type == "log64",
-            aligned=version == 1 or bool(flags & _ALIGNED),
-            start=start,
-            num_states=num_states,
-            num_arcs=num_arcs,
-        )
+        if fst_type in _COMPACT:
+            graph, cursor.position = read_compact(*body, _COMPACT[fst_type], *form)
+        else:
+            graph, cursor.position = read_states(*body, fst_type == "const", *form, num_arcs)
     except FormatError as error:
         raise DamageError(error.message) from None
-    return Machine(graph, _SEMIRINGS[arc_type], input_symbols, output_symbols)
+    is_acyclic = bool(properties & _ACYCLIC)
+    return Machine(graph, _SEMIRINGS[arc_type], input_symbols, output_symbols, is_acyclic)
 
 
 def from_bytes(data: bytes) -> Machine:

@@ -6,6 +6,7 @@ import io
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -36,6 +37,9 @@ if TYPE_CHECKING:
 
 Keys = str | Sequence[str] | None
 Entries = list[tuple[str, Machine]]
+
+GENERATED_KEY = "*StringFstSymbolTable"
+"""The entry of an archive whose symbol table names the generated symbols. It is no stage."""
 
 _FOREIGN = {
     rb"HFST3\0": "a file of an early HFST; convert it with `hfst-fst2fst --openfst-tropical`",
@@ -215,7 +219,8 @@ def _parse(kind: Kind, data: bytes, name: str) -> Entries:
     if kind == "openfst":
         if not (entries := read_archive(data)):
             raise FormatError("the archive holds no machine")
-        return entries
+        names = next((m.input_symbols for key, m in entries if key == GENERATED_KEY), None)
+        return [(key, replace(m, generated=names)) for key, m in entries] if names else entries
     if kind == "foma":
         return read_nets(data)
     return read_hfst(data) if data.startswith(HFST_MAGIC) else read_bare_lookups(data)

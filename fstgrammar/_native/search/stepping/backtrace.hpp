@@ -56,6 +56,14 @@ class Outputs {
     close(out, cost);
   }
 
+  // Puts the last entry first, in the place of any other with its labels.
+  void promote_last() {
+    const Entry last = entries_.back();
+    auto is_same = [&](const Entry& entry) { return compare(entry, last) == 0; };
+    entries_.erase(std::remove_if(entries_.begin(), entries_.end(), is_same), entries_.end());
+    entries_.insert(entries_.begin(), last);
+  }
+
   // Joins equal outputs, by their sum or their best, and puts all in the order of ranking.hpp.
   void merge_and_sort(bool sum_paths) {
     if (entries_.size() < 2) return;
@@ -123,7 +131,7 @@ class Backtracer {
             best_paths(tie.graph, 1, Distinct::kOutputs, precision, budget);
         if (paths.empty()) return false;
         for (auto arc = paths[0].rbegin(); arc != paths[0].rend(); ++arc) {
-          tie_moves_.push_back({kEpsilon, kNoState, arc->output, 0, 0, arc->weight});
+          tie_moves_.push_back({kEpsilon, kNoState, arc->output, 0, 0, false, arc->weight});
           moves_.push_back(&tie_moves_.back());
         }
         hops = 0;
