@@ -121,6 +121,7 @@ KINDS: dict[str, Kind] = {
         },
         suffixes=(".fst",),
     ),
+    "normalizer": Kind(f"{_RECIPES}:normalizer", "stages", {"style": "text"}, suffixes=(".far",)),
     "compose": Kind(f"{_RECIPES}:composition", "stages", {"invert": "flag"}),
     "cascade": Kind(f"{_RECIPES}:archive", "stages", suffixes=(".far", ".hfst")),
 }

@@ -8,6 +8,7 @@ from typing import Any
 from fstgrammar.build.incremental.cache import CACHE_FOLDER
 from fstgrammar.build.kinds import Job
 from fstgrammar.build.sources import compile_notation
+from fstgrammar.errors import InputError
 from fstgrammar.files.tables import TableOptions
 from fstgrammar.fst.bridge import to_machine, to_pynini
 from fstgrammar.fst.formats.binary import as_machine
@@ -71,6 +72,20 @@ def ngram(job: Job) -> dict[str, Machine]:
     from fstgrammar.ngram import train
 
     return {job.name: as_machine(train([Path(name) for name in job.sources], **job.settings))}
+
+
+def normalizer(job: Job) -> dict[str, Machine]:
+    """Return the normalizer of a tagger, a verbalizer and perhaps a post-processor."""
+    from fstgrammar.fst.symbolic.lowering import to_bytes
+    from fstgrammar.normalization import pack
+
+    machines = [machine for entries in _stages(job) for _, machine in entries]
+    if len(job.sources) not in (2, 3) or len(machines) != len(job.sources):
+        raise InputError(
+            "a normalizer has two or three stages of one machine each: a tagger, a verbalizer and "
+            'a post-processor. "target:key" is one machine of an archive'
+        )
+    return pack(*map(to_bytes, machines), style=job.settings.get("style"))
 
 
 def composition(job: Job) -> dict[str, Machine]:

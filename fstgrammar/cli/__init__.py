@@ -28,6 +28,7 @@ _SECTIONS = {
     "Words and text": {
         "morph": "morph.group",
         "spell": "spell",
+        "tn": "tn",
         "ngram": "ngram.group",
         "serve": "serve",
     },

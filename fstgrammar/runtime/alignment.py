@@ -16,8 +16,9 @@ def pieces(text: str, output: bytes, arcs: Iterable[tuple[int, int, int]]) -> li
     accident of how the machine was built.
     """
     result: list[Piece] = []
-    finest = _whole_characters(text, output, arcs)
-    for copied, group in groupby(finest, lambda p: p.output == text[p.start : p.end]):
+    for copied, group in groupby(
+        whole_characters(text, output, arcs), lambda p: p.output == text[p.start : p.end]
+    ):
         run = list(group)
         if copied or all(piece.output and piece.start < piece.end for piece in run):
             result += run
@@ -26,9 +27,10 @@ def pieces(text: str, output: bytes, arcs: Iterable[tuple[int, int, int]]) -> li
     return result
 
 
-def _whole_characters(
+def whole_characters(
     text: str, output: bytes, arcs: Iterable[tuple[int, int, int]]
 ) -> Iterator[Piece]:
+    """Yield the smallest pieces that split no character."""
     offsets = accumulate((len(character.encode()) for character in text), initial=0)
     index_at = {offset: index for index, offset in enumerate(offsets)}
     first: int | None = None

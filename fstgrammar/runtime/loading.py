@@ -4,11 +4,16 @@ from __future__ import annotations
 
 import os
 
-from fstgrammar.errors import FstGrammarError
+from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.fst.formats.store import GENERATED_KEY, Keys, read_machines
 from fstgrammar.fst.labels import LabelKind, Names
+from fstgrammar.fst.metadata import is_normalizer
 from fstgrammar.runtime.transducer import DEFAULT_CACHE_BYTES, DEFAULT_MAX_WORK, Ties, Transducer
+
+
+class NotACascadeError(InputError):
+    """A file's machines would give wrong outputs if they were simply applied in turn."""
 
 
 def load(
@@ -38,6 +43,9 @@ def load(
 
         generated = read_symbols(generated).symbols
     machines = [m for name, m in read_machines(path, key, symbols=True) if name != GENERATED_KEY]
+    if not key and machines and is_normalizer(machines[0]):
+        message = "a normalizer is more than a cascade; use `fstc tn apply`, or choose a --key"
+        raise NotACascadeError(message, path=display_name(path))
     try:
         return Transducer(
             *machines,

@@ -34,7 +34,7 @@ from fstgrammar.fst.machine import PRECISION, Machine
 from fstgrammar.fst.metadata import is_model_table
 from fstgrammar.fst.pushdown import is_pushdown
 from fstgrammar.fst.symbolic.alphabet import flag_rows, flags_of, is_symbolic, names_of
-from fstgrammar.runtime.alignment import pieces
+from fstgrammar.runtime.alignment import pieces, whole_characters
 from fstgrammar.runtime.pushdown import PushdownEngine
 from fstgrammar.runtime.results import Piece, Result, Results
 from fstgrammar.threads import thread_count
@@ -317,6 +317,12 @@ class Transducer:
 def readable(transducer: Transducer, text: str) -> int:
     """Return how many characters of a text some path reads, whether or not it can end there."""
     return len(text.encode()[: transducer._engine.furthest(text)].decode(errors="ignore"))
+
+
+def finest_pieces(transducer: Transducer, text: str) -> list[Piece] | None:
+    """Return the best output in pieces as small as its path allows, or None for a rejected text."""
+    alignment = transducer._engine.align(text)
+    return None if alignment is None else [*whole_characters(text, *alignment)]
 
 
 def with_tail(transducer: Transducer, tail: Graph) -> Transducer:

@@ -50,6 +50,14 @@ _OPERATIONS = [
         [{"text": "Tlie train was 1ate."}, {"words": ["tirne"], "nbest": 3}],
     ),
     Operation(
+        "normalize",
+        "Normalize text, as for speech",
+        schemas.NormalizeRequest,
+        schemas.NormalizeAnswer,
+        operations.normalize,
+        [{"text": "It costs $12.50."}, {"texts": ["3 kg", "2024-03-21"], "nbest": 3}],
+    ),
+    Operation(
         "apply",
         "Give the best outputs of a transducer",
         schemas.ApplyRequest,

@@ -14,10 +14,12 @@ from fstgrammar.build.project import FILE_NAME, read_project
 from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath
 from fstgrammar.fst.formats.kinds import MODEL_SUFFIXES, is_machine_file
-from fstgrammar.fst.formats.store import read_machines
+from fstgrammar.fst.formats.store import GENERATED_KEY, read_machines
 from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.metadata import is_normalizer
 from fstgrammar.fst.pushdown import is_pushdown
 from fstgrammar.fst.summary import kind_of
+from fstgrammar.normalization import Normalizer
 from fstgrammar.paradigms import Analyzer
 from fstgrammar.paradigms.applying.lexical import count_tags
 from fstgrammar.runtime import Transducer
@@ -41,6 +43,7 @@ class Served:
     analyzer: Analyzer | None = None
     corrector: Corrector | None = None
     scorer: LanguageModel | None = None
+    normalizer: Normalizer | None = None
     transducer: Callable[[str | None, bool], Transducer] | None = None
     """Of a key or the whole cascade, inverted or not."""
     keys: tuple[str, ...] = ()
@@ -51,9 +54,15 @@ class Served:
     @property
     def operations(self) -> list[str]:
         """The names of the routes that it answers."""
-        parts = self.analyzer, self.analyzer, self.corrector, self.scorer, self.transducer
-        names = "analyze", "inflect", "correct", "score", "apply"
-        return [name for name, part in zip(names, parts, strict=True) if part is not None]
+        parts = {
+            "analyze": self.analyzer,
+            "inflect": self.analyzer,
+            "correct": self.corrector,
+            "score": self.scorer,
+            "normalize": self.normalizer,
+            "apply": self.transducer,
+        }
+        return [name for name, part in parts.items() if part is not None]
 
     def facts(self) -> dict[str, Any]:
         """Return what a client may know of it, which is not its path."""
@@ -85,7 +94,9 @@ def load_served(name: str, path: Path, search_work: int) -> Served:
     try:
         if path.is_dir() or (path.is_file() and not is_machine_file(path) and _is_arpa(path)):
             return _of_ngrams(name, path)
-        return _of_machines(name, dict(read_machines(path, symbols=True)), search_work)
+        machines = dict(read_machines(path, symbols=True))
+        machines.pop(GENERATED_KEY, None)
+        return _of_machines(name, machines, search_work)
     except FstGrammarError as error:
         error.path = error.path or os.fspath(path)
         raise
@@ -121,6 +132,8 @@ def _of_machines(name: str, machines: Mapping[str, Machine], work: int) -> Serve
     cascade, keys = list(machines.values()), tuple(machines) * (len(machines) > 1)
     if (kind := (kind_of(cascade[0]) or "").partition(" ")[0]) == "ngram":
         return _of_ngrams(name, cascade[0])
+    if is_normalizer(cascade[0]):
+        return Served(name, kind, normalizer=Normalizer(machines, max_work=work))
     if kind == "spelling":
         return Served(
             name, kind, corrector=Corrector(machines, max_work=work), transducer=transducer

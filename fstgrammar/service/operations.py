@@ -158,6 +158,19 @@ def apply(call: Call, request: schemas.ApplyRequest) -> Json:
     return {"results": [{"input": text, "outputs": _outputs(some)} for text, some in pairs]}
 
 
+def normalize(call: Call, request: schemas.NormalizeRequest) -> Json:
+    """Return each text normalized, with its tokens."""
+    normalizer, texts, n = call.model.normalizer, _texts(request), request.nbest
+    assert normalizer is not None
+    found = call.each(texts, lambda some: [*map(normalizer.analyze, some)])
+    results = [{"input": text, **one.record()} for text, one in zip(texts, found, strict=True)]
+    if n:
+        others = call.each(texts, lambda some: [normalizer.nbest(text, n) for text in some])
+        for result, outputs in zip(results, others, strict=True):
+            result["outputs"] = _outputs(outputs)
+    return {"results": results}
+
+
 def score(call: Call, request: schemas.ScoreRequest) -> Json:
     """Return the cost of each sentence."""
     scorer, texts = call.model.scorer, _texts(request)
@@ -171,7 +184,9 @@ def score(call: Call, request: schemas.ScoreRequest) -> Json:
     return {"results": results}
 
 
-def _texts(request: schemas.ApplyRequest | schemas.ScoreRequest) -> list[str]:
+def _texts(
+    request: schemas.ApplyRequest | schemas.NormalizeRequest | schemas.ScoreRequest,
+) -> list[str]:
     return [request.text or ""] if request.texts is None else request.texts
 
 

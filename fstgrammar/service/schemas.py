@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -53,6 +53,14 @@ class ApplyRequest(Body):
     nbest: Count = 1
     inverse: bool = False
     key: str | None = Field(None, description="One machine of an archive, not the whole cascade.")
+
+
+class NormalizeRequest(Body):
+    """Either several texts or one."""
+
+    texts: list[str] | None = None
+    text: str | None = None
+    nbest: Count | None = Field(None, description="Also give this many alternatives.")
 
 
 class ScoreRequest(Body):
@@ -128,6 +136,27 @@ class Applied(BaseModel):
 
 class ApplyAnswer(BaseModel):
     results: list[Applied]
+
+
+class NormalizedToken(BaseModel):
+    kind: str = Field(alias="class")
+    fields: dict[str, Any]
+    start: int
+    end: int
+
+
+class Normalized(BaseModel):
+    """A text that the grammar rejects is its own output."""
+
+    input: str
+    output: str
+    rejected: bool
+    tokens: list[NormalizedToken]
+    outputs: list[Output] = []
+
+
+class NormalizeAnswer(BaseModel):
+    results: list[Normalized]
 
 
 class Token(BaseModel):

@@ -39,7 +39,7 @@ class CaseItem(pytest.Item):
     def runtest(self) -> None:
         subjects = self.session.stash.setdefault(_SUBJECTS, Subjects())
         try:
-            verdict = check(self.case, subjects.transducer(self.case))
+            verdict = check(self.case, subjects.runner(self.case))
         except FstGrammarError as error:
             raise pytest.fail.Exception(str(error), pytrace=False) from None
         if not verdict.passed:

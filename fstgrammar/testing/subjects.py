@@ -8,12 +8,15 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
+from fstgrammar import normalization
 from fstgrammar.build import BuildError, Outcome, Project, build_project, read_project
 from fstgrammar.build.project import FILE_NAME, find_project, unknown_target
 from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath
 from fstgrammar.fst.formats.kinds import MODEL_SUFFIXES
+from fstgrammar.normalization import Normalizer
 from fstgrammar.runtime import Transducer, load
+from fstgrammar.runtime.loading import NotACascadeError
 from fstgrammar.testing.cases import Case, Paradigms
 
 
@@ -38,6 +41,7 @@ class Subjects:
         self._outcomes: dict[tuple[Path, str], Outcome] = {}
         self._errors: dict[tuple[Path, str], BuildError] = {}
         self._loaded: dict[tuple[StrPath, str | None, bool], Transducer] = {}
+        self._normalizers: dict[str, Normalizer] = {}
 
     def build(self, cases: Iterable[Case]) -> None:
         """Build the targets of many cases together. `transducer` reports what went wrong."""
@@ -72,9 +76,20 @@ class Subjects:
                 return oriented(not subject.inverse)
             return oriented(subject.inverse)
         except InputError as error:
-            if subject.line is None:
+            if subject.line is None or isinstance(error, NotACascadeError):
                 raise
             raise InputError(str(error), path=case.path, line=subject.line) from None
+
+    def runner(self, case: Case) -> Transducer | Normalizer:
+        """Return what `transducer` does, or a whole normalizer if the case is about one."""
+        try:
+            return self.transducer(case)
+        except NotACascadeError as error:
+            if case.subject.inverse or error.path is None:
+                raise
+            if error.path not in self._normalizers:
+                self._normalizers[error.path] = normalization.load(error.path)
+            return self._normalizers[error.path]
 
     def _load(self, path: StrPath, key: str | None, inverse: bool) -> Transducer:
         if (path, key, inverse) not in self._loaded:

@@ -70,7 +70,7 @@ def run_tests(
     for _, group in groupby(cases, lambda case: (case.path, case.subject)):
         section = list(group)
         try:
-            transducer = subjects.transducer(section[0])
+            transducer = subjects.runner(section[0])
         except FstGrammarError as error:
             if progress is None or not isinstance(error, BuildError):
                 errors[str(error)] = error

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from fstgrammar.errors import FstGrammarError
+from fstgrammar.normalization import Normalizer
 from fstgrammar.runtime import Result, Transducer
 from fstgrammar.runtime.transducer import DEFAULT_LIMIT
 from fstgrammar.testing.cases import Case, Expected
@@ -35,7 +36,7 @@ class Verdict:
         return "\n    ".join([head, *self.difference])
 
 
-def check(case: Case, transducer: Transducer) -> Verdict:
+def check(case: Case, transducer: Transducer | Normalizer) -> Verdict:
     """Return the verdict on a case. One that cannot be decided fails, and says why."""
     try:
         return Verdict(case, tuple(_difference(case, transducer)))
@@ -43,7 +44,7 @@ def check(case: Case, transducer: Transducer) -> Verdict:
         return Verdict(case, (_row("error", error.message),))
 
 
-def _difference(case: Case, transducer: Transducer) -> list[str]:
+def _difference(case: Case, transducer: Transducer | Normalizer) -> list[str]:
     wanted = {expected.output for expected in case.expected}
     limit = {"best": 1, "exactly": len(wanted) + _SHOWN}.get(case.relation, DEFAULT_LIMIT)
     results = transducer.all(case.input, limit)

@@ -101,6 +101,13 @@ const VIEWS = {
     show: ({ results: [found] }) => [titled(`Cost ${found.cost?.toFixed(2)}`, found.tokens.map((t) =>
       row(t.cost, isolated(t.token), element("span", { className: "note" }, `${t.order}-gram`))))],
   },
+  normalize: {
+    prompt: "Text to normalize",
+    hint: "The text as it is said, and its alternatives.",
+    body: { nbest: 5 },
+    show: ({ results: [{ input, outputs }] }) =>
+      [titled(input, outputs.map(outputRow), "The grammar rejects this text.")],
+  },
   apply: {
     prompt: "Input",
     hint: "The best outputs, with their costs.",
