@@ -33,6 +33,40 @@ class NoisyGraph(Graph):
 def compose(left: Graph, right: Graph, wildcards: bool, max_arcs: int) -> Graph:
     """The composition, without useless states. With `wildcards`, both name the same symbols."""
 
+def product(left: Graph, right: Graph, wildcards: bool, max_arcs: int) -> Graph:
+    """As `compose`, but with the states that lead nowhere."""
+
+def product_with_unnamed(
+    left: Graph, right: Graph, on_left: bool, unnamed: Sequence[int], max_arcs: int
+) -> Graph:
+    """As `product` with wildcards. One graph has none, and names symbols that the other lacks.
+
+    The other's outer side must be without the unknown label.
+    """
+
+def widened(graph: Graph, symbols: Sequence[int], max_arcs: int) -> Graph:
+    """With arcs of their own for some symbols that its wildcards matched."""
+
+def not_reading(graph: Graph, labels: Sequence[int]) -> Graph:
+    """Without the arcs that read one of some labels."""
+
+class LabelClasses:
+    """The labels of an alphabet that none of some graphs tells apart.
+
+    Work on the shrunk graphs may only copy, delete or replace a label that has others in its class.
+    """
+
+    def __init__(self, graphs: Sequence[Graph], alphabet: Sequence[int]) -> None: ...
+    @property
+    def leaders(self) -> list[int]:
+        """The lowest label of each class."""
+
+    def shrink(self, graph: Graph) -> Graph:
+        """One of the graphs, with only the arcs of the leaders."""
+
+    def expand(self, graph: Graph, max_arcs: int) -> Graph:
+        """A graph over the leaders, with the arcs of all labels, sorted."""
+
 def union_of(parts: Sequence[Graph]) -> Graph: ...
 def concatenation(parts: Sequence[Graph], least: int) -> Graph:
     """From the part numbered `least` on, a path may end before each part."""

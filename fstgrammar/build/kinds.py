@@ -60,11 +60,14 @@ _TABLE: dict[str, Shape] = {
     "header": "flag",
     "sheet": "texts",
 }
+_NOTATION: dict[str, Shape] = {"encoding": "text", "keep_going": "flag"}
 
 KINDS: dict[str, Kind] = {
     "script": Kind(f"{_RECIPES}:script", "file", {"export": "texts", "encoding": "text"}),
-    "rules": Kind(f"{_RECIPES}:notation", "file", {"encoding": "text"}, explains_emptiness=True),
-    "lexc": Kind(f"{_RECIPES}:notation", "files", {"encoding": "text"}, explains_emptiness=True),
+    "rules": Kind(
+        f"{_RECIPES}:notation", "file", {**_NOTATION, "export": "texts"}, explains_emptiness=True
+    ),
+    "lexc": Kind(f"{_RECIPES}:notation", "files", _NOTATION, explains_emptiness=True),
     "twolc": Kind(
         f"{_RECIPES}:two_level",
         "file",

@@ -27,8 +27,12 @@ def script(job: Job) -> dict[str, Machine]:
 
 def notation(job: Job) -> dict[str, Machine]:
     """Return the machine of an XFST script, or of lexc files."""
+    from fstgrammar.rules.notation.compiler import compile_machines
+
     encoding, settings = job.settings.get("encoding"), Settings.of(job.settings)
-    return {job.name: compile_notation(job.sources, encoding, job.keeps_symbols, settings)}
+    return compile_machines(
+        job.sources, job.name, encoding, symbols=job.keeps_symbols, settings=settings
+    )
 
 
 def two_level(job: Job) -> dict[str, Machine]:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import dropwhile
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from fstgrammar.build.disguises import LEXD, check_no_grammar
 from fstgrammar.build.kinds import source_suffix
 from fstgrammar.errors import FstGrammarWarning, InputError
 from fstgrammar.files.atomic import check_not_source
@@ -18,15 +19,14 @@ from fstgrammar.fst.formats.kinds import MODEL_SUFFIXES, keeps_symbols
 from fstgrammar.fst.formats.store import save
 from fstgrammar.fst.machine import Machine
 from fstgrammar.rules.lexicons import compile_table
-
-if TYPE_CHECKING:
-    from fstgrammar.rules.notation.core.settings import Settings
+from fstgrammar.rules.notation.core.settings import Settings
 
 _NOT_SOURCES = {
     ".fst": "a compiled machine; apply it with `fstc apply`",
     ".far": "a compiled archive; apply it with `fstc apply`",
     **dict.fromkeys((".hfst", ".hfstol"), "a compiled machine; convert it with `fstc convert`"),
     ".toml": "a project's file; build it with `fstc build` alone",
+    ".lexd": LEXD,
     ".grm": "a Thrax grammar, which cannot be compiled",
 }
 TWO_LEVEL = (".twol", ".twolc")
@@ -61,14 +61,18 @@ def build_file(
         from fstgrammar.build.scripts.script import run_script
 
         machines = run_script(first, exports, options.encoding)
-    elif exports:
-        message = "--export chooses among a Python script's machines; this source has one"
-        raise InputError(message, path=first)
     elif suffix in NOTATIONS:
-        machines = {
-            name: compile_notation(sources, options.encoding, keeps_symbols(output), settings)
-        }
+        from fstgrammar.rules.notation.compiler import compile_machines
+
+        settings = replace(settings or Settings(), export=exports, output=Path(output))
+        machines = compile_machines(
+            sources, name, options.encoding, symbols=keeps_symbols(output), settings=settings
+        )
+    elif exports:
+        message = "--export chooses among a script's machines; this source has one"
+        raise InputError(message, path=first)
     else:
+        check_no_grammar(first, options)
         machines = {name: compile_table(first, options)}
     if suffix not in NOTATIONS:  # Their own warning names the step at fault.
         warn_of_empty(machines, first)
@@ -95,9 +99,10 @@ def compile_notation(
     settings: Settings | None = None,
 ) -> Machine:
     """Return the machine of XFST, lexc and two-level sources: over symbols, or else bytes."""
-    from fstgrammar.rules.notation.compiler import compile_machine
+    from fstgrammar.rules.notation.compiler import compile_machines
 
-    return compile_machine(paths, encoding, symbols=symbols, settings=settings)
+    (machine,) = compile_machines(paths, "", encoding, symbols=symbols, settings=settings).values()
+    return machine
 
 
 def warn_of_empty(machines: Mapping[str, Machine], path: StrPath) -> None:

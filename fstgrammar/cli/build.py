@@ -42,6 +42,8 @@ def init(folder: str, example: str | None, is_list: bool) -> None:
 @click.option(
     "--export", "exports", multiple=True, metavar="NAME", help="Write this machine of the script."
 )
+@click.option("--keep-going", is_flag=True, help="Only warn of the slips that foma lets pass.")
+@click.option("--write-files", is_flag=True, help="Write the files that an XFST script saves.")
 @click.option("--resolve", is_flag=True, help="Let the more specific of two left arrows win.")
 @click.option("--conflicts", is_flag=True, help="Show all conflicts of two-level rules.")
 @table_options("output,input")
@@ -54,6 +56,8 @@ def build(
     jobs: int | None,
     output: str | None,
     exports: tuple[str, ...],
+    keep_going: bool,
+    write_files: bool,
     resolve: bool,
     conflicts: bool,
     encoding: str | None,
@@ -74,7 +78,8 @@ def build(
     from fstgrammar.files.tables import TableOptions
 
     if output is None:
-        if exports or resolve or conflicts or TableOptions(**table) != TableOptions():
+        flags = keep_going, write_files, resolve, conflicts
+        if exports or any(flags) or TableOptions(**table) != TableOptions():
             raise click.UsageError("These options need SOURCE -o OUT; a target's are in fstc.toml.")
         _build_targets(names, folder, encoding, force, jobs, quiet)
         return
@@ -86,7 +91,8 @@ def build(
     from fstgrammar.rules.notation.core.settings import Settings
 
     with Stages(quiet, "states") as stages, listening(stages):
-        options, settings = TableOptions(encoding, **table), Settings(resolve, conflicts)
+        options = TableOptions(encoding, **table)
+        settings = Settings(resolve, conflicts, keep_going=keep_going, write_files=write_files)
         machines = build_file(names, output, exports=exports, options=options, settings=settings)
     for name, machine in () if quiet else machines.items():
         where = output if len(machines) == 1 else f"{output} ({name})"

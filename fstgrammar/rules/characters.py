@@ -12,11 +12,11 @@ import pynini
 
 from fstgrammar.errors import GrammarError
 from fstgrammar.fst.algorithms import compose, optimize
+from fstgrammar.fst.automata import one_of
 from fstgrammar.fst.bridge import FstLike, as_fst, to_pynini
 from fstgrammar.fst.characters import EVERY_CHARACTER, character_graph
 from fstgrammar.fst.labels import TEXT_END, TEXT_START
 from fstgrammar.fst.machine import Machine
-from fstgrammar.rules.automata import one_of
 from fstgrammar.rules.doubts import doubt_choices
 from fstgrammar.rules.lexicons import lexicon
 
@@ -64,12 +64,12 @@ def category(*names: str) -> pynini.Fst:
 
 def text_start() -> pynini.Fst:
     """Return the start of the text, for a left context. It is Pynini's `[BOS]`."""
-    return one_of([TEXT_START])
+    return to_pynini(Machine(one_of([TEXT_START])))
 
 
 def text_end() -> pynini.Fst:
     """Return the end of the text, for a right context. It is Pynini's `[EOS]`."""
-    return one_of([TEXT_END])
+    return to_pynini(Machine(one_of([TEXT_END])))
 
 
 def word_boundary() -> pynini.Fst:

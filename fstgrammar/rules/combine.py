@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import pynini
 
+from fstgrammar._native.algorithms import LabelClasses, union_of
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import GrammarError
-from fstgrammar.fst.algorithms import compose, optimize, to_semiring
-from fstgrammar.fst.bridge import FstLike, as_fst, to_machine
+from fstgrammar.fst.algorithms import compose, optimize
+from fstgrammar.fst.algorithms.operands import in_one_semiring
+from fstgrammar.fst.automata import avoiding, one_pair, renamed, sequence
+from fstgrammar.fst.bridge import FstLike, as_fst, to_machine, to_pynini
 from fstgrammar.fst.machine import Semiring
-from fstgrammar.rules.automata import avoiding, language, one_pair, sequence
-from fstgrammar.rules.byte_classes import ByteClasses
+from fstgrammar.fst.symbolic.relations import expanded
 from fstgrammar.rules.provenance import record
 
 _EDGE = 2**31 - 2  # Marks both ends of an input, so that only a whole one matches.
@@ -17,26 +22,27 @@ _EDGE = 2**31 - 2  # Marks both ends of an input, so that only a whole one match
 
 def cascade(*stages: FstLike) -> pynini.Fst:
     """Return one machine that applies the stages in order, each to the outputs of the last."""
-    machines = _machines(stages, "cascade")
-    classes = ByteClasses(machines)
-    whole, *rest = map(classes.shrink, machines)
+    fsts = _machines(stages, "cascade")
+    machines = [*map(to_machine, fsts)]
+    classes = LabelClasses([machine.graph for machine in machines], range(1, 0x100))
+    whole, *rest = (to_pynini(replace(m, graph=classes.shrink(m.graph))) for m in machines)
     for stage in rest:
         whole = optimize(compose(whole, stage))
-    return record(classes.expand(whole), machines)
+    result = to_machine(whole)
+    return record(to_pynini(replace(result, graph=expanded(result.graph, classes))), fsts)
 
 
 def priority_union(*choices: FstLike) -> pynini.Fst:
     """Return a machine that gives an input the outputs of the first choice that accepts it."""
-    machines = _machines(choices, "priority_union")
-    semiring = to_machine(machines[0]).semiring
+    machines = in_one_semiring(_machines(choices, "priority_union"))
     edge = one_pair([(_EDGE, 0)])
-    taken: list[pynini.Fst] = []
+    taken: list[Graph] = []
     parts = []
     for machine in machines:
-        framed = sequence(to_semiring(edge, semiring), machine, to_semiring(edge, semiring))
-        parts.append(avoiding(framed, taken).relabel_pairs(ipairs=[(_EDGE, 0)]))
-        taken.append(language(to_semiring(framed, "tropical")))
-    return record(optimize(pynini.union(*parts)))
+        framed = sequence(edge, machine.graph, edge)
+        parts.append(renamed(avoiding(framed, taken, machine.semiring), {_EDGE: 0}))
+        taken.append(framed)
+    return record(optimize(to_pynini(replace(machines[0], graph=union_of(parts)))))
 
 
 def _machines(values: tuple[FstLike, ...], caller: str) -> list[pynini.Fst]:

@@ -7,13 +7,21 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-import pynini
 
-from fstgrammar.fst.arrays import relabeled
-from fstgrammar.fst.bridge import to_machine, to_pynini
+from fstgrammar._native.algorithms import closure, union_of
+from fstgrammar._native.core import Graph
+from fstgrammar.fst.arrays import projected, relabeled
+from fstgrammar.fst.automata import (
+    chained,
+    is_empty,
+    language,
+    mapping,
+    one_pair,
+    optimized,
+    renamed,
+    sequence,
+)
 from fstgrammar.fst.labels import TEXT_END, TEXT_START
-from fstgrammar.fst.machine import Machine
-from fstgrammar.rules.automata import is_empty, language, mapping, one_pair, sequence
 
 Side = Literal["input", "output"]
 View = Literal["input", "output", "copied"]
@@ -25,7 +33,8 @@ class Bracket:
 
     rule: int
     is_insertion: bool
-    source: pynini.Fst
+    source: Graph
+    change: Graph
     opening: int
     closing: int
 
@@ -40,7 +49,7 @@ class Derivations:
         aliases: labels of the changes that are to be seen as labels of the alphabet.
 
     Attributes:
-        fst: reads a derivation, and writes for each symbol an index into `pairs`.
+        graph: reads a derivation, and writes for each symbol an index into `pairs`.
         pairs: pairs of an input and an output label.
         views: for the input, the output and the copied text alone, each symbol's label there.
         copies: the symbol for each label when it is copied.
@@ -50,13 +59,13 @@ class Derivations:
     def __init__(
         self,
         alphabet: Collection[int],
-        changes: Sequence[Sequence[pynini.Fst]],
+        changes: Sequence[Sequence[Graph]],
         watched: Collection[int],
         aliases: Mapping[int, int],
     ) -> None:
         self.views: dict[View, list[tuple[int, int]]] = {"input": [], "output": [], "copied": []}
         self._symbols: dict[Hashable, int] = {}
-        self._aliases = aliases
+        self.aliases = aliases
         self._pairs = {(0, 0): 0}
         unwatched = [label for label in alphabet if label not in watched]
         self._stand_ins = dict.fromkeys(unwatched, min(unwatched, default=0))
@@ -71,15 +80,14 @@ class Derivations:
             for kind, change in enumerate(kinds):
                 if not is_empty(change):
                     units.append(self._bracketed(rule, bool(kind), change))
-        self.fst = sequence(
-            one_pair([(self.start, 0)]), pynini.union(*units).closure(), one_pair([(self.end, 0)])
-        ).rmepsilon()
+        start, end = one_pair([(self.start, 0)]), one_pair([(self.end, 0)])
+        self.graph = optimized(sequence(start, closure(union_of(units)), end))
         self.pairs = list(self._pairs)
         self.symbols = list(self._symbols.values())
 
-    def lift(self, strings: pynini.Fst, view: View) -> pynini.Fst:
+    def lift(self, strings: Graph, view: View) -> Graph:
         """Return the stretches of derivations that look like one of `strings` in a view."""
-        return pynini.project(pynini.compose(mapping(self.views[view]), strings), "input")
+        return projected(chained(mapping(self.views[view]), strings), output=False)
 
     def _symbol(self, kind: Hashable, read: int = 0, written: int = 0) -> int:
         key = kind, read, written
@@ -92,21 +100,18 @@ class Derivations:
     def _pair(self, read: int, written: int) -> int:
         return self._pairs.setdefault((read, written), len(self._pairs))
 
-    def _bracketed(self, rule: int, is_insertion: bool, change: pynini.Fst) -> pynini.Fst:
+    def _bracketed(self, rule: int, is_insertion: bool, change: Graph) -> Graph:
         opening, closing = (self._symbol((end, rule, is_insertion)) for end in "<>")
-        source = language(change)
-        if self._aliases:
-            source.relabel_pairs(ipairs=self._aliases.items(), opairs=self._aliases.items())
-        self.brackets.append(Bracket(rule, is_insertion, source, opening, closing))
-        graph = to_machine(change).graph
-        pairs = list(zip(graph.inputs.tolist(), graph.outputs.tolist(), strict=True))
+        source = renamed(language(change), self.aliases)
+        self.brackets.append(Bracket(rule, is_insertion, source, change, opening, closing))
+        pairs = list(zip(change.inputs.tolist(), change.outputs.tolist(), strict=True))
         symbols = {pair: self._change_symbol(*pair) for pair in dict.fromkeys(pairs)}
         self.changed.update(symbols.values())
         inputs = np.array([symbols[pair] for pair in pairs], dtype=np.int64)
         outputs = np.array([self._pair(*pair) for pair in pairs], dtype=np.int64)
-        body = to_pynini(Machine(relabeled(graph, inputs, outputs)))
+        body = relabeled(change, inputs, outputs)
         return sequence(one_pair([(opening, 0)]), body, one_pair([(closing, 0)]))
 
     def _change_symbol(self, read: int, written: int) -> int:
-        read, written = (self._aliases.get(label, label) for label in (read, written))
+        read, written = (self.aliases.get(label, label) for label in (read, written))
         return self._symbol("change", read, self._stand_ins.get(written, written))

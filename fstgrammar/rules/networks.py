@@ -22,10 +22,10 @@ from fstgrammar.errors import (
 )
 from fstgrammar.fst import pushdown
 from fstgrammar.fst.algorithms import optimize
+from fstgrammar.fst.automata import sequence
 from fstgrammar.fst.bridge import FstLike, as_fst, to_machine, to_pynini
 from fstgrammar.fst.labels import FIRST_GENERATED_LABEL, Alphabet
 from fstgrammar.fst.machine import Machine
-from fstgrammar.rules.automata import sequence
 
 MAX_ARCS = 2_000_000
 """The most that one definition may expand to."""
@@ -163,7 +163,7 @@ def _from_text(text: str, known: Mapping[str, FstLike]) -> pynini.Fst:
     for name, rest in zip(pieces[1::2], pieces[2::2], strict=True):
         is_reference = name in known or closest(name, known)
         parts += [ref(name) if is_reference else as_fst(f"[{name}]"), as_fst(rest)]
-    return sequence(*parts)
+    return to_pynini(Machine(sequence(*(to_machine(part).graph for part in parts))))
 
 
 def _reachable(parts: Mapping[str, _Definition]) -> list[str]:

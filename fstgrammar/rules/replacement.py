@@ -8,42 +8,46 @@ all derivations less those with a forbidden stretch, with the brackets erased.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Literal
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Any, Literal
 
 import numpy as np
-import pynini
 
-from fstgrammar.fst.algorithms import optimize
-from fstgrammar.fst.arrays import relabeled
-from fstgrammar.fst.bridge import to_machine, to_pynini
-from fstgrammar.fst.labels import TEXT_END, TEXT_START
-from fstgrammar.fst.machine import Machine
-from fstgrammar.rules.automata import (
+from fstgrammar._native.algorithms import LabelClasses, union_of
+from fstgrammar._native.core import Graph, write_states
+from fstgrammar.fst.arrays import linear, relabeled
+from fstgrammar.fst.automata import (
     any_string,
     avoiding,
+    chained,
     is_empty,
     language,
     mapping,
     one_of,
+    optimized,
+    renamed,
     sequence,
 )
+from fstgrammar.fst.labels import TEXT_END, TEXT_START
+from fstgrammar.fst.symbolic.relations import expanded
 from fstgrammar.rules.derivations import Bracket, Derivations, Side
 
 Match = Literal["any", "all", "longest", "shortest"]
 
 _MARK = 2**31 - 2  # Stands for a bracket among the labels of the text.
-_NOTHING = pynini.accep("")
+_NOTHING = linear([])
 
 
 @dataclass(frozen=True)
 class Rewrite:
     """One rule. Contexts are acceptors without weights, and may name the ends of the text."""
 
-    change: pynini.Fst
-    left: pynini.Fst
-    right: pynini.Fst
+    change: Graph
+    left: Graph
+    right: Graph
     left_side: Side = "input"
     right_side: Side = "input"
     optional: bool = False
@@ -54,6 +58,8 @@ class Rewrite:
     """Whether the empty string also matches next to a longer match, as in XFST but not in sed."""
     optional_insertions: bool = False
     """Whether matches of the empty string may be left alone, although others may not."""
+    binds_output: bool = False
+    """Whether what the change writes may not be copied in its context either."""
 
 
 def compile_rewrites(
@@ -61,30 +67,71 @@ def compile_rewrites(
     alphabet: Collection[int],
     inner: Collection[int] = (),
     aliases: Mapping[int, int] = {},
-) -> pynini.Fst:
+) -> Graph:
     """Return the machine that applies all rewrites at once, and copies the rest of `alphabet`.
 
     Nothing is inserted before an `inner` label, which continues a character. A change may use
     the keys of `aliases`, which match as their values do.
     """
+    # A rule has an arc for every label at every state, yet tells only a few labels apart.
+    parts = [part for r in rewrites for part in (r.change, r.left, r.right)]
+    parts += [one_of(inner), *(one_of([label]) for label in aliases.values())]
+    parts += [r.change.inverted() for r in rewrites if r.binds_output]
+    classes = LabelClasses(parts, [*alphabet])
+    shrink, leaders = classes.shrink, classes.leaders
+    rewrites = [
+        replace(r, change=shrink(r.change), left=shrink(r.left), right=shrink(r.right))
+        for r in rewrites
+    ]
+    rewrites = reduce(_joined, ("left", "right", "change"), rewrites)
+    small = _compile(rewrites, leaders, {*inner}.intersection(leaders), aliases)
+    return expanded(small, classes)
+
+
+def _joined(rewrites: Sequence[Rewrite], part: str) -> Sequence[Rewrite]:
+    """Return fewer rewrites, by uniting those that differ in one part alone."""
+    # Where the empty string may not match beside a rule's own matches, rules must stay apart.
+    if len(rewrites) < 2 or not all(r.inserts_beside_matches for r in rewrites):
+        return rewrites
+    groups: dict[Hashable, list[Rewrite]] = defaultdict(list)
+    for r in rewrites:
+        groups[tuple(_content(x) for name, x in vars(r).items() if name != part)].append(r)
+    joined = []
+    for group in groups.values():
+        parts = [getattr(r, part) for r in group]
+        united: dict[str, Any] = {part: optimized(union_of(parts))} if parts[1:] else {}
+        joined.append(replace(group[0], **united))
+    return joined
+
+
+def _content(value: Hashable) -> Hashable:
+    return (value.start, write_states(value, b"", True)) if isinstance(value, Graph) else value
+
+
+def _compile(
+    rewrites: Sequence[Rewrite],
+    alphabet: Collection[int],
+    inner: Collection[int],
+    aliases: Mapping[int, int],
+) -> Graph:
     readable = [*alphabet, *aliases]
     nonempty = sequence(one_of(readable), any_string(readable))
     changes = [
-        [optimize(pynini.compose(inputs, r.change)) for inputs in (nonempty, _NOTHING)]
+        [optimized(chained(inputs, r.change)) for inputs in (nonempty, _NOTHING)]
         if _has_empty_string(r.change)
         else [r.change]
         for r in rewrites
     ]
     contexts = [c for r in rewrites for c, side in _contexts(r) if side == "output"]
-    watched = {label for context in contexts for label in to_machine(context).graph.labels(False)}
+    watched = {label for context in contexts for label in context.labels(False)}
     derivations = Derivations(alphabet, changes, watched, aliases)
     patterns = _Patterns(derivations, rewrites, inner)
-    graph = to_machine(avoiding(derivations.fst, patterns.all())).graph
+    graph = avoiding(derivations.graph, patterns.all())
     inputs, outputs = np.array(derivations.pairs)[graph.outputs].T
-    return optimize(to_pynini(Machine(relabeled(graph, inputs, outputs))))
+    return optimized(relabeled(graph, inputs, outputs))
 
 
-def _contexts(rewrite: Rewrite) -> tuple[tuple[pynini.Fst, Side], tuple[pynini.Fst, Side]]:
+def _contexts(rewrite: Rewrite) -> tuple[tuple[Graph, Side], tuple[Graph, Side]]:
     return (rewrite.left, rewrite.left_side), (rewrite.right, rewrite.right_side)
 
 
@@ -101,7 +148,7 @@ class _Patterns:
         self.insertions = [b for b in derivations.brackets if b.is_insertion]
         self.replacements = [b for b in derivations.brackets if not b.is_insertion]
 
-    def all(self) -> Iterator[pynini.Fst]:
+    def all(self) -> Iterator[Graph]:
         # At most one insertion stands between two characters, and none within one.
         yield sequence(
             one_of(b.closing for b in self.insertions),
@@ -117,8 +164,15 @@ class _Patterns:
                 yield from self.better_matches(bracket, left, right)
             elif not rewrite.optional:
                 yield sequence(left, self.d.lift(bracket.source, "copied"), right)
+            if rewrite.binds_output:
+                yield sequence(left, self.d.lift(self.written(bracket), "copied"), right)
 
-    def out_of_context(self, bracket: Bracket, rewrite: Rewrite) -> Iterator[pynini.Fst]:
+    def written(self, bracket: Bracket) -> Graph:
+        """Return the strings, other than the empty one, that a bracket's change writes."""
+        strings = renamed(language(bracket.change.inverted()), self.d.aliases)
+        return chained(strings, sequence(one_of(self.d.copies), any_string(self.d.copies)))
+
+    def out_of_context(self, bracket: Bracket, rewrite: Rewrite) -> Iterator[Graph]:
         text, mark = any_string(self.d.copies), one_of([_MARK])
         if not _has_empty_string(rewrite.left):
             texts = sequence(one_of([TEXT_START]), text, mark)
@@ -129,15 +183,12 @@ class _Patterns:
             wrong = avoiding(texts, [sequence(mark, rewrite.right)])
             yield self.marked(wrong, rewrite.right_side, bracket.closing)
 
-    def marked(self, texts: pynini.Fst, side: Side, symbol: int) -> pynini.Fst:
+    def marked(self, texts: Graph, side: Side, symbol: int) -> Graph:
         """Return the derivations that look like one of `texts`, with `symbol` at its mark."""
-        # They are unweighted, so OpenFst minimizes them safely.
         view = mapping([*self.d.views[side], (symbol, _MARK)])
-        return pynini.compose(view, texts.rmepsilon().minimize(allow_nondet=True))
+        return chained(view, optimized(texts))
 
-    def insertion_faults(
-        self, bracket: Bracket, left: pynini.Fst, right: pynini.Fst
-    ) -> Iterator[pynini.Fst]:
+    def insertion_faults(self, bracket: Bracket, left: Graph, right: Graph) -> Iterator[Graph]:
         rewrite = self.rewrites[bracket.rule]
         beside = rewrite.inserts_beside_matches
         others = [b for b in self.replacements if beside or b.rule != bracket.rule]
@@ -154,9 +205,7 @@ class _Patterns:
             _both(sequence(right, self.anything), sequence(starts, self.anything)),
         )
 
-    def better_matches(
-        self, bracket: Bracket, left: pynini.Fst, right: pynini.Fst
-    ) -> Iterator[pynini.Fst]:
+    def better_matches(self, bracket: Bracket, left: Graph, right: Graph) -> Iterator[Graph]:
         """Yield matches that start earlier than the ones chosen, or are longer, or shorter."""
         rewrite, anything = self.rewrites[bracket.rule], self.anything
         rivals = [b for b in self.replacements if self.rewrites[b.rule].match == rewrite.match]
@@ -165,7 +214,7 @@ class _Patterns:
         if rewrite.from_right:
             enters, leaves, behind, ahead = leaves, enters, right, left
 
-        def scan(*parts: pynini.Fst) -> pynini.Fst:
+        def scan(*parts: Graph) -> Graph:
             return sequence(*(parts[::-1] if rewrite.from_right else parts))
 
         match = self.d.lift(bracket.source, "input")
@@ -174,6 +223,10 @@ class _Patterns:
             yield scan(behind, _both(match, scan(one_of(self.d.copies.values()), anything)), ahead)
         if rewrite.match == "longest":
             overrun = scan(anything, leaves, anything, reads, anything)
+            if (rewrite.left_side if rewrite.from_right else rewrite.right_side) == "output":
+                # Within another replacement, no place in the output goes with one in the input.
+                edges = (b.opening if rewrite.from_right else b.closing for b in self.d.brackets)
+                overrun = _both(overrun, scan(anything, one_of([*self.d.copies.values(), *edges])))
             yield scan(behind, enters, _both(match, overrun), ahead)
         elif rewrite.match == "shortest":
             within = any_string(self.d.changed)
@@ -181,9 +234,9 @@ class _Patterns:
             yield scan(behind, enters, _both(match, within), remainder)
 
 
-def _both(first: pynini.Fst, second: pynini.Fst) -> pynini.Fst:
-    return pynini.intersect(language(first), language(second))
+def _both(first: Graph, second: Graph) -> Graph:
+    return chained(language(first), language(second))
 
 
-def _has_empty_string(fst: pynini.Fst) -> bool:
-    return not is_empty(pynini.compose(_NOTHING, fst))
+def _has_empty_string(graph: Graph) -> bool:
+    return not is_empty(chained(_NOTHING, graph))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from collections.abc import Sequence
 from typing import Literal, get_args
@@ -10,10 +9,12 @@ from typing import Literal, get_args
 import pynini
 import pywrapfst
 
+from fstgrammar._native.core import Graph
 from fstgrammar.errors import GrammarError
 from fstgrammar.fst.algorithms import compose, optimize
 from fstgrammar.fst.algorithms.operands import is_acceptor
-from fstgrammar.fst.bridge import FstLike, as_fst, to_machine
+from fstgrammar.fst.automata import is_empty, language, one_of
+from fstgrammar.fst.bridge import FstLike, as_fst, to_machine, to_pynini
 from fstgrammar.fst.formats.binary import to_bytes
 from fstgrammar.fst.labels import (
     FIRST_GENERATED_LABEL,
@@ -22,8 +23,7 @@ from fstgrammar.fst.labels import (
     alphabets,
     used_labels,
 )
-from fstgrammar.rules.automata import is_empty, language, one_of
-from fstgrammar.rules.byte_classes import ByteClasses
+from fstgrammar.fst.machine import Machine
 from fstgrammar.rules.characters import any_char
 from fstgrammar.rules.doubts import doubt_context
 from fstgrammar.rules.provenance import record
@@ -97,7 +97,7 @@ def parallel(*rules: pynini.Fst | tuple[FstLike, FstLike]) -> pynini.Fst:
     take the longest or shortest match compete with each other, and must agree on which.
     """
     rewrites: list[Rewrite] = []
-    pairs: list[pynini.Fst] = []
+    pairs: list[Graph] = []
     for number, given in enumerate(rules, start=1):
         if isinstance(given, tuple) and len(given) == 2:
             pairs.append(_change(given[0], given[1], 0.0))
@@ -113,7 +113,7 @@ def parallel(*rules: pynini.Fst | tuple[FstLike, FstLike]) -> pynini.Fst:
     from_right = {r.from_right for r in rewrites if r.match != "all"}
     if len(from_right) > 1:
         raise GrammarError('parallel rules must agree on "rtl", unless they have match="all"')
-    anywhere = as_fst("")
+    anywhere = _graph("")
     rewrites += [
         Rewrite(p, anywhere, anywhere, match="any", from_right=any(from_right)) for p in pairs
     ]
@@ -122,16 +122,10 @@ def parallel(*rules: pynini.Fst | tuple[FstLike, FstLike]) -> pynini.Fst:
 
 def _compile(rewrites: Sequence[Rewrite]) -> pynini.Fst:
     parts = [part for r in rewrites for part in (r.change, r.left, r.right)]
-    classes = ByteClasses([one_of(_CONTINUATION_BYTES), *parts])
-    generated = {x for part in parts for x in _labels(part) if x >= FIRST_GENERATED_LABEL}
-    shrink = classes.shrink
-    small = [
-        dataclasses.replace(r, change=shrink(r.change), left=shrink(r.left), right=shrink(r.right))
-        for r in rewrites
-    ]
-    inner = [label for label in classes.labels if label in _CONTINUATION_BYTES]
+    generated = {x for part in parts for x in used_labels(part) if x >= FIRST_GENERATED_LABEL}
+    graph = compile_rewrites(rewrites, [*range(1, 0x100), *generated], _CONTINUATION_BYTES)
     result = _Rule()
-    result.union(classes.expand(compile_rewrites(small, classes.labels + sorted(generated), inner)))
+    result.union(to_pynini(Machine(graph)))
     result.rewrites, result.fingerprint = rewrites, _fingerprint(result)
     return record(result)
 
@@ -141,7 +135,7 @@ def _fingerprint(fst: pynini.Fst) -> int:
     return hash(to_bytes(to_machine(fst)))
 
 
-def _change(source: FstLike, target: FstLike | None, weight: float) -> pynini.Fst:
+def _change(source: FstLike, target: FstLike | None, weight: float) -> Graph:
     if not isinstance(weight, int | float) or not math.isfinite(weight):
         raise GrammarError(f"the weight must be a finite number, not {weight!r}")
     if target is None and isinstance(source, str):
@@ -152,16 +146,16 @@ def _change(source: FstLike, target: FstLike | None, weight: float) -> pynini.Fs
     if _labels(change) & _EDGES:
         raise GrammarError("a boundary can stand in a context, but not in a source or a target")
     change = optimize(change)
-    if is_empty(change):
+    if is_empty(_graph(change)):
         raise GrammarError("the rule can never apply: its source or its target has no string")
-    return change + pynini.accep("", weight=weight) if weight else change
+    return _graph(change + pynini.accep("", weight=weight) if weight else change)
 
 
-def _context(value: FstLike, role: str) -> pynini.Fst:
+def _context(value: FstLike, role: str) -> Graph:
     context = _operand(value, f"{role} context")
     if context.properties(pywrapfst.WEIGHTED, True):
         raise GrammarError(f"the {role} context has weights; give the rule a weight instead")
-    return language(context)
+    return language(_graph(context))
 
 
 def _operand(value: FstLike, role: str, may_be_transducer: bool = False) -> pynini.Fst:
@@ -180,12 +174,17 @@ def _operand(value: FstLike, role: str, may_be_transducer: bool = False) -> pyni
         raise GrammarError(f"the {role} must be an acceptor{advice}")
     if not any(0x80 <= label <= 0xFF for label in labels):
         return fst.copy()
-    whole = pynini.union(any_char(), one_of(label for label in labels if label > 0xFF))
+    others = one_of(label for label in labels if label > 0xFF)
+    whole = pynini.union(any_char(), to_pynini(Machine(others)))
     text = compose(whole.closure().optimize(), fst)
-    if is_empty(text) and not is_empty(fst):
+    if is_empty(_graph(text)) and not is_empty(machine.graph):
         raise GrammarError(f'the {role} has no string that is UTF-8; use to_labels(fst, "byte")')
     return text
 
 
 def _labels(fst: pynini.Fst) -> set[int]:
-    return used_labels(to_machine(fst).graph)
+    return used_labels(_graph(fst))
+
+
+def _graph(value: FstLike) -> Graph:
+    return to_machine(value).graph

@@ -4,10 +4,12 @@
 #include "algorithms/equivalence/dominance.hpp"
 #include "algorithms/equivalence/realignment.hpp"
 #include "algorithms/flag_removal.hpp"
+#include "algorithms/label_classes.hpp"
 #include "algorithms/rational.hpp"
 #include "algorithms/state_merging.hpp"
 #include "algorithms/sums/log_distance.hpp"
 #include "algorithms/unweighted_minimization.hpp"
+#include "algorithms/wildcards.hpp"
 #include "binding.hpp"
 
 namespace fstgrammar {
@@ -41,6 +43,17 @@ NB_MODULE(algorithms, m) {
       .def("arc_noise", [](const NoisyGraph& g) { return to_array(std::vector(g.arc_noise)); })
       .def("with_sides", with_sides, "input_from_output"_a, "output_from_input"_a, WithoutGil());
   m.def("compose", compose, "left"_a, "right"_a, "wildcards"_a, "max_arcs"_a, WithoutGil());
+  m.def("product", product, "left"_a, "right"_a, "wildcards"_a, "max_arcs"_a, WithoutGil());
+  m.def("product_with_unnamed", product_with_unnamed, "left"_a, "right"_a, "on_left"_a, "unnamed"_a,
+        "max_arcs"_a, WithoutGil());
+  m.def("widened", widened, "graph"_a, "symbols"_a, "max_arcs"_a, WithoutGil());
+  m.def("not_reading", not_reading, "graph"_a, "labels"_a, WithoutGil());
+  nb::class_<LabelClasses>(m, "LabelClasses")
+      .def(nb::init<const std::vector<const Graph*>&, std::vector<Label>>(), "graphs"_a,
+           "alphabet"_a, WithoutGil())
+      .def_prop_ro("leaders", &LabelClasses::leaders)
+      .def("shrink", &LabelClasses::shrink, "graph"_a, WithoutGil())
+      .def("expand", &LabelClasses::expand, "graph"_a, "max_arcs"_a, WithoutGil());
   m.def("union_of", union_of, "parts"_a, WithoutGil());
   m.def("concatenation", concatenation, "parts"_a, "least"_a, WithoutGil());
   m.def("closure", closure, "graph"_a, WithoutGil());

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/paths/trim.hpp"
-#include "core/search_support.hpp"
+#include "core/relabeling.hpp"
 #include "core/symbols.hpp"
 
 namespace fstgrammar {
@@ -11,19 +11,18 @@ namespace fstgrammar {
 //
 // Between two labels, one graph's epsilons all come first, so that each pair of paths is met once.
 // It is the left graph, as in OpenFst; with wildcards the right one, so that a rule's insertions
-// come before a deletion.
-inline Graph compose(Graph left, Graph right, bool wildcards, size_t max_arcs) {
+// come before a deletion. States that lead nowhere remain.
+//
+// A negative label on an inner side stands for a symbol that the other graph does not name.
+inline Graph product(Graph left, Graph right, bool wildcards, size_t max_arcs) {
   const Label folded = wildcards ? kUnknown : kIdentity;
-  auto matched_as = [folded](Label label) { return label == folded ? kIdentity : label; };
+  auto matched_as = [folded](Label label) {
+    return label == folded || label < 0 ? kIdentity : label;
+  };
   auto sort_by = [&](Graph& graph, Label Arc::* side) {
-    auto less = [&](const Arc& a, const Arc& b) {
+    sort_arcs(graph, [&](const Arc& a, const Arc& b) {
       return matched_as(a.*side) < matched_as(b.*side);
-    };
-    for (State s = 0; s < graph.size(); ++s) {
-      const auto first = graph.arcs.begin() + graph.offsets[s];
-      const auto last = graph.arcs.begin() + graph.offsets[s + 1];
-      if (!std::is_sorted(first, last, less)) std::stable_sort(first, last, less);
-    }
+    });
   };
   sort_by(left, &Arc::output);
   sort_by(right, &Arc::input);
@@ -45,10 +44,18 @@ inline Graph compose(Graph left, Graph right, bool wildcards, size_t max_arcs) {
   SearchBudget budget(max_arcs);
   IndexMap known;
   std::vector<Pair> pairs;
+  // Most states of the larger graph are in one pair, which is found without a search.
+  const bool by_left = left.size() >= right.size();
+  std::vector<State> firsts(std::max(left.size(), right.size()), kNoState);
+  auto key_of = [](const Pair& pair) {
+    return pair_key(2u * pair.left + pair.waiting, pair.right);
+  };
   auto state_of = [&](Pair pair) {
-    const auto [index, is_new] =
-        known.emplace(pair_key(2u * pair.left + pair.waiting, pair.right), known.size());
-    if (is_new) pairs.push_back(pair);
+    const auto next = static_cast<State>(pairs.size());
+    State& first = firsts[by_left ? pair.left : pair.right];
+    if (first != kNoState && key_of(pairs[first]) == key_of(pair)) return first;
+    const State index = first == kNoState ? first = next : known.emplace(key_of(pair), next).first;
+    if (index == next) pairs.push_back(pair);
     return index;
   };
   Graph result;
@@ -88,13 +95,32 @@ inline Graph compose(Graph left, Graph right, bool wildcards, size_t max_arcs) {
       const Span<const Arc> readers = take(reading, &Arc::input, label);
       for (const Arc& a : take(writing, &Arc::output, label)) {
         for (const Arc& b : readers) {
-          add(a.input, b.output, {a.target, b.target, false}, a.weight + b.weight);
+          const Label input = b.input < 0 && a.input == kIdentity ? -b.input : a.input;
+          const Label output = a.output < 0 && b.output == kIdentity ? -a.output : b.output;
+          add(input, output, {a.target, b.target, false}, a.weight + b.weight);
         }
       }
     }
     result.close_state(left.finals[pair.left] + right.finals[pair.right]);
   }
-  return trim(result);
+  return result;
+}
+
+// The product with wildcards, where one graph has none and names symbols that the other does not.
+// That saves giving the other an arc for each of them. It must not have kUnknown on its outer side.
+inline Graph product_with_unnamed(Graph left, Graph right, bool on_left,
+                                  const std::vector<Label>& unnamed, size_t max_arcs) {
+  IndexMap known;
+  for (Label label : unnamed) known.emplace(label, 0);
+  for (Arc& arc : (on_left ? left : right).arcs) {
+    Label& inner = on_left ? arc.output : arc.input;
+    if (known.find(inner) >= 0) inner = -inner;
+  }
+  return product(std::move(left), std::move(right), true, max_arcs);
+}
+
+inline Graph compose(Graph left, Graph right, bool wildcards, size_t max_arcs) {
+  return trim(product(std::move(left), std::move(right), wildcards, max_arcs));
 }
 
 }  // namespace fstgrammar

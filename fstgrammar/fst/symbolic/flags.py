@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -137,6 +137,12 @@ def let_pass(relation: Relation, other: Relation) -> Relation:
     return Relation(assemble(g.start, g.finals, blocks), relation.sigma.union(flags))
 
 
-def compose_around(first: Relation, second: Relation) -> Relation:
+def compose_around(first: Relation, second: Relation, most_arcs: int = 0) -> Relation:
     """Return the composition in which the flags that only one side names pass through the other."""
-    return relations.compose(let_pass(first, second), let_pass(second, first))
+    return relations.compose(let_pass(first, second), let_pass(second, first), most_arcs)
+
+
+def matching_flags(parts: Sequence[Relation]) -> list[Relation]:
+    """Return some relations with wildcards that match the flags of each other, as foma's do."""
+    named = frozenset(x for part in parts for x in part.sigma if x >= FIRST_FLAG)
+    return [relations.widened(part, named) if part.is_open else part for part in parts]

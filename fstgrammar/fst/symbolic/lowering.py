@@ -11,6 +11,7 @@ from fstgrammar._native.algorithms import concatenation, cross_product
 from fstgrammar._native.core import Graph
 from fstgrammar.errors import LimitError
 from fstgrammar.fst.arrays import assemble, linear
+from fstgrammar.fst.automata import avoiding
 from fstgrammar.fst.characters import EVERY_CHARACTER, character_graph
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.symbolic import flags, relations
@@ -95,7 +96,7 @@ def longest_symbols_first(relation: Relation, symbols: Symbols) -> Relation:
     sources, labels, targets = np.array(arcs).T
     finals = np.where(np.arange(len(states) + 2) == 1, 0.0, np.inf)
     pattern = assemble(0, finals, [(sources, labels, labels, 0.0, targets)])
-    return relations.reduced(relations.avoiding(relation.graph, pattern), relation.sigma)
+    return relations.reduced(avoiding(relation.graph, [pattern]), relation.sigma)
 
 
 def _spelled(relation: Relation, symbols: Symbols) -> Graph:

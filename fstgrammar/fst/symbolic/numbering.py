@@ -9,6 +9,8 @@ from fstgrammar.fst.symbolic.alphabet import FLAG, Flag
 BOUNDARY = 3
 MARK = 4
 """For a construction's own use; no finished machine has it."""
+FIRST_SCRATCH = 16
+"""From here on, more labels for a construction's own use."""
 
 FIRST_CHARACTER = 0x10000
 FIRST_LONG_SYMBOL = FIRST_CHARACTER + 0x110000

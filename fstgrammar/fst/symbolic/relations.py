@@ -7,45 +7,38 @@ names.
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fstgrammar._native import algorithms as kernels
 from fstgrammar._native.core import Graph
-from fstgrammar._native.rules import avoid
 from fstgrammar.errors import LimitError
 from fstgrammar.fst.algorithms import budgets
-from fstgrammar.fst.algorithms.epsilon_removal import without_epsilons
-from fstgrammar.fst.algorithms.operands import accepting_part, is_acceptor
-from fstgrammar.fst.algorithms.optimization import optimized_graph
+from fstgrammar.fst.algorithms.operands import is_acceptor
 from fstgrammar.fst.arrays import assemble, linear, relabeled, reweighted
-from fstgrammar.fst.bridge import to_machine, to_pynini
-from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.automata import avoiding, optimized, sequence
+from fstgrammar.fst.automata import too_large as too_large
 from fstgrammar.fst.symbolic.alphabet import IDENTITY, UNKNOWN
-from fstgrammar.fst.symbolic.numbering import BOUNDARY, MARK, is_flag
-
-if TYPE_CHECKING:
-    import pynini
+from fstgrammar.fst.symbolic.numbering import BOUNDARY, FIRST_FLAG, MARK
 
 Labels = NDArray[np.integer]
 
+_DENSE = 6
+"""From this many arcs for each state on, most symbols fare alike."""
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Relation:
     """A tropical machine without useless states, and the symbols that it names."""
 
     graph: Graph
     sigma: frozenset[int]
-
-    @cached_property
-    def fst(self) -> pynini.Fst:
-        """The machine as a Pynini object, which must not be changed."""
-        return to_pynini(Machine(self.graph))
 
     @cached_property
     def is_open(self) -> bool:
@@ -68,15 +61,10 @@ def check_size(arcs: int) -> None:
         raise too_large()
 
 
-def too_large() -> LimitError:
-    return LimitError(f"it needs more than {budgets.MAX_ARCS:,} arcs")
-
-
-def reduced(machine: Graph | pynini.Fst, sigma: Iterable[int]) -> Relation:
-    """Return the relation of a machine, optimized."""
-    graph = machine if isinstance(machine, Graph) else to_machine(machine).graph
+def reduced(graph: Graph, sigma: Iterable[int]) -> Relation:
+    """Return the relation of a graph, optimized."""
     check_size(graph.num_arcs)
-    graph = optimized_graph(Machine(graph))
+    graph = optimized(graph)
     return Relation(graph, frozenset(sigma if graph.start >= 0 else ()))
 
 
@@ -86,9 +74,30 @@ def string(labels: Sequence[int]) -> Relation:
     return Relation(linear(labels), frozenset(x for x in labels if x > UNKNOWN))
 
 
+def aligned(upper: Iterable[int], lower: Iterable[int]) -> tuple[tuple[int, int], ...]:
+    """Return two strings of labels as one of pairs, with epsilons after the shorter."""
+    return tuple(zip_longest(upper, lower, fillvalue=0))
+
+
+def paths(strings: Sequence[Sequence[tuple[int, int]]]) -> Relation:
+    """Return the relation of some strings of pairs of labels."""
+    ends = np.cumsum([len(pairs) + 1 for pairs in strings], dtype=np.int64)
+    rows = [pair for pairs in strings for pair in (*pairs, (0, 0))]
+    inputs, outputs = np.array(rows, dtype=np.int64).reshape(-1, 2).T
+    # Each string leads from state 0 to state 1, and ends with an epsilon.
+    sources = np.arange(len(rows)) + 2
+    targets = sources + 1
+    sources[ends[:-1]], sources[:1], targets[ends - 1] = 0, 0, 1
+    finals = np.where(np.arange(len(rows) + 2) == 1, 0.0, np.inf)
+    graph = assemble(0, finals, [(sources, inputs, outputs, 0.0, targets)])
+    return reduced(graph, {*graph.labels(False), *graph.labels(True)} - {IDENTITY, UNKNOWN})
+
+
+NOTHING = paths([])
 EPSILON = string([])
 ANY = string([IDENTITY])
 ANYTHING = reduced(kernels.closure(ANY.graph), ())
+_EDGE = linear([MARK])
 
 
 def widened(
@@ -99,32 +108,17 @@ def widened(
     with_boundary: bool = False,
 ) -> Relation:
     """Return the same relation, naming all of `sigma`. The keywords say what else `?` matches."""
-    new = sorted(x for x in sigma - relation.sigma if with_flags or not is_flag(x))
-    new = new if with_boundary else [x for x in new if x != BOUNDARY]
-    if not new or not relation.is_open:
+    if sigma <= relation.sigma:
+        return relation
+    new = sorted(sigma - relation.sigma) if relation.is_open else []
+    new = new if with_flags else new[: bisect_left(new, FIRST_FLAG)]
+    new = new[new[:1] == [BOUNDARY] and not with_boundary :]
+    if not new:
         return Relation(relation.graph, sigma | relation.sigma)
-    g, symbols = relation.graph, np.array(new)
-    reads, writes = g.inputs == UNKNOWN, g.outputs == UNKNOWN
-    copies, both = g.inputs == IDENTITY, reads & writes
-    check_size(int((copies | reads | writes).sum() + both.sum() * len(new)) * len(new))
-    arcs, inputs, outputs = [np.arange(g.num_arcs)], [g.inputs], [g.outputs]
-
-    def add(chosen: NDArray[np.bool_], read: Labels | None, written: Labels | None) -> None:
-        indices = np.flatnonzero(chosen)
-        arcs.append(np.repeat(indices, len(symbols if read is None else read)))
-        inputs.append(g.inputs[arcs[-1]] if read is None else np.tile(read, len(indices)))
-        outputs.append(g.outputs[arcs[-1]] if written is None else np.tile(written, len(indices)))
-
-    add(copies, symbols, symbols)
-    add(reads, symbols, None)
-    add(writes, None, symbols)
-    if both.any():
-        first, second = np.nonzero(~np.eye(len(new), dtype=bool))
-        add(both, symbols[first], symbols[second])
-    arc, read, written = np.concatenate(arcs), np.concatenate(inputs), np.concatenate(outputs)
-    graph = Graph.from_arrays(
-        g.start, g.finals, g.sources[arc], read, written, g.weights[arc], g.targets[arc]
-    )
+    try:
+        graph = kernels.widened(relation.graph, new, budgets.MAX_ARCS)
+    except LimitError:
+        raise too_large() from None
     return Relation(graph, sigma | relation.sigma)
 
 
@@ -139,22 +133,32 @@ def sigma_of(relations: Iterable[Relation]) -> frozenset[int]:
     return frozenset[int]().union(*(relation.sigma for relation in relations))
 
 
-def _joined(join: Callable[[list[Graph]], Graph], parts: Sequence[Relation]) -> Relation:
-    parts = harmonized(parts, with_flags=False)
-    check_size(sum(part.graph.num_arcs for part in parts))
-    return reduced(join([part.graph for part in parts]), sigma_of(parts))
+def _by_classes(operate: Callable[[list[Graph]], Graph], parts: Sequence[Relation]) -> Relation:
+    """Return what an operation makes of harmonized relations. Symbols that fare alike go as one."""
+    graphs, sigma = [part.graph for part in parts], sigma_of(parts)
+    arcs = sum(graph.num_arcs for graph in graphs)
+    check_size(arcs)
+    if arcs < _DENSE * (20 + sum(graph.num_states for graph in graphs)):
+        return reduced(operate(graphs), sigma)
+    classes = kernels.LabelClasses(graphs, [*sigma])
+    small = reduced(operate([*map(classes.shrink, graphs)]), sigma)
+    return Relation(expanded(small.graph, classes), small.sigma)
+
+
+def expanded(graph: Graph, classes: kernels.LabelClasses) -> Graph:
+    """Return a graph over the leaders of some classes with the arcs of all their labels."""
+    try:
+        return classes.expand(graph, budgets.MAX_ARCS)
+    except LimitError:
+        raise too_large() from None
 
 
 def union(*parts: Relation) -> Relation:
-    return _joined(kernels.union_of, parts)
+    return _by_classes(kernels.union_of, harmonized(parts, with_flags=False))
 
 
 def concatenate(*parts: Relation) -> Relation:
-    return _joined(_in_a_row, parts)
-
-
-def _in_a_row(graphs: list[Graph]) -> Graph:
-    return kernels.concatenation(graphs, len(graphs))
+    return _by_classes(lambda graphs: sequence(*graphs), harmonized(parts, with_flags=False))
 
 
 def repeat(relation: Relation, least: int, most: int | None) -> Relation:
@@ -163,7 +167,7 @@ def repeat(relation: Relation, least: int, most: int | None) -> Relation:
     if most == 0 or (relation.is_empty and least == 0):
         return Relation(EPSILON.graph, relation.sigma)
     if most is None:
-        graph = _in_a_row([*[relation.graph] * least, kernels.closure(relation.graph)])
+        graph = sequence(*[relation.graph] * least, kernels.closure(relation.graph))
     else:
         graph = kernels.concatenation([relation.graph] * most, least)
     return reduced(graph, relation.sigma)
@@ -171,7 +175,7 @@ def repeat(relation: Relation, least: int, most: int | None) -> Relation:
 
 def weighted(relation: Relation, weight: float) -> Relation:
     ending = reweighted(EPSILON.graph, lambda zeros: zeros + float(np.float32(weight)))
-    return reduced(_in_a_row([relation.graph, ending]), relation.sigma)
+    return reduced(sequence(relation.graph, ending), relation.sigma)
 
 
 def invert(relation: Relation) -> Relation:
@@ -200,14 +204,26 @@ def lower(relation: Relation) -> Relation:
     return upper(invert(relation))
 
 
-def compose(first: Relation, second: Relation) -> Relation:
-    first, second = harmonized([first, second])
-    return reduced(_product(first.graph, second.graph), sigma_of([first, second]))
+def compose(first: Relation, second: Relation, most_arcs: int = 0) -> Relation:
+    """Return the composition. `most_arcs` sets a lower budget than the usual one."""
+    on_left = second.is_open
+    closed, rule = (first, second) if on_left else (second, first)
+    if rule.is_open and not closed.is_open and UNKNOWN not in rule.graph.labels(on_left)[:2]:
+        unnamed = [*closed.sigma - rule.sigma - {BOUNDARY}]
+        most_arcs = most_arcs or budgets.MAX_ARCS
+        try:
+            graph = kernels.product_with_unnamed(
+                first.graph, second.graph, on_left, unnamed, most_arcs
+            )
+        except LimitError:
+            raise too_large() from None
+        return reduced(graph, first.sigma | second.sigma)
+    return _by_classes(lambda graphs: _product(graphs, most_arcs), harmonized([first, second]))
 
 
-def _product(first: Graph, second: Graph) -> Graph:
+def _product(graphs: Sequence[Graph], most_arcs: int = 0) -> Graph:
     try:
-        return kernels.compose(first, second, True, budgets.MAX_ARCS)
+        return kernels.product(graphs[0], graphs[1], True, most_arcs or budgets.MAX_ARCS)
     except LimitError:
         raise too_large() from None
 
@@ -231,33 +247,31 @@ def intersect(first: Relation, second: Relation) -> Relation:
 def subtract(first: Relation, second: Relation) -> Relation:
     """Return the paths of one that the other lacks, whatever the other's weights."""
 
-    def difference(kept: Graph, dropped: Graph) -> Graph:
-        edge = linear([MARK])
-        g = avoiding(*(_in_a_row([edge, graph, edge]) for graph in (kept, dropped)))
-        labels = np.where(g.inputs == MARK, 0, g.inputs)
-        return relabeled(g, labels, labels)
+    def difference(graphs: Sequence[Graph]) -> Graph:
+        kept, dropped = (sequence(_EDGE, graph, _EDGE) for graph in graphs)
+        return avoiding(kept, [dropped]).renumbered([MARK], [0])
 
     return _on_pairs(difference, first, second)
 
 
-def avoiding(graph: Graph, pattern: Graph) -> Graph:
-    """Return the paths whose input has no stretch that an acceptor accepts. It must lack ""."""
-    unweighted = accepting_part(Machine(reweighted(pattern, np.zeros_like)))
-    try:
-        return avoid(graph, without_epsilons(unweighted), budgets.MAX_ARCS)
-    except LimitError:
-        raise too_large() from None
+def pair_keys(graph: Graph) -> NDArray[np.int64]:
+    """Return the two labels of each arc as one number."""
+    return graph.inputs.astype(np.int64) << 32 | graph.outputs
 
 
-def _on_pairs(operate: Callable[[Graph, Graph], Graph], *operands: Relation) -> Relation:
+def _on_pairs(operate: Callable[[Sequence[Graph]], Graph], *operands: Relation) -> Relation:
     """Apply an operation on acceptors to two machines, with each pair of labels as one label."""
-    graphs = [relation.graph for relation in harmonized(operands)]
-    keys = [g.inputs.astype(np.int64) << 32 | g.outputs for g in graphs]
-    pairs = np.unique(np.concatenate([[0], *keys]))
-    codes = (np.where(key, np.searchsorted(pairs, key) + MARK, 0) for key in keys)
-    result = operate(*(relabeled(g, code, code) for g, code in zip(graphs, codes, strict=True)))
-    decoded = pairs[np.maximum(result.inputs - MARK, 0)]
-    return reduced(relabeled(result, decoded >> 32, decoded & 0xFFFFFFFF), sigma_of(operands))
+
+    def on_codes(graphs: Sequence[Graph]) -> Graph:
+        keys = [*map(pair_keys, graphs)]
+        pairs = np.unique(np.concatenate([[0], *keys]))
+        codes = (np.where(key, np.searchsorted(pairs, key) + MARK, 0) for key in keys)
+        result = operate([relabeled(g, code, code) for g, code in zip(graphs, codes, strict=True)])
+        decoded = pairs[np.maximum(result.inputs - MARK, 0)]
+        return relabeled(result, decoded >> 32, decoded & 0xFFFFFFFF)
+
+    are_languages = all(operand.is_language for operand in operands)
+    return _by_classes(operate if are_languages else on_codes, harmonized(operands))
 
 
 def complement(relation: Relation) -> Relation:
@@ -265,36 +279,9 @@ def complement(relation: Relation) -> Relation:
 
 
 def contains(relation: Relation) -> Relation:
-    return concatenate(ANYTHING, relation, ANYTHING)
-
-
-def contains_at_most_one(relation: Relation) -> Relation:
-    something = concatenate(ANY, ANYTHING)
-    starts = concatenate(relation, ANYTHING)
-    one_later = intersect(starts, concatenate(something, starts))
-    one_longer = intersect(relation, concatenate(relation, something))
-    return complement(contains(union(one_later, one_longer)))
+    anything = widened(ANYTHING, relation.sigma)
+    return concatenate(anything, relation, anything)
 
 
 def priority_union(first: Relation, second: Relation) -> Relation:
     return union(first, compose(complement(upper(first)), second))
-
-
-def ignore(relation: Relation, noise: Relation) -> Relation:
-    """Return the relation with any number of strings of `noise` between its symbols."""
-    relation, noise = harmonized([relation, noise], with_flags=False)
-    g, n = relation.graph, noise.graph
-    if relation.is_empty or noise.is_empty:
-        return Relation(g, sigma_of([relation, noise]))
-    check_size(g.num_states * (n.num_arcs + n.num_states))
-    # Each state gets a copy of the noise, with epsilons there and back.
-    homes, ends = np.arange(g.num_states), np.flatnonzero(np.isfinite(n.finals))
-    firsts = (g.num_states + homes * n.num_states)[:, None]
-    blocks = [
-        (g.sources, g.inputs, g.outputs, g.weights, g.targets),
-        (firsts + n.sources, n.inputs, n.outputs, n.weights, firsts + n.targets),
-        (homes, 0, 0, 0.0, firsts[:, 0] + n.start),
-        (firsts + ends, 0, 0, n.finals[ends], homes[:, None]),
-    ]
-    finals = np.append(g.finals, np.full(g.num_states * n.num_states, np.inf))
-    return reduced(assemble(g.start, finals, blocks), sigma_of([relation, noise]))

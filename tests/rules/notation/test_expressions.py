@@ -1,4 +1,5 @@
 import json
+import re
 import warnings
 from pathlib import Path
 
@@ -54,6 +55,13 @@ def test_hard_cases(case):
         ("$?a", "bab", ["bab"]),
         ("a < b", "ba", []),
         ("a > b", "ba", ["ba"]),
+        ("a | b < c", "ca", []),
+        ("`[a b, b, c]", "ac", ["ac"]),
+        ("a -> x || _ b , c -> y", "cb", ["yb"]),
+        ("a -> x || _ b , c -> y", "cd", ["cd"]),
+        ("[a ∨ b] ∧ [b ∨ c]", "b", ["b"]),
+        ("[a:b]₁ [c:d]₂ [e:f]⁻¹", "adf", ["ade"]),
+        ("a=>b _", "ba", ["ba"]),
         ("?:? .o. a", "é", ["a"]),
         ("?:a .o. a:? .o. b", "é", ["b"]),
         ("a:b -> || c _", "ca", ["cb"]),
@@ -83,6 +91,11 @@ def test_precedence_and_corners(expression, text, expected):
         ("a::1 & a::2", "a", {"a": 3}),
         ("[a::1]* - a", "aa", {"aa": 2}),
         ("a::1 .P. ?::2", "é", {"é": 2}),
+        ("$[a::1]", "ba", {"ba": 0}),
+        ("$.[a::1]", "ba", {"ba": 1}),
+        ("$?[a::3]", "ba", {"ba": 3}),
+        ("$::2[a | a a]", "abaa", {"abaa": 6}),
+        (r"[a::1]+ b+ | b+ a+ @-> x \/ _ x", "aabbaax", {"xxx": 2}),
         ("a/[x::1]", "xax", {"xax": 2}),
         ("[b::2]* | [b::5]* c", "bb", {"bb": 4}),
         ("[b::2]* | [b::5]* c", "bbc", {"bbc": 10}),
@@ -90,6 +103,23 @@ def test_precedence_and_corners(expression, text, expected):
 )
 def test_weights(expression, text, expected):
     assert outputs(regex(expression), text) == expected
+
+
+@pytest.mark.parametrize(
+    ("formula", "pattern"),
+    [
+        ("(∃x)(x ∈ a b ∧ (∃y)(y ∈ c ∧ x ≺ y))", ".*ab.*c.*"),
+        ("(∃x)(∃y)(x ∈ a+ ∧ y ∈ ? ∧ x ≻ y)", ".+a.*"),
+        ("(∀x)(x ∈ a → (_S(x, b) ∨ _S(c, x)))", "(?!.*(?<!c)a(?!b)).*"),
+        ("(∃x)(x ∈ a ∧ ¬(∃y)(y ∈ a ∧ x ≠ y))", "[^a]*a[^a]*"),
+        ("(∃x)(∃y)(x ∈ a ? ∧ y ∈ ? b ∧ x = y)", ".*ab.*"),
+        ("(∃x)(∃y)(x ∈ a ∧ y ∈ c ∧ _S(x, y))", ".*ac.*"),
+    ],
+)
+def test_logic(formula, pattern):
+    transducer = Transducer(regex(formula))
+    for text in texts_up_to(4, "abcx"):
+        assert transducer.accepts(text) == bool(re.fullmatch(pattern, text)), text
 
 
 def test_the_cases_of_applying():
@@ -138,10 +168,12 @@ def test_python_definitions_mix_with_the_notation():
         ("a^b", 2, "a count must follow"),
         ("a^{3,1}", 2, "no count"),
         ("a.b", 2, "as a symbol it is %."),
-        ("a <> b", 3, "not supported"),
+        ("a <=> b _", 3, "belongs to two-level rules"),
         ("a -> b || c", 12, "expected '_'"),
         ("a -> b || _ #", 13, r"written \.#\."),
-        ("a -> b || c _ , d -> e", 19, ",, must begin"),
+        ("_eq(a, b)", 1, "takes 3 argument"),
+        ("_eq(l a* r l a* r, l, r)", 1, "no longest one"),
+        ("`[a, b | c, d]", 6, "a symbol must stand here"),
         ("a ->", 1, "needs a replacement"),
         ("x -> a:b", 6, "must be a language"),
         ("[a:b]:c", 1, "pairs two languages"),
@@ -189,6 +221,9 @@ def test_the_deepest_nesting_and_long_chains_compile():
         ('"@R.F.x@" a', "no path obeys its flags"),
         ('0:"@P.F.x@" a', "lower side alone"),
         ("a -> ε", "ε is a plain symbol here; for foma's, write 0"),
+        ("h -> ∅ || _ .#.", "∅ is a plain symbol here; for the empty string, write 0"),
+        ('{a+Pl} .o. "+Pl" -> s', r'1:12: "\+Pl" is one symbol here, but \{a\+Pl\} spells it out'),
+        ('s <- "+Pl" .o. {a+Pl}', "spells it out"),
         ("a* @-> x", "matches the empty string"),
     ],
 )

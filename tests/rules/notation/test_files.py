@@ -10,21 +10,6 @@ from fstgrammar.rules import compile_files, regex
 from tests.machines import seeds, stock_outputs
 from tests.rules.notation import peers
 
-
-@pytest.fixture
-def build(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def build(**files):
-        """Write files, named as in `g_xfst`, and compile the first."""
-        names = [name.replace("_", ".") for name in files]
-        for name, content in zip(names, files.values(), strict=True):
-            Path(name).write_text(content)
-        return compile_files(names[0])
-
-    return build
-
-
 LEXC = """\
 ! Nouns and their numbers
 Multichar_Symbols +N +Pl +Poss %0x @U.NUM.pl@ @R.NUM@
@@ -111,7 +96,8 @@ def test_loose_ends_of_a_lexicon_are_warnings(build):
     with pytest.warns(FstGrammarWarning) as caught:
         build(n_lexc="LEXICON Root\na # ;\nb Nuon ;\nLEXICON Noun\nc # ;\n")
     assert [str(warning.message) for warning in caught] == [
-        "n.lexc:3:3: there is no LEXICON Nuon, so these entries lead nowhere. Did you mean 'Noun'?",
+        "n.lexc:3:3: there is no LEXICON Nuon, so these entries lead nowhere. Did you mean 'Noun'? "
+        "foma ends the word here instead; for that, write #, or use --keep-going",
         "n.lexc:4:9: LEXICON Noun cannot be reached from Root",
     ]
 
@@ -140,7 +126,6 @@ def test_a_script(build):
     define Nouns
     source rules.foma
     def Twice(X) X X;
-    regex x;
     read regex Nouns .o. Between(s, z, Twice({a})) ! no semicolon yet
         .o. Final;
     print net
@@ -162,8 +147,8 @@ def test_a_script(build):
         ("regex b:c;\nregex a:b;\ncompose net", "a", "c"),
         ("regex a;\nregex b;\nconcatenate net\nminimize net", "ba", "ba"),
         ("regex a:b;\ninvert net\nquit\nregex z;", "b", "a"),
-        ("regex a:b;\ndefine X;\nregex c;\npush defined X\nregex d;\npop stack", "a", "b"),
-        ("regex a;\nregex b;\nturn stack\ncleanup net", "a", "a"),
+        ("regex a:b;\ndefine X;\nregex c;\nclear\npush defined X\nregex d;\npop stack", "a", "b"),
+        ("regex a;\nregex b;\nturn stack\ncleanup net\nconcatenate net", "ab", "ab"),
         ("regex a b:a;\nsubstitute symbol c for a", "cb", "cc"),
         ('regex [0:"@P.F.x@" a:b "@R.F.x@":c];\ntwosided flag-diacritics', "a", "bc"),
         ('regex a "@P.F.x@" b .o. a -> x || _ b;', "ab", "ab"),

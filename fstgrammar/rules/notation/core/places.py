@@ -14,6 +14,7 @@ from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.text import read_utf8
 
 _EXCERPT = 60  # Characters on each side of the caret.
+_MOST_WARNINGS = 20
 
 
 class Source(NamedTuple):
@@ -65,6 +66,25 @@ class Place(NamedTuple):
     def warn(self, message: str) -> None:
         located = f"{self.source.path}:{self.line}:{self.column}: {message}"
         warnings.warn(located, FstGrammarWarning, stacklevel=2)
+
+
+class Repeats:
+    """Gives the first warnings of one kind, and in the end a count of the others."""
+
+    def __init__(self, others: str) -> None:
+        self._others, self._count = others, 0
+        self._first_hidden: Place | None = None
+
+    def warn(self, place: Place, message: str) -> None:
+        self._count += 1
+        if self._count <= _MOST_WARNINGS:
+            place.warn(message)
+        self._first_hidden = place if self._count == _MOST_WARNINGS + 1 else self._first_hidden
+
+    def close(self) -> None:
+        if self._first_hidden:
+            self._first_hidden.warn(f"{self._count - _MOST_WARNINGS:,} {self._others}")
+        self._count, self._first_hidden = 0, None
 
 
 @contextmanager

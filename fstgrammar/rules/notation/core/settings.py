@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,14 @@ class Settings:
     """Report every conflict between two-level rules, the resolved ones too."""
     cache: Path | None = None
     """The file that keeps compiled two-level rules for the next build."""
+    keep_going: bool = False
+    """Where foma lets a slip pass, warn of it and read it as foma does."""
+    write_files: bool = False
+    """Write the files that a script saves. Otherwise only the script itself can read them."""
+    export: Sequence[str] = ()
+    """The definitions of a script that are the result, in place of the top of its stack."""
+    output: Path | None = None
+    """The file that the result will replace, which a script therefore may not read."""
 
     @classmethod
     def of(cls, keys: Mapping[str, Any]) -> Settings:

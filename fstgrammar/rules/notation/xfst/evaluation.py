@@ -1,258 +1,389 @@
-"""Turns parsed expressions into relations, given a grammar's definitions."""
+"""Gives parsed expressions their values, given a grammar's definitions.
+
+Names are looked up and checked at once. The relations are made later; see `core.values`.
+"""
 
 from __future__ import annotations
 
+import copy
 import unicodedata
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import reduce
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import TypeGuard
 
-from fstgrammar.errors import LimitError, suggestion
-from fstgrammar.fst.symbolic import flags
+from fstgrammar.errors import GrammarError, LimitError, suggestion
+from fstgrammar.fst.symbolic import cascades, flags, interleaving, substitution
 from fstgrammar.fst.symbolic import relations as r
-from fstgrammar.fst.symbolic.numbering import BOUNDARY, Symbols
+from fstgrammar.fst.symbolic.numbering import BOUNDARY
 from fstgrammar.fst.symbolic.relations import Relation
-from fstgrammar.rules.notation.core.places import Place, limited
+from fstgrammar.rules.notation.core.places import Place, Repeats, Source, limited
 from fstgrammar.rules.notation.core.settings import Settings
-from fstgrammar.rules.notation.xfst.parser import Node
+from fstgrammar.rules.notation.core.values import Cascade, Value
+from fstgrammar.rules.notation.xfst import contexts, logic, operators
+from fstgrammar.rules.notation.xfst.files import Files
+from fstgrammar.rules.notation.xfst.parser import parse
+from fstgrammar.rules.notation.xfst.syntax import Node, Scope
 
 MAX_CALLS = 10_000
 
-_GROWTH = 8
+_SMALL_ARCS = 5_000
 _FOMA_SIGNS = {"ε": "0", "Σ": "?", "∅": "\\?"}  # Letters to HFST, and to Greek.
+_UNARY = operators.PREFIXES | operators.SUFFIXES
+
+_Path = tuple[tuple[int, int], ...]
+"""One string of pairs of labels. Word lists have thousands, which need no machines of their own."""
 
 
-class Step(NamedTuple):
-    """One machine of a cascade."""
-
-    name: str
-    place: Place
-    relation: Relation
-
-
-@dataclass(frozen=True)
-class Value:
-    """A relation, and how it came about.
+class Environment(Scope):
+    """The symbols, definitions, files and settings of one grammar.
 
     Attributes:
-        steps: the machines that it is the composition of, or itself alone.
-        emptied_by: the step at which it came to accept nothing.
+        is_hfst_only: whether it has parts that foma cannot read, so that foma's readings are moot.
     """
-
-    relation: Relation
-    steps: Sequence[Step]
-    emptied_by: Step | None = None
-
-    @classmethod
-    def of(cls, relation: Relation, place: Place, operands: Sequence[Value] = ()) -> Value:
-        step = Step(place.text, place, relation)
-        causes = (operand.emptied_by for operand in operands if operand.emptied_by)
-        return cls(relation, [step], next(causes, step) if relation.is_empty else None)
-
-    def named(self, name: str, place: Place) -> Value:
-        """Return the value under the name of its definition."""
-        if len(self.steps) > 1:
-            return self
-        step = Step(name, place, self.relation)
-        return Value(
-            self.relation, [step], step if self.emptied_by in self.steps else self.emptied_by
-        )
-
-
-def _size(value: Value) -> int:
-    return value.relation.graph.num_arcs
-
-
-def _precedes(first: Relation, second: Relation) -> Relation:
-    return r.complement(r.contains(r.concatenate(second, r.ANYTHING, first)))
-
-
-_PREFIXES: dict[str, Callable[[Relation], Relation]] = {
-    "~": r.complement,
-    "\\": lambda a: r.subtract(r.ANY, a),
-    "$": r.contains,
-    "$?": r.contains_at_most_one,
-    "$.": lambda a: r.intersect(r.contains(a), r.contains_at_most_one(a)),
-    "dotted": lambda a: a,
-    "optional": lambda a: r.repeat(a, 0, 1),
-}
-_SUFFIXES: dict[str, Callable[[Relation, Any], Relation]] = {
-    "*": lambda a, _: r.repeat(a, 0, None),
-    "+": lambda a, _: r.repeat(a, 1, None),
-    "power": lambda a, bounds: r.repeat(a, *bounds),
-    "weight": r.weighted,
-    ".i": lambda a, _: r.invert(a),
-    ".r": lambda a, _: r.reverse(a),
-    **dict.fromkeys((".u", ".1"), lambda a, _: r.upper(a)),
-    **dict.fromkeys((".l", ".2"), lambda a, _: r.lower(a)),
-}
-_INFIXES: dict[str, Callable[[Relation, Relation], Relation]] = {
-    "&": r.intersect,
-    "-": r.subtract,
-    "/": r.ignore,
-    ":": r.cross,
-    ".x.": r.cross,
-    ".P.": r.priority_union,
-    ".p.": lambda a, b: r.invert(r.priority_union(r.invert(a), r.invert(b))),
-    ".O.": lambda a, b: r.priority_union(r.compose(a, b), a),
-    "<": _precedes,
-    ">": lambda a, b: _precedes(b, a),
-}
-
-
-class Environment:
-    """The symbols, definitions and settings of one grammar."""
 
     def __init__(self, settings: Settings | None = None) -> None:
         self.settings = settings or Settings()
-        self.symbols = Symbols()
-        self.definitions: dict[str, Value] = {}
-        self.functions: dict[str, tuple[Sequence[str], Node]] = {}
-        self.flag_is_epsilon = False
-        self._arguments: dict[str, Value] = {}
+        super().__init__(self.settings.keep_going)
+        self.files = Files(self, self.settings)
+        self.flag_is_epsilon = self.is_hfst_only = False
+        self._arguments: dict[str, Value | _Path] = {}
         self._doubted: set[str] = set()
-        self._calls = 0
+        self._bare_symbols = Repeats("more names are not defined, so each is one symbol")
+        self._made: dict[Hashable, Relation] = {}
+        self._composer = cascades.Composer()
+        self._definition: str | None = None
+        self._calls = self._quantifiers = 0
 
-    def evaluate(self, node: Node, name: str | None = None) -> Value:
-        """Return the value of a statement's expression, which messages call `name`.
+    def expression(
+        self, source: Source, position: int, closer: str, name: str | None = None
+    ) -> tuple[Value, int]:
+        """Return the value of the expression at a position, and the position after its `closer`.
+
+        Messages call it `name`. Its errors wait for `check`.
 
         Raises:
-            GrammarError: a name is misspelt, or an operand does not suit its operator.
-            LimitError: a machine grew too large.
+            LimitError: it nests too deeply, or calls too many functions.
         """
-        self._calls = 0
+        node, position = parse(source, position, closer, self)
+        self._calls, outer, self._definition = 0, self._definition, name
         try:
-            return self._value(node)
+            return self._value(node), position
         except RecursionError:
             message = "functions call each other too deeply; one may be calling itself"
             raise node.place.error(message, LimitError) from None
         except LimitError as error:
-            if name is not None:
-                error.message = f"in the definition of {name}, {error.message}"
+            error.message = f"in the definition of {name}, " * bool(name) + error.message
             raise
+        finally:
+            self._definition = outer
 
-    def compose(self, values: Sequence[Value]) -> Value:
+    def check(self) -> None:
+        """Raise `GrammarError` with all errors that have been found."""
+        self._bare_symbols.close()
+        self.faults.check()
+
+    def defined(self, name: str, place: Place) -> Value:
+        """Return the definition that a command names."""
+        if name not in self.definitions:
+            advice = suggestion(name, self.definitions, "")
+            raise place.error(f"a defined name must follow {place.text}, not {name!r}{advice}")
+        return self.definitions[name]
+
+    def snapshot(self) -> Environment:
+        """Return a copy that keeps the present definitions, for expressions that come later."""
+        other = copy.copy(self)
+        other.definitions, other.functions = dict(self.definitions), dict(self.functions)
+        return other
+
+    def compose(self, place: Place, values: Sequence[Value]) -> Value:
         """Return the cascade of some values."""
-        # Each composition costs as much as its larger operand, so small neighbours are put together
-        # before they meet what has been built so far. That hides which step is at fault, so a
-        # result that is empty or too large is made again in order.
-        pending = [values[0]]
-        with suppress(LimitError):
-            for value in values[1:]:
-                pending.append(value)
-                while len(pending) > 1 and _size(pending[-1]) * _GROWTH >= _size(pending[-2]):
-                    pending[-2:] = [self._compose(*pending[-2:])]
-            whole = reduce(self._compose, pending)
-            if not whole.relation.is_empty:
-                return whole
-        return reduce(self._compose, values)
+        cascade = Cascade(place, values, self.flag_is_epsilon, self.symbols, self._composer)
+        cascade.definition = self._definition
+        return cascade
 
-    def _compose(self, whole: Value, value: Value) -> Value:
-        first, second, step = whole.relation, value.relation, value.steps[0]
-        with limited(step.place, f"composing with {step.name}"):
-            relation = (flags.compose_around if self.flag_is_epsilon else r.compose)(first, second)
-        cause = whole.emptied_by or value.emptied_by or step
-        return Value(relation, [*whole.steps, *value.steps], cause if relation.is_empty else None)
+    def cross(self, place: Place, sign: str, upper: Relation, lower: Relation) -> Relation:
+        """Return the cross product, or with `keep_going` that of the outer sides, as foma does."""
+        if not (upper.is_language and lower.is_language):
+            message = f"{sign} pairs two languages; take .u or .l first"
+            if not self.settings.keep_going:
+                raise place.error(message)
+            place.warn(f"{message}. The first's upper side and the second's lower side are taken")
+            upper, lower = r.upper(upper), r.lower(lower)
+        return r.cross(upper, lower)
 
-    def _relation(self, node: Node) -> Relation:
-        return self._value(node).relation
+    def later(
+        self,
+        place: Place,
+        make: Callable[..., Relation],
+        operands: Sequence[Value],
+        key: Hashable = None,
+    ) -> Value:
+        """Return a value. Small ones with the same `key` and operands are made only once."""
+        if self.is_foma and len(operands) > 1:
+            make = partial(_as_in_foma, make)
+        value = Value(place, make if key is None else partial(self._once, key, make), operands)
+        value.definition = self._definition
+        return value
+
+    def _once(self, key: Hashable, make: Callable[..., Relation], *operands: Relation) -> Relation:
+        if (relation := self._made.get((key, operands))) is None:
+            relation = make(*operands)
+            if all(part.graph.num_arcs < _SMALL_ARCS for part in (relation, *operands)):
+                self._made[key, operands] = relation
+        return relation
 
     def _value(self, node: Node) -> Value:
-        if node.kind == "name" and (value := self._defined(node.value)):
-            return value
-        operands = [] if node.kind == "restrict" else [self._value(n) for n in node.operands]
-        if node.kind == "call":
-            return self._call(node, operands)
-        with limited(node.place):
-            if node.kind == "chain":
-                return self._chain(node, operands)
-            relation = self._operate(node, [operand.relation for operand in operands])
-        return Value.of(relation, node.place, operands)
+        return self._lifted(self._bound(node), node.place)
 
-    def _defined(self, name: str) -> Value | None:
-        return self._arguments.get(name) or self.definitions.get(name)
+    def _lifted(self, bound: Value | _Path, place: Place) -> Value:
+        if isinstance(bound, Value):
+            return bound
+        return self.later(place, partial(r.paths, [bound]), (), bound)
 
-    def _operate(self, node: Node, operands: Sequence[Relation]) -> Relation:
-        match node.kind:
-            case "name":
-                return r.string([self._bare_symbol(node)])
-            case "symbol":
-                return r.string([self.symbols.label(node.value)])
-            case "string":
-                return r.string(list(map(self.symbols.label, node.value)))
+    def _bound(self, node: Node) -> Value | _Path:
+        try:
+            match node.kind:
+                case "name" | "escaped" if (found := self._defined(node.value)) is not None:
+                    return found
+                case "name":
+                    return _path([self._bare_symbol(node)])
+                case "symbol" | "escaped":
+                    return _path([self.symbols.label(node.value)])
+                case "string":
+                    return _path([*map(self.symbols.label, node.value)])
+                case ".#.":
+                    return _path([BOUNDARY])
+                case "concatenate":
+                    return self._concatenation(node)
+                case ":":
+                    return self._pair(node, ":", *map(self._bound, node.operands))
+                case "chain":
+                    return self._chain(node)
+                case "call":
+                    return self._call(node)
+                case "file":
+                    return self._file(node)
+            return self._operation(node)
+        except GrammarError as error:
+            self.faults.add(error)
+            return ()
+
+    def _defined(self, name: str) -> Value | _Path | None:
+        return self._arguments.get(name, self.definitions.get(name))
+
+    def _operation(self, node: Node) -> Value:
+        kind, argument, operands = node.kind, node.value, node.operands
+        make: Callable[..., Relation]
+        match kind:
             case "?":
-                return r.ANY
-            case ".#.":
-                return r.string([BOUNDARY])
-            case "concatenate":
-                return r.concatenate(*operands)
+                make = lambda: r.ANY  # noqa: E731
+            case "power":
+                with limited(node.place):
+                    r.check_size(_copies(node))
+                make = partial(r.repeat, least=argument[0], most=argument[1])
+            case "weight":
+                make = partial(r.weighted, weight=argument)
+            case "$::":
+                make = partial(operators.weighted_containment, weight=argument)
+            case ".f":
+                make = partial(flags.eliminate, symbols=self.symbols)
+            case "`":
+                (old, *more), new = (self._labels(side) or [0] for side in operands[1:])
+                if more or not old:
+                    raise operands[1].place.error("one symbol must stand here")
+                make = partial(substitution.with_symbols, old=old, new=new)
+                argument, operands = (old, *new), operands[:1]
             case "replace" | "restrict":
-                from fstgrammar.rules.notation.xfst import contexts  # Only rules need Pynini.
+                make = partial(contexts.compile_rule, node, self.settings.keep_going, self.is_foma)
+                return self.later(node.place, make, [*map(self._value, operands)], _shape(node))
+            case "builtin" if argument != "_S":
+                make = self._builtin(node)
+            case "∀" | "∃" | "variable" | "predicate" | "builtin":
+                return self._formula(node)
+            case _:
+                make = _UNARY[kind]
+        return self.later(node.place, make, [*map(self._value, operands)], (kind, argument))
 
-                if node.kind == "replace":
-                    return contexts.replace(node.value, node.place, self._relation)
-                return contexts.restrict(node.operands[0], node.value, self._relation)
-            case "suffixed":
-                relation = operands[0]
-                for kind, argument in node.value:
-                    relation = _SUFFIXES[kind](relation, argument)
-                return relation
-        return _PREFIXES[node.kind](*operands)
+    def _builtin(self, node: Node) -> Callable[..., Relation]:
+        in_letters = partial(substitution.in_letters, symbols=self.symbols)
+        functions = operators.FUNCTIONS.copy()
+        functions["_lm"] = 1, in_letters
+        if node.value not in functions:
+            raise node.place.error(
+                f"{node.value} shows foma's inner workings, and is not supported"
+            )
+        count, function = functions[node.value]
+        if len(node.operands) != count:
+            raise node.place.error(f"{node.value} takes {count} argument(s)")
+        return function
 
-    def _chain(self, node: Node, operands: Sequence[Value]) -> Value:
-        whole = operands[0]
-        links = zip(node.value, node.operands[1:], operands[1:], strict=True)
-        for operator, group in groupby(links, lambda link: link[0]):
-            _, nodes, values = zip(*group, strict=True)
-            if operator == ".o.":
-                whole = self.compose([whole, *values])
-            elif operator == "|":
-                relation = r.union(whole.relation, *(value.relation for value in values))
-                whole = Value.of(relation, node.place.to(nodes[-1].place), [whole, *values])
+    def _formula(self, node: Node) -> Value:
+        depth = self._quantifiers
+        make: Callable[..., Relation]
+        if node.kind == "variable":
+            make = partial(logic.variable, node.value)
+        elif node.kind in ("∀", "∃"):
+            make = partial(logic.for_all if node.kind == "∀" else logic.exists, node.value)
+            self._quantifiers = node.value + 1
+        elif len(node.operands) != 2 or all(x.kind != "variable" for x in node.operands):
+            raise node.place.error("_S takes two arguments, and at least one is a variable")
+        else:
+            make = partial(logic.predicate, node.value, depth)
+        value = self.later(node.place, make, [*map(self._value, node.operands)])
+        self._quantifiers = depth
+        return value
+
+    def _labels(self, node: Node) -> list[int]:
+        """Return the symbols that are written in a row, whether or not they are defined."""
+        if node.kind == "concatenate":
+            return [label for operand in node.operands for label in self._labels(operand) or [0]]
+        if node.kind == "name" and isinstance(given := self._arguments.get(node.value), tuple):
+            return [label for label, _ in given]
+        if node.kind not in ("name", "escaped", "symbol"):
+            raise node.place.error("a symbol must stand here")
+        return [] if (node.kind, node.value) == ("name", "0") else [self.symbols.label(node.value)]
+
+    def _concatenation(self, node: Node) -> Value | _Path:
+        parts = [*map(self._bound, node.operands)]
+        joined: list[Value | _Path] = []
+        for _, run in groupby(parts, lambda part: isinstance(part, Value)):
+            some = [*run]
+            paths = [part for part in some if not isinstance(part, Value)]
+            joined += [tuple(pair for path in paths for pair in path)] if paths else some
+        if len(joined) == 1:
+            return joined[0]
+        values = [self._lifted(part, node.place) for part in joined]
+        return self.later(node.place, r.concatenate, values, "concatenate")
+
+    def _pair(
+        self, node: Node, sign: str, upper: Value | _Path, lower: Value | _Path
+    ) -> Value | _Path:
+        if _is_string(upper) and _is_string(lower):
+            return r.aligned([x for x, _ in upper], [x for x, _ in lower])
+        sides = [self._lifted(side, node.place) for side in (upper, lower)]
+        return self.later(node.place, partial(self.cross, node.place, sign), sides, ":")
+
+    def _chain(self, node: Node) -> Value | _Path:
+        whole, place = self._bound(node.operands[0]), node.operands[0].place
+        links = zip(node.value, node.operands[1:], strict=True)
+        for sign, group in groupby(links, lambda link: link[0]):
+            nodes = [operand for _, operand in group]
+            if sign == ".o.":
+                values = [self._lifted(whole, place), *map(self._value, nodes)]
+                whole = self.compose(place := node.place.to(nodes[-1].place), values)
+            elif sign == "|":
+                parts = [whole, *map(self._bound, nodes)]
+                whole = self._union(place := node.place.to(nodes[-1].place), parts)
+            elif sign == ".x.":
+                for operand in nodes:
+                    whole = self._pair(node, sign, whole, self._bound(operand))
             else:
-                for operand, value in zip(nodes, values, strict=True):
-                    pair, place = (whole.relation, value.relation), node.place.to(operand.place)
-                    if operator in (":", ".x.") and not all(side.is_language for side in pair):
-                        raise place.error(f"{operator} pairs two languages; take .u or .l first")
-                    whole = Value.of(_INFIXES[operator](*pair), place, [whole, value])
+                for operand in nodes:
+                    values = [self._lifted(whole, place), self._value(operand)]
+                    place = node.place.to(operand.place)
+                    whole = self._infix(place, sign, values)
         return whole
 
-    def _call(self, node: Node, arguments: Sequence[Value]) -> Value:
-        parameters, body = self.functions[node.value]
-        if len(parameters) != len(arguments):
-            wanted = f"{node.value}({', '.join(parameters)})"
-            raise node.place.error(f"{wanted} is given {len(arguments)} argument(s)")
+    def _infix(self, place: Place, sign: str, values: Sequence[Value]) -> Value:
+        if sign in operators.INFIXES:
+            return self.later(place, operators.INFIXES[sign], values, sign)
+        merge = partial(interleaving.merge, lists=dict(self.lists))
+        return self.later(place, merge, values if sign == ".m>." else values[::-1])
+
+    def _union(self, place: Place, parts: Sequence[Value | _Path]) -> Value:
+        values = [part for part in parts if isinstance(part, Value)]
+        if paths := tuple(part for part in parts if not isinstance(part, Value)):
+            values.append(self.later(place, partial(r.paths, paths), (), ("|", paths)))
+        return self.later(place, r.union, values, "|") if len(values) > 1 else values[0]
+
+    def _call(self, node: Node) -> Value | _Path:
+        arguments = [*map(self._bound, node.operands)]
+        forms = self.functions.get(node.value, {})
+        if len(arguments) not in forms:
+            wanted = " or ".join(f"{node.value}({', '.join(f.parameters)})" for f in forms.values())
+            raise node.place.error(f"{wanted or node.value} is given {len(arguments)} argument(s)")
         self._calls += 1
         if self._calls > MAX_CALLS:
             raise node.place.error(f"functions are called over {MAX_CALLS:,} times", LimitError)
+        parameters, body = forms[len(arguments)]
         outer, self._arguments = self._arguments, dict(zip(parameters, arguments, strict=True))
         try:
             return self._value(body).named(node.place.text, node.place)
         finally:
             self._arguments = outer
 
+    def _file(self, node: Node) -> Value:
+        kind, _, name = node.value.partition('"')
+        if kind != "re":
+            return self.files.machines(kind or "bin", name, node.place)[0][1]
+        with self.files.including(name, node.place) as source:
+            return self.expression(source, 0, "end", self._definition)[0]
+
     def _bare_symbol(self, node: Node) -> int:
-        """Return the label of a name that has no definition, if it does not look like a slip."""
-        name = node.value
+        """Return the label of a name that has no definition, and doubt it if it seems a slip."""
+        name, place = node.value, node.place
         if name == "0":
             return 0
         if name in _FOMA_SIGNS and name not in self._doubted:
             self._doubted.add(name)
-            node.place.warn(f"{name} is a plain symbol here; for foma's, write {_FOMA_SIGNS[name]}")
+            is_target = place.source.text[max(place.start - 9, 0) : place.start].rstrip()
+            meant = "0" if name == "∅" and is_target.endswith((">", ">)", "→", ":")) else None
+            advice = "the empty string, write 0" if meant else f"foma's, write {_FOMA_SIGNS[name]}"
+            place.warn(f"{name} is a plain symbol here; for {advice}")
+        if name in self.symbols:
+            return self.symbols.label(name)
         if name in self.functions:
-            raise node.place.error(f"{name} is a function, so arguments must follow it")
-        if name not in self.symbols and any(not unicodedata.combining(c) for c in name[1:]):
-            if name in ("define", "regex"):
-                raise node.place.error(f"{name!r} begins a statement; is a ';' missing before it?")
+            message = f"{name} is a function, so arguments must follow it"
+            self.faults.slip(place, message, "It is read as one symbol")
+        elif space := next(filter(str.isspace, name), None):
+            called = unicodedata.name(space, "a control character").lower()
+            self._bare_symbols.warn(
+                place, f"{name!r} is one symbol, as in foma; the {called} is no blank"
+            )
+        elif any(not unicodedata.combining(c) for c in name[1:]):
             known = [*self._arguments, *self.definitions, *self.functions]
             if advice := suggestion(name, known, "", slip=True):
-                raise node.place.error(f"{name!r} is not defined{advice}")
+                self.faults.slip(
+                    place, f"{name!r} is not defined{advice}", "It is read as one symbol"
+                )
+                return self.symbols.label(name) if self.settings.keep_going else 0
             shown = name if len(name) <= 50 else f"{name[:49]}…"
-            node.place.warn(
+            self._bare_symbols.warn(
+                place,
                 f'{shown!r} is not defined, so it is one symbol; write "{shown}" if that is meant, '
-                f"or {{{shown}}} for its characters"
+                f"or {{{shown}}} for its characters",
             )
         return self.symbols.label(name)
+
+
+def _as_in_foma(make: Callable[..., Relation], *operands: Relation) -> Relation:
+    return make(*flags.matching_flags(operands))
+
+
+def _path(labels: Sequence[int]) -> _Path:
+    return tuple([(label, label) for label in labels if label])
+
+
+def _is_string(bound: Value | _Path) -> TypeGuard[_Path]:
+    return isinstance(bound, tuple) and all(x == y for x, y in bound)
+
+
+def _copies(node: Node) -> int:
+    """Return how many copies counts within counts ask for."""
+    return _copies(node.operands[0]) * max(node.value[0], 1) if node.kind == "power" else 1
+
+
+def _shape(rule: Node) -> Hashable:
+    """Return all that sets a rule apart from another with the same operands."""
+    return rule.kind, *(
+        (
+            group.direction,
+            len(group.contexts),
+            *(
+                (arrow, source.kind == "dotted", target is None, closing is None)
+                for arrow, source, target, closing in group.mappings
+            ),
+        )
+        for group in rule.value or ()
+    )

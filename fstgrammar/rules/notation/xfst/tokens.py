@@ -3,46 +3,72 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from fstgrammar.fst.symbolic.alphabet import FLAG
+from fstgrammar.rules.notation.core.faults import Faults
 from fstgrammar.rules.notation.core.places import Place, Source
 
-BLANKS = re.compile(r"(?:\s++|[#!][^\n]*+)*+")
-NAME = r"""(?:%.|=(?!>)|[^\s!"#$%&()*+,\-./:;<=>?@\[\\\]^_`{|}~∪∩∘×¬→≺≻])++"""
+# To foma and HFST, a no-break space is a letter.
+_BLANKS = r"[ \t\n\r\f\v]*+(?:[#!][^\n]*+[ \t\n\r\f\v]*+)*+"
+_PLAIN = r""" \t\n\r\f\v!"#$%&()*+,\-./:;<=>?@\[\\\]^_`{|}~∪∩∘×¬→≺≻"""
+NAME = rf"(?:[^{_PLAIN}]++|%.|=(?!>))+"
 
-ARROWS = ("->", "<-", "@->", "@>", "->@", ">@")
+BACKWARD = {"<-": "->", "<-@": "@->", "<@": "@>", "@<-": "->@", "@<": ">@"}
+"""Each arrow that points left, and the one that it is the inverse of."""
+_BARE_ARROWS = (*BACKWARD, *BACKWARD.values(), "<->")
+ARROWS = frozenset([*_BARE_ARROWS, *(f"({arrow})" for arrow in _BARE_ARROWS)])
 DIRECTIONS = ("||", "//", "\\\\", "\\/")
-POSTFIXES = (".i", ".u", ".l", ".r", ".1", ".2", "*", "+")
+POSTFIXES = (".i", ".u", ".l", ".r", ".f", ".1", ".2", "*", "+")
 
-_SIGNS = {"∪": "|", "∩": "&", "∘": ".o.", "×": ".x.", "¬": "~", "→": "->", "≺": "<", "≻": ">"}
+SIGNS = {
+    **{"∪": "|", "∨": "|", "∩": "&", "∧": "&", "∘": ".o.", "×": ".x.", "¬": "~", "∥": "<>"},
+    **{"→": "->", "↔": "↔", "≺": "<", "≻": ">", "₁": ".1", "₂": ".2", "⁻¹": ".i"},
+    **{"∈": "∈", "≠": "≠"},
+}
+"""foma's signs, and their operators. To HFST they are letters."""
+_SIGN_IN_NAME = re.compile(rf"(?<!%)(?:{'|'.join(SIGNS)})")
 _HASH_AS_BOUNDARY = re.compile(r"[ \t]*(#)[ \t]*(?:[_;,|\]\n]|\Z)")
-_UNSUPPORTED = ("<->", "(<->)", "<=>", "<=", "<>", "./.", "///", "\\\\\\", "/\\/", "`", ".f", "@")
+_UNSUPPORTED = {
+    **dict.fromkeys(("<=>", "<="), "belongs to two-level rules, which go in a .twol file"),
+    "|||": "is not supported; use ||, //, \\\\ or \\/",
+}
 _OPERATORS = (
     *ARROWS,
-    *(f"({arrow})" for arrow in ARROWS),
     *DIRECTIONS,
     *POSTFIXES,
     *_UNSUPPORTED,
-    *_SIGNS,
-    *(".o.", ".O.", ".x.", ".P.", ".p.", ".#.", "...", "[..]", ".]", "=>", ",,", "$.", "$?"),
-    *"|&-~\\$/()[]:?,_;<>",
+    *SIGNS,
+    *(".o.", ".O.", ".x.", ".P.", ".p.", ".-u.", ".-l.", ".m>.", ".<m."),
+    *(".#.", "...", "[..]", ".]", "=>", ",,", "$.", "$?", "<>", "./.", "///", "\\\\\\", "/\\/"),
+    *"|&-~\\$/()[]:?,_;<>`",
+)
+_BUILTINS = (
+    "eq|lm|S|close|closeu|flatten|sublabel|allfinal|addloop|addfinalloop|addnonfinalloop|addsink|"
+    "marktail|leftrewr|notid|isidentity|isfunctional|isunambiguous|ambdom|ambpart|unambpart|"
+    "loweruniq|loweruniqeps"
 )
 _TOKEN = re.compile(
-    rf"""
-      (?P<flag>{FLAG.pattern})
-    | (?P<name>{NAME})
+    rf"""{_BLANKS}()(?:
+      (?P<name>{NAME})
     | "(?P<symbol>"(?=")|[^"\n]*)"
     | \{{(?P<string>[^}}\n]*)\}}
+    | (?P<flag>{FLAG.pattern})
+    | @(?P<file>(?:bin|re|txt|stxt|pl)?"[^"\n]+)"
+    | (?P<builtin>_(?:{_BUILTINS}))\(
+    | \((?P<quantifier>[∀∃][^)\s]+)\)
     | ::(?P<weight>[-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)?)
-    | \^(?P<power>\{{\s*\d+\s*,\s*\d+\s*\}}|[<>]?\d+)
+    | \^(?P<power>\{{\s*\d+\s*,\s*\d+\s*\}}|[<>]?[ \t]*\d+(?:,\d+)?)
     | (?P<operator>\[\.(?!\#\.|\.\])|{"|".join(map(re.escape, sorted(_OPERATORS, key=len)[::-1]))})
-    """,
+    | (?P<stray>[\s\S])
+    )""",
     re.VERBOSE,
 )
+_SPACES = re.compile(r"\s*+(?:[#!][^\n]*+\s*+)*+")
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|[\\ntr])")
 _ESCAPED = {"\\": "\\", "n": "\n", "t": "\t", "r": "\r"}
+_NO_SYMBOL = re.compile("[\0\ud800-\udfff]")
 _ADVICE = {
     '"': "this quote is not closed on its line",
     "{": "this brace is not closed on its line",
@@ -52,7 +78,7 @@ _ADVICE = {
 
 
 class Token(NamedTuple):
-    """`kind` is an operator itself, or name, symbol, string, weight, power or end."""
+    """`kind` is an operator itself, or the name of a group of `_TOKEN`, or "end"."""
 
     kind: str
     value: str
@@ -61,40 +87,65 @@ class Token(NamedTuple):
 
 def skip_blanks(text: str, position: int) -> int:
     """Return the first position from `position` that is neither white space nor a comment."""
-    blanks = BLANKS.match(text, position)
+    blanks = _SPACES.match(text, position)
     return blanks.end() if blanks else position
 
 
 def unescape(text: str) -> str:
     """Return text without the `%` that make the next character plain."""
-    return re.sub("%(.)", r"\1", text)
+    return re.sub("%(.)", r"\1", text) if "%" in text else text
 
 
-def tokenize(source: Source, position: int) -> Iterator[Token]:
-    """Yield tokens from a position on, as far as they are asked for."""
+def tokenize(
+    source: Source, position: int, is_known: Callable[[str], bool], faults: Faults
+) -> Iterator[Token]:
+    """Yield tokens from a position on, as far as they are asked for.
+
+    A sign such as `₁` ends a name, unless the whole name `is_known`.
+    """
     text = source.text
-    while (start := skip_blanks(text, position)) < len(text):
-        match = _TOKEN.match(text, start)
-        if match is None or match.lastgroup is None:
-            stray = text[start]
-            message = _ADVICE.get(
-                stray, f"{stray!r} means nothing here; as a symbol it is %{stray}"
-            )
-            raise Place(source, start, start + 1).error(message)
-        position, kind, value = match.end(), match.lastgroup, match[match.lastgroup]
+    while match := _TOKEN.match(text, position):
+        start, position, kind = match.end(1), match.end(), match.lastgroup or ""
+        value = match[kind]
+        sign = kind == "name" and not value.isascii() and _SIGN_IN_NAME.search(value)
+        if sign and not is_known(value):
+            kind, value = (kind, value[: sign.start()]) if sign.start() else ("operator", sign[0])
+            position = start + len(value)
         place = Place(source, start, position)
-        if kind == "operator" and value in _UNSUPPORTED:
-            raise place.error(f"the operator {value} is not supported; as a symbol, quote it")
-        if kind == "symbol":
-            value = _ESCAPE.sub(lambda e: _ESCAPED.get(e[1]) or chr(int(e[1][1:], 16)), value)
-        elif kind == "flag" or (kind == "name" and "%" in value):
-            kind, value = "symbol", unescape(value)
-        if re.search("[\0\ud800-\udfff]", value):
-            raise place.error("a NUL or a surrogate cannot be a symbol")
-        kind = _SIGNS.get(value, value) if kind == "operator" else kind
-        if kind in ("_", *DIRECTIONS) and (comment := _HASH_AS_BOUNDARY.match(text, position)):
-            message = "# begins a comment; an end of the text is written .#."
-            raise Place(source, *comment.span(1)).error(message)
+        if kind == "operator":
+            if value in _UNSUPPORTED:
+                raise place.error(f"the operator {value} {_UNSUPPORTED[value]}")
+            kind = SIGNS.get(value, value)
+            if (kind == "_" or kind in DIRECTIONS) and (
+                comment := _HASH_AS_BOUNDARY.match(text, position)
+            ):
+                message = "# begins a comment; an end of the text is written .#."
+                faults.slip(Place(source, *comment.span(1)), message, "It is read as a comment")
+        elif kind == "stray":
+            advice = _ADVICE.get(value, f"{value!r} means nothing here; as a symbol it is %{value}")
+            if value in '"{':
+                raise place.error(advice)
+            faults.slip(place, advice, "It is skipped")
+            continue
+        else:
+            if kind == "symbol" and "\\" in value:
+                value = _ESCAPE.sub(lambda e: _ESCAPED.get(e[1]) or chr(int(e[1][1:], 16)), value)
+            elif kind == "flag" or (kind == "name" and "%" in value):
+                kind, value = "symbol" if kind == "flag" else "escaped", unescape(value)
+            if _NO_SYMBOL.search(value):
+                raise place.error("a NUL or a surrogate cannot be a symbol")
         yield Token(kind, value, place)
     while True:
         yield Token("end", "", Place(source, position, position))
+
+
+def end_of_statement(text: str, position: int, closer: str) -> int:
+    """Return where to go on after a syntax error: past the next `closer`, or at a statement."""
+    while match := _TOKEN.match(text, position):
+        begins_line = "\n" in text[position : match.end(1)]
+        if begins_line and match["name"] in ("define", "regex", "LEXICON"):
+            return match.end(1)
+        position = match.end()
+        if match["operator"] == closer:
+            return position
+    return len(text)

@@ -1,0 +1,1 @@
+"""XFST scripts: statements that name machines, and commands on a stack of them."""
