@@ -28,6 +28,8 @@ class Job:
     """Whether the output is in a format of HFST or foma."""
     holds_several: bool = False
     """Whether the output keeps several machines in their order, with their symbols."""
+    is_archive: bool = False
+    """Whether the output is a `.far`."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,13 @@ KINDS: dict[str, Kind] = {
         "file",
         {"encoding": "text", "resolve": "flag", "conflicts": "flag"},
         suffixes=(*_KEEP_SYMBOLS, ".fst"),
+        explains_emptiness=True,
+    ),
+    "thrax": Kind(
+        "fstgrammar.build.thrax:recipe",
+        "file",
+        {"export": "texts", "indir": "text", "encoding": "text"},
+        suffixes=(".far", ".fst"),
         explains_emptiness=True,
     ),
     "table": Kind(f"{_RECIPES}:table", "file", {**_TABLE, "trim": "flag"}),

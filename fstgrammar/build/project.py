@@ -24,6 +24,7 @@ _SOURCE_SUFFIXES = {
     "rules": (".xfst", ".foma", ".xfscript", ".script", ".regex", ".att"),
     "lexc": (".lexc",),
     "twolc": (".twol", ".twolc"),
+    "thrax": (".grm",),
 }
 _SHAPES: dict[Shape, tuple[str, tuple[type, ...]]] = {
     "text": ("a text in quotes", (str,)),

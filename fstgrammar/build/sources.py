@@ -27,7 +27,6 @@ _NOT_SOURCES = {
     **dict.fromkeys((".hfst", ".hfstol"), "a compiled machine; convert it with `fstc convert`"),
     ".toml": "a project's file; build it with `fstc build` alone",
     ".lexd": LEXD,
-    ".grm": "a Thrax grammar, which cannot be compiled",
 }
 TWO_LEVEL = (".twol", ".twolc")
 NOTATIONS = (".xfst", ".foma", ".xfscript", ".script", ".regex", ".lexc", ".att", *TWO_LEVEL)
@@ -44,8 +43,8 @@ def build_file(
     """Compile a source, write the result, and return it.
 
     A source is a Python script (`.py`), an XFST script (`.xfst`, `.foma`), one or more `.lexc`
-    files, the AT&T text of foma or HFST (`.att`), or a table. Two-level rules (`.twol`, `.twolc`)
-    stand alone, or after the lexicon that they apply to.
+    files, a Thrax grammar (`.grm`), the AT&T text of foma or HFST (`.att`), or a table. Two-level
+    rules (`.twol`, `.twolc`) stand alone, or after the lexicon that they apply to.
     A build that fails or is interrupted leaves an earlier output as it was.
     """
     options = options or TableOptions()
@@ -57,6 +56,12 @@ def build_file(
     name = paths[0].name.partition(".")[0] or "lexicon"
     if suffix in _NOT_SOURCES:
         raise InputError(f"this is {_NOT_SOURCES[suffix]}", path=first)
+    if suffix == ".grm":
+        from fstgrammar.build.thrax import build_grammar
+
+        return build_grammar(first, output, exports, options.encoding, settings)
+    if settings and settings.indir is not None:
+        raise InputError("--indir is for the paths in a Thrax grammar (.grm)", path=first)
     if suffix == ".py":
         from fstgrammar.build.scripts.script import run_script
 

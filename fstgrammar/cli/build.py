@@ -44,6 +44,7 @@ def init(folder: str, example: str | None, is_list: bool) -> None:
 )
 @click.option("--keep-going", is_flag=True, help="Only warn of the slips that foma lets pass.")
 @click.option("--write-files", is_flag=True, help="Write the files that an XFST script saves.")
+@click.option("--indir", metavar="FOLDER", help="Where the paths in a Thrax grammar start.")
 @click.option("--resolve", is_flag=True, help="Let the more specific of two left arrows win.")
 @click.option("--conflicts", is_flag=True, help="Show all conflicts of two-level rules.")
 @table_options("output,input")
@@ -58,6 +59,7 @@ def build(
     exports: tuple[str, ...],
     keep_going: bool,
     write_files: bool,
+    indir: str | None,
     resolve: bool,
     conflicts: bool,
     encoding: str | None,
@@ -72,6 +74,8 @@ def build(
     lexicon before it. Any other file is a table whose rows are an input, an output and a weight;
     the last one or two may be missing.
 
+    A .grm file is a Thrax grammar. Its imports are built first, and its exports are written.
+
     An .fst is a plain machine over bytes, for Pynini. An .hfst, .hfstol or .att keeps long symbols
     and flags, for HFST and foma; with many flags it is far smaller.
     """
@@ -79,7 +83,7 @@ def build(
 
     if output is None:
         flags = keep_going, write_files, resolve, conflicts
-        if exports or any(flags) or TableOptions(**table) != TableOptions():
+        if exports or indir or any(flags) or TableOptions(**table) != TableOptions():
             raise click.UsageError("These options need SOURCE -o OUT; a target's are in fstc.toml.")
         _build_targets(names, folder, encoding, force, jobs, quiet)
         return
@@ -92,7 +96,9 @@ def build(
 
     with Stages(quiet, "states") as stages, listening(stages):
         options = TableOptions(encoding, **table)
-        settings = Settings(resolve, conflicts, keep_going=keep_going, write_files=write_files)
+        settings = Settings(
+            resolve, conflicts, keep_going=keep_going, write_files=write_files, indir=indir
+        )
         machines = build_file(names, output, exports=exports, options=options, settings=settings)
     for name, machine in () if quiet else machines.items():
         where = output if len(machines) == 1 else f"{output} ({name})"

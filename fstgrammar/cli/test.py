@@ -25,6 +25,7 @@ from fstgrammar.cli.common import (
 @click.option("--model", type=FILE, help="Test this model file, and build nothing.")
 @key_option
 @click.option("--strict", is_flag=True, help="In YAML tests, forbid analyses that are not listed.")
+@click.option("--indir", metavar="FOLDER", help="Where the paths in a Thrax grammar start.")
 @jobs_option
 @encoding_option
 @json_option
@@ -35,6 +36,7 @@ def test(
     model: str | None,
     key: str | None,
     strict: bool,
+    indir: str | None,
     jobs: int | None,
     encoding: str | None,
     as_json: bool,
@@ -43,7 +45,8 @@ def test(
     """Run test files, or those in folders; by default, those of the project.
 
     The targets that they test are built first. A model among PATHS is taken as --model.
-    The YAML paradigm tests of GiellaLT and Apertium run too, in both directions.
+    The YAML paradigm tests of GiellaLT and Apertium run too, in both directions. So do
+    tables of rule, input and output for a Thrax grammar, which is compiled first.
 
     \b
     [plural]                the target of the cases below
@@ -57,7 +60,7 @@ def test(
     from fstgrammar.fst.formats.kinds import MODEL_SUFFIXES
     from fstgrammar.testing import run_tests
 
-    models = [path for path in paths if path.lower().endswith(MODEL_SUFFIXES)]
+    models = [path for path in paths if path.lower().endswith((*MODEL_SUFFIXES, ".grm"))]
     files = [path for path in paths if path not in models]
     files = [str(Path(folder, file)) for file in files or ["."]] if folder else files
     models += [model] if model else []
@@ -72,6 +75,7 @@ def test(
             jobs=jobs,
             progress=display,
             strict=strict,
+            indir=indir,
         )
     for error in result.errors:
         report(error)

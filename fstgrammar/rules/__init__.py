@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from fstgrammar.rules.networks import Pushdown, network, ref
     from fstgrammar.rules.notation import compile_files, regex
     from fstgrammar.rules.notation.compiler import twolc
+    from fstgrammar.rules.notation.thrax.compiler import thrax
     from fstgrammar.rules.rewrite import parallel, rule
 else:
     # Compiling a table needs neither Pynini nor NumPy, which take as long to import as it does.
@@ -41,6 +42,7 @@ else:
             ".networks": ["Pushdown", "network", "ref"],
             ".notation": ["compile_files", "regex"],
             ".notation.compiler": ["twolc"],
+            ".notation.thrax.compiler": ["thrax"],
             ".rewrite": ["parallel", "rule"],
         },
     )
@@ -63,6 +65,7 @@ __all__ = [
     "rule",
     "text_end",
     "text_start",
+    "thrax",
     "twolc",
     "word_boundary",
 ]

@@ -40,6 +40,8 @@ class Subject:
     line: int | None = None
     paradigms: Paradigms | None = None
     """If there are any, `inverse` asks for analysis, whichever way the machine runs."""
+    is_rule: bool = False
+    """Whether `key` is a rule of a Thrax grammar, which is applied as Thrax applies it."""
 
 
 class Expected(NamedTuple):
@@ -76,19 +78,22 @@ def read_cases(path: StrPath, encoding: str | None = None) -> list[Case]:
                 message = f"version {version[1]} of test files cannot be read; upgrade fstgrammar"
                 raise InputError(message, path=name, line=number)
             continue
-        tokens = list(_TOKEN.finditer(line))
-        has_arrow = any(token[0] in _ARROWS for token in tokens)
-        if not has_arrow and _HEADING.fullmatch(line.strip()):
+        if _HEADING.fullmatch(line.strip()) and not has_arrow(line):
             subject = _subject(line.strip()[1:-1], number)
             continue
         try:
-            cases.append(Case(name, number, subject, *_parse(line, tokens)))
+            cases.append(Case(name, number, subject, *_parse(line)))
         except InputError as error:
             error.path, error.line = name, number
             raise
     if not cases:
         raise InputError("the file has no case, such as `cat -> cats`", path=name)
     return cases
+
+
+def has_arrow(line: str) -> bool:
+    """Return whether a line is meant as a case."""
+    return any(token[0] in _ARROWS for token in _TOKEN.finditer(line))
 
 
 def _subject(heading: str, line: int) -> Subject:
@@ -98,7 +103,8 @@ def _subject(heading: str, line: int) -> Subject:
     return Subject(name, key or None, is_inverse, line)
 
 
-def _parse(line: str, tokens: list[re.Match[str]]) -> tuple[str, Relation, tuple[Expected, ...]]:
+def _parse(line: str) -> tuple[str, Relation, tuple[Expected, ...]]:
+    tokens = list(_TOKEN.finditer(line))
     signs = [token for token in tokens if token[0] in _SIGNS]
     arrows = [sign for sign in signs if sign[0] in _ARROWS]
     if not arrows:

@@ -11,13 +11,15 @@ from pathlib import Path
 from fstgrammar import normalization
 from fstgrammar.build import BuildError, Outcome, Project, build_project, read_project
 from fstgrammar.build.project import FILE_NAME, find_project, unknown_target
-from fstgrammar.errors import FstGrammarError, InputError
+from fstgrammar.errors import FstGrammarError, InputError, LimitError
 from fstgrammar.files.streams import StrPath
 from fstgrammar.fst.formats.kinds import MODEL_SUFFIXES
 from fstgrammar.normalization import Normalizer
 from fstgrammar.runtime import Transducer, load
 from fstgrammar.runtime.loading import NotACascadeError
 from fstgrammar.testing.cases import Case, Paradigms
+from fstgrammar.testing.grammars import Grammars
+from fstgrammar.testing.rule_tables import grammar_of
 
 
 class Subjects:
@@ -33,9 +35,10 @@ class Subjects:
         encoding: str | None = None,
         jobs: int | None = None,
         progress: Callable[[Outcome], object] | None = None,
+        indir: StrPath | None = None,
     ) -> None:
         self._model, self._key, self._jobs, self._progress = model, key, jobs, progress
-        self._encoding = encoding
+        self._encoding, self._grammars = encoding, Grammars(encoding, indir)
         self._projects: dict[Path, Project] = {}
         self._homes: dict[str, Project | None] = {}
         self._outcomes: dict[tuple[Path, str], Outcome] = {}
@@ -56,6 +59,10 @@ class Subjects:
         for folder, names in wanted.items():
             self._build(folder, names)
 
+    def close(self) -> None:
+        """Remove the archives of the grammars that no project builds."""
+        self._grammars.close()
+
     def transducer(self, case: Case) -> Transducer:
         """Return the machine of a case.
 
@@ -70,15 +77,23 @@ class Subjects:
             if place in self._errors:
                 raise self._errors[place].with_traceback(None)
             place = self._outcomes[place].output
+        source = place
+        if Path(place).suffix == ".grm":
+            place = self._grammars.archive(Path(place))
         try:
+            if subject.is_rule and subject.key:
+                return self._grammars.rule(place, subject.key, case.input)
             oriented = partial(self._load, place, subject.key or self._key)
             if subject.paradigms and _analyzes(oriented(False), subject.paradigms):
                 return oriented(not subject.inverse)
             return oriented(subject.inverse)
-        except InputError as error:
+        except (InputError, LimitError) as error:
+            if error.path == os.fspath(place):
+                error.path = os.fspath(source)
             if subject.line is None or isinstance(error, NotACascadeError):
                 raise
-            raise InputError(str(error), path=case.path, line=subject.line) from None
+            kind = LimitError if isinstance(error, LimitError) else InputError
+            raise kind(str(error), path=case.path, line=subject.line) from None
 
     def runner(self, case: Case) -> Transducer | Normalizer:
         """Return what `transducer` does, or a whole normalizer if the case is about one."""
@@ -104,6 +119,8 @@ class Subjects:
             return self._model
         if case.subject.paradigms:
             return self._morphology_of(case)
+        if case.subject.is_rule:
+            return self._grammar_of(case)
         if name.lower().endswith(MODEL_SUFFIXES):
             return file.parent / name
         if (project := self._project_of(case.path)) is None:
@@ -120,6 +137,19 @@ class Subjects:
         if name not in targets:
             raise InputError(unknown_target(name, targets), path=case.path, line=case.subject.line)
         return project.folder, name
+
+    def _grammar_of(self, case: Case) -> StrPath | tuple[Path, str]:
+        """Return the grammar of a table's name, or the target that builds all of it."""
+        if (grammar := grammar_of(Path(case.path))) is None:
+            message = "name the .far or .grm file with --model; no grammar here has this name"
+            raise InputError(message, path=case.path)
+        if project := self._project_of(case.path):
+            for target in project.targets.values():
+                is_whole = target.output.endswith(".far") and "export" not in target.settings
+                sources = [(project.folder / source).resolve() for source in target.sources]
+                if is_whole and sources == [grammar.resolve()]:
+                    return project.folder, target.name
+        return grammar
 
     def _morphology_of(self, case: Case) -> StrPath | tuple[Path, str]:
         """Return the target with the file that a paradigm test names, that file, or the last."""

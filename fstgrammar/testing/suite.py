@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -15,6 +16,7 @@ from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath
 from fstgrammar.testing.cases import Case, read_cases
 from fstgrammar.testing.plugin import SUFFIX
+from fstgrammar.testing.rule_tables import is_rule_table, read_rule_table, tests_a_grammar
 from fstgrammar.testing.subjects import Subjects
 from fstgrammar.testing.verdicts import Verdict, check
 
@@ -44,6 +46,7 @@ def run_tests(
     jobs: int | None = None,
     progress: Callable[[Outcome], object] | None = None,
     strict: bool = False,
+    indir: StrPath | None = None,
 ) -> Report:
     """Run test files, and those under folders; by default, those of the project around here.
 
@@ -52,6 +55,9 @@ def run_tests(
 
     A `.yaml` file is a paradigm test of GiellaLT or Apertium. With `strict`, its forms may have no
     other analyses than it lists.
+
+    A table of rule, input and output tests a Thrax grammar: `model`, which may be a `.grm` file, or
+    else the grammar of the table's name. `indir` is where the paths in that grammar start.
 
     Raises:
         InputError: a folder has no test file.
@@ -64,23 +70,33 @@ def run_tests(
             cases += _cases(file, encoding, strict)
         except FstGrammarError as error:
             errors[str(error)] = error
-    subjects = Subjects(model, key, encoding, jobs, progress)
+    with closing(Subjects(model, key, encoding, jobs, progress, indir)) as subjects:
+        verdicts = _verdicts(cases, subjects, errors, is_told=progress is not None)
+    return Report(verdicts, list(errors.values()), len(cases) - len(verdicts))
+
+
+def _verdicts(
+    cases: list[Case], subjects: Subjects, errors: dict[str, FstGrammarError], *, is_told: bool
+) -> list[Verdict]:
     subjects.build(cases)
     verdicts: list[Verdict] = []
     for _, group in groupby(cases, lambda case: (case.path, case.subject)):
         section = list(group)
         try:
-            transducer = subjects.runner(section[0])
+            # A rule with parentheses has a machine for each input.
+            is_rule = section[0].subject.is_rule
+            shared = None if is_rule else subjects.runner(section[0])
+            verdicts += [check(case, shared or subjects.transducer(case)) for case in section]
         except FstGrammarError as error:
-            if progress is None or not isinstance(error, BuildError):
+            if not is_told or not isinstance(error, BuildError):
                 errors[str(error)] = error
-        else:
-            verdicts += (check(case, transducer) for case in section)
-    return Report(verdicts, list(errors.values()), len(cases) - len(verdicts))
+    return verdicts
 
 
 def _cases(file: Path, encoding: str | None, strict: bool) -> list[Case]:
     if source_suffix(file) not in _YAML:
+        if file.suffix != SUFFIX and is_rule_table(file, encoding):
+            return read_rule_table(file, encoding)
         return read_cases(file, encoding)
     from fstgrammar.testing.paradigms import read_paradigms
 
@@ -89,7 +105,7 @@ def _cases(file: Path, encoding: str | None, strict: bool) -> list[Case]:
 
 def _is_test(file: Path, encoding: str | None) -> bool:
     if file.suffix not in _YAML:
-        return file.suffix == SUFFIX
+        return file.suffix == SUFFIX or tests_a_grammar(file, encoding)
     from fstgrammar.testing.paradigms import has_paradigms
 
     return has_paradigms(file, encoding)
@@ -100,7 +116,7 @@ def _files(path: Path, encoding: str | None) -> list[Path]:
         return [path]
     if files := sorted(file for file in _walk(path) if _is_test(file, encoding)):
         return files
-    raise InputError(f"there is no {SUFFIX} file or paradigm test in {path.resolve()}")
+    raise InputError(f"there is no {SUFFIX} file, paradigm test or Thrax test in {path.resolve()}")
 
 
 def _walk(root: Path) -> Iterator[Path]:

@@ -8,12 +8,14 @@ from fstgrammar.fst.formats.att import read_att, to_att
 from fstgrammar.parsing import bitext, notation
 from fstgrammar.parsing.treebanks import brackets as treebank
 from fstgrammar.parsing.wfst import pairs as weighted_pairs
+from fstgrammar.rules import thrax
 from fstgrammar.rules.lexicons import compile_table
 from fstgrammar.runtime import Transducer
 from fstgrammar.spectral import read_values
 from fstgrammar.spelling.lexicons.word_lists import read_counts
 from fstgrammar.spelling.pairs import read_pairs
 from fstgrammar.testing.cases import read_cases
+from fstgrammar.testing.rule_tables import read_rule_table
 
 
 def outputs(machine):
@@ -36,6 +38,10 @@ READERS = {
     "bitext": lambda path: [pair for pair in bitext.read_pairs(path) if any(pair)],
     "corpus": lambda path: ngrams(ngram.train(path, order=2, smoothing="witten-bell"), path),
     "notation": lambda path: outputs(compile_notation([path])),
+    "thrax": lambda path: outputs(thrax(path)["x"]),
+    "rules": lambda path: [
+        (c.subject.key, c.input, c.expected) for c in read_rule_table(path, None)
+    ],
     "arpa": lambda path: ngrams(ngram.read(path), path),
     "att": lambda path: to_att(read_att(path)),
     "grammar": lambda path: list(notation.read_grammar(path).rules),

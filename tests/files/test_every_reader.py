@@ -33,6 +33,8 @@ SAMPLES = {
     "corpus.txt": ("el niño come\nel sol\n", "el niño"),
     "notation.xfst": ("define V [i|é];\nregex ñ -> n || V _ ;\n", "('nino', 0.0)"),
     "notation.lexc": ('LEXICON Root\nniño:boy # "weight: 0.5" ;\n', "('boy', 0.5)"),
+    "thrax.grm": ('# Nouns.\nexport x = "niño" : "boy" <0.5>;\n', "('boy', 0.5)"),
+    "rules.txt": ("NOUN\tniño\tboy\nNOUN\tsol\n", "('NOUN', 'niño', (Expected(output='boy'"),
     "arpa.arpa": (
         "\\data\\\nngram 1=3\n\n\\1-grams:\n-99\t<s>\n-0.5\t</s>\n-0.25\tcafé\n\n\\end\\\n",
         "0\tcafé",

@@ -42,9 +42,10 @@ def make(target: Target, needed: Mapping[str, str], others: Mapping[str, str]) -
     tracker = Tracker(folder)
     declared = {file: content(folder / file) for file in target.reads}
     symbols, is_hfst = keeps_symbols(target.output), target.output.lower().endswith(".hfst")
+    is_far = target.output.lower().endswith(".far")
     tracker.start()
     machines = recipe(
-        Job(target.name, target.sources, target.settings, dict(needed), symbols, is_hfst)
+        Job(target.name, target.sources, target.settings, dict(needed), symbols, is_hfst, is_far)
     )
     tracker.stop()
     os.chdir(folder)

@@ -17,7 +17,10 @@ class Settings:
     conflicts: bool = False
     """Report every conflict between two-level rules, the resolved ones too."""
     cache: Path | None = None
-    """The file that keeps compiled two-level rules for the next build."""
+    """The file that keeps compiled two-level rules for the next build, or the folder that keeps
+    compiled Thrax imports."""
+    indir: str | Path | None = None
+    """The folder that the paths in a Thrax grammar start from."""
     keep_going: bool = False
     """Where foma lets a slip pass, warn of it and read it as foma does."""
     write_files: bool = False

@@ -1,0 +1,1 @@
+"""Thrax grammars: `parser` -> `evaluation`, which calls `functions` -> `compiler`."""
