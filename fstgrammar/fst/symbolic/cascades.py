@@ -20,7 +20,13 @@ from fstgrammar.fst.algorithms import budgets
 from fstgrammar.fst.automata import optimized
 from fstgrammar.fst.symbolic import flags, relations
 from fstgrammar.fst.symbolic.alphabet import IDENTITY, UNKNOWN
-from fstgrammar.fst.symbolic.numbering import FIRST_FLAG, FIRST_LONG_SYMBOL, Symbols, is_flag
+from fstgrammar.fst.symbolic.numbering import (
+    FIRST_FLAG,
+    FIRST_LONG_SYMBOL,
+    Symbols,
+    is_flag,
+    labels_of,
+)
 from fstgrammar.fst.symbolic.relations import Relation
 
 _GROWTH = 4
@@ -34,6 +40,7 @@ class Composer:
 
     def __init__(self) -> None:
         self._known: dict[Hashable, Relation] = {}
+        self.doubted: set[int] = set()
 
     def compose_all(self, links: Sequence[Relation], flags_pass: bool) -> Relation:
         """Return the composition of some relations; with `flags_pass`, as `compose_around`."""
@@ -131,10 +138,13 @@ def _size(relation: Relation) -> int:
     return 4 * relation.graph.num_states + relation.graph.num_arcs // 4
 
 
-def spelled_out(links: Sequence[Relation], symbols: Symbols) -> Iterator[tuple[int, int, str]]:
+def spelled_out(
+    links: Sequence[Relation], symbols: Symbols, told: set[int]
+) -> Iterator[tuple[int, int, str]]:
     """Yield each long symbol that a rule waits for in vain, as the lexicon has its characters.
 
-    Before the symbol come the numbers of the rule and of the lexicon.
+    Before the symbol come the numbers of the rule and of the lexicon. Its label joins `told`,
+    and those that are there already are passed over.
     """
     middle = _lexicon_among(links)
     lexicon = links[middle]
@@ -143,13 +153,14 @@ def spelled_out(links: Sequence[Relation], symbols: Symbols) -> Iterator[tuple[i
         for number in numbers:
             awaited = links[number].sigma - seen
             seen |= awaited
-            for label in sorted(x for x in awaited if x >= FIRST_LONG_SYMBOL and not is_flag(x)):
-                spelling = [*map(symbols.label, symbols.name(label))]
+            for label in sorted(x for x in awaited - told if FIRST_LONG_SYMBOL <= x < FIRST_FLAG):
+                spelling = labels_of(symbols.name(label))
                 if (
                     present.issuperset(spelling)
                     and not _is_written(links[number].graph, label, output)
                     and _has_stretch(lexicon.graph, spelling, output)
                 ):
+                    told.add(label)
                     yield number, middle, symbols.name(label)
 
 

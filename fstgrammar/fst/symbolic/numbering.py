@@ -58,3 +58,8 @@ class Symbols:
 def is_flag(label: int) -> bool:
     """Return whether a label is a flag diacritic."""
     return FIRST_FLAG <= label < FIRST_CLASS
+
+
+def labels_of(characters: str) -> list[int]:
+    """Return the label of each character of a text."""
+    return [FIRST_CHARACTER + code for code in map(ord, characters)]

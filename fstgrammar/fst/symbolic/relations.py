@@ -11,7 +11,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,8 +82,9 @@ def aligned(upper: Iterable[int], lower: Iterable[int]) -> tuple[tuple[int, int]
 def paths(strings: Sequence[Sequence[tuple[int, int]]]) -> Relation:
     """Return the relation of some strings of pairs of labels."""
     ends = np.cumsum([len(pairs) + 1 for pairs in strings], dtype=np.int64)
-    rows = [pair for pairs in strings for pair in (*pairs, (0, 0))]
-    inputs, outputs = np.array(rows, dtype=np.int64).reshape(-1, 2).T
+    flat = chain.from_iterable(chain.from_iterable((*pairs, (0, 0)) for pairs in strings))
+    rows = np.fromiter(flat, np.int32).reshape(-1, 2)
+    inputs, outputs = rows.T
     # Each string leads from state 0 to state 1, and ends with an epsilon.
     sources = np.arange(len(rows)) + 2
     targets = sources + 1

@@ -23,6 +23,7 @@ TEXTS = [*texts_up_to(4, "abc"), "x", "ax", "xa", "axb", "xab", "abx", "b0", "0"
 FOMA_EXPRESSIONS = [
     *("[a b c] ./. x", "[a b] ./. [a|b]", "(a) ./. b", "a b <> c | b", "a:b ∥ c"),
     *(r"a \\\ [a b c | a a | b]", "[a b c | c c] /// c+", r"[a b c a] /\/ [b a]"),
+    'a | {ab}:{c} | [ {b} "c" ] : [ "a""b" {c} ] # {x}\n| {c}:"x" | {cc} - {cc} | "b" | {ba}:{a}* | c',
     *("a <-> b", "a <-> b || c _", "a (<->) b", "a b <-> c // _ a", "a -> b , b <- c"),
     *("a <- b // b _", "a <- b || a _", r"a (<-) b \\ _ b", "c <-@ a b | a", "c <@ a b | b a"),
     *("a -> c || _ b , b -> c || a _", "a+:b", "a | b < c", "`[a b:a, a, c]", "`[a b, a, 0]"),

@@ -164,7 +164,8 @@ class Cascade(Value):
     def _finish(self) -> Relation:
         links = self._links
         parts = [link.relation for link in links]
-        for rule, lexicon, symbol in cascades.spelled_out(parts, self._symbols):
+        doubts = cascades.spelled_out(parts, self._symbols, self._composer.doubted)
+        for rule, lexicon, symbol in doubts:
             links[rule].place.warn(
                 f'"{symbol}" is one symbol here, but {links[lexicon].name} spells it out, so it '
                 f"never matches; declare it in Multichar_Symbols, or write {{{symbol}}}"

@@ -9,13 +9,13 @@ import copy
 import unicodedata
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
-from itertools import groupby
+from itertools import groupby, starmap
 from typing import TypeGuard
 
 from fstgrammar.errors import GrammarError, LimitError, suggestion
 from fstgrammar.fst.symbolic import cascades, flags, interleaving, substitution
 from fstgrammar.fst.symbolic import relations as r
-from fstgrammar.fst.symbolic.numbering import BOUNDARY
+from fstgrammar.fst.symbolic.numbering import BOUNDARY, labels_of
 from fstgrammar.fst.symbolic.relations import Relation
 from fstgrammar.rules.notation.core.places import Place, Repeats, Source, limited
 from fstgrammar.rules.notation.core.settings import Settings
@@ -24,6 +24,7 @@ from fstgrammar.rules.notation.xfst import contexts, logic, operators
 from fstgrammar.rules.notation.xfst.files import Files
 from fstgrammar.rules.notation.xfst.parser import parse
 from fstgrammar.rules.notation.xfst.syntax import Node, Scope
+from fstgrammar.rules.notation.xfst.tokens import pieces
 
 MAX_CALLS = 10_000
 
@@ -151,9 +152,12 @@ class Environment(Scope):
                 case "symbol" | "escaped":
                     return _path([self.symbols.label(node.value)])
                 case "string":
-                    return _path([*map(self.symbols.label, node.value)])
+                    return _path(labels_of(node.value))
                 case ".#.":
                     return _path([BOUNDARY])
+                case "entries":
+                    paths = [*starmap(self._entry, node.value)]
+                    return self.later(node.place, partial(r.paths, paths), ())
                 case "concatenate":
                     return self._concatenation(node)
                 case ":":
@@ -168,6 +172,16 @@ class Environment(Scope):
         except GrammarError as error:
             self.faults.add(error)
             return ()
+
+    def _entry(self, upper: str, lower: str | None) -> _Path:
+        labels = self._side(upper)
+        return r.aligned(labels, labels if lower is None or lower == upper else self._side(lower))
+
+    def _side(self, text: str) -> list[int]:
+        labels: list[int] = []
+        for characters, symbol in pieces(text):
+            labels += (self.symbols.label(symbol),) if symbol else labels_of(characters)
+        return labels
 
     def _defined(self, name: str) -> Value | _Path | None:
         return self._arguments.get(name, self.definitions.get(name))

@@ -30,7 +30,7 @@ MAX_COUNT = 10_000
 _ADVICE = {"_": "a context follows || or =>", "+": 'a tag is written in quotes, as in "+Pl"'}
 _PREFIXES = frozenset(["~", "$", "$.", "$?"])
 _SUFFIXES = frozenset([*POSTFIXES, "power", "weight", ":"])
-_ATOMS = frozenset(["name", "escaped", "symbol", "string", "?", ".#.", "file"])
+_ATOMS = frozenset(["name", "escaped", "symbol", "string", "?", ".#.", "file", "entries"])
 _STARTS = _ATOMS | _PREFIXES | {"[", "(", "\\", "`", "builtin", "quantifier"}
 _ENDS = _ATOMS | _SUFFIXES - {":"} | {"]", ")", ".]", "[..]"}
 _COMPOSING = (".o.", ".O.", ".x.", ".m>.", ".<m.")
@@ -70,7 +70,7 @@ class _Parser:
     def advance(self) -> Token:
         self.previous = self.token
         self.token, self.ahead = self.ahead or next(self.tokens), None
-        if self.token.value in SIGNS and self.token.kind not in _ATOMS:
+        if self.token.kind not in _ATOMS and self.token.value in SIGNS:
             self.token = self.sign(self.token)
         return self.previous
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fstgrammar.fst.symbolic.alphabet import FLAG
 from fstgrammar.rules.notation.core.faults import Faults
@@ -65,6 +65,12 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE,
 )
+# Word lists are written as unions of many thousand pairs. Each is one token, which saves most of
+# the time of reading them.
+_LITERAL = r'''\{[^}\n\0]*+\}|"[^"\n\0\\]++"'''
+_SIDE = rf"{_LITERAL}|\[(?:[ \t]*(?:{_LITERAL}))+[ \t]*\]"
+_ENTRY = re.compile(rf"{_BLANKS}(({_SIDE})(?:[ \t]*:[ \t]*({_SIDE}))?){_BLANKS}\|(?!\|)")
+_PIECES = re.compile(r'\{([^}]*)\}|"([^"]*)"')
 _SPACES = re.compile(r"\s*+(?:[#!][^\n]*+\s*+)*+")
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|[\\ntr])")
 _ESCAPED = {"\\": "\\", "n": "\n", "t": "\t", "r": "\r"}
@@ -78,10 +84,13 @@ _ADVICE = {
 
 
 class Token(NamedTuple):
-    """`kind` is an operator itself, or the name of a group of `_TOKEN`, or "end"."""
+    """`kind` is an operator itself, or the name of a group of `_TOKEN`, or "end".
+
+    The value of the kind "entries" has the two sides of each alternative; see `pieces`.
+    """
 
     kind: str
-    value: str
+    value: Any
     place: Place
 
 
@@ -94,6 +103,11 @@ def skip_blanks(text: str, position: int) -> int:
 def unescape(text: str) -> str:
     """Return text without the `%` that make the next character plain."""
     return re.sub("%(.)", r"\1", text) if "%" in text else text
+
+
+def pieces(side: str) -> list[tuple[str, str]]:
+    """Return the parts of one side of an entry. Each is either characters or a symbol."""
+    return _PIECES.findall(side)
 
 
 def tokenize(
@@ -135,6 +149,12 @@ def tokenize(
             if _NO_SYMBOL.search(value):
                 raise place.error("a NUL or a surrogate cannot be a symbol")
         yield Token(kind, value, place)
+        if kind == "|" and (entry := _ENTRY.match(text, position)):
+            start, entries = entry.start(1), []
+            while entry:
+                entries.append(entry.group(2, 3))
+                position, entry = entry.end(1), _ENTRY.match(text, entry.end())
+            yield Token("entries", entries, Place(source, start, position))
     while True:
         yield Token("end", "", Place(source, position, position))
 
