@@ -60,7 +60,6 @@ def with_symbols(relation: Relation, old: int, new: Sequence[int]) -> Relation:
     """Return the relation with any of some symbols in the place of one, on either side."""
     if old not in relation.sigma:
         return relation
-    relation = r.widened(relation, frozenset(new) - {0})
     if len(new) == 1:
         return r.substitute(relation, old, new[0])
     parts = {}

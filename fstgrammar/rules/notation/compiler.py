@@ -195,15 +195,14 @@ def _with_two_level_rules(
     lexicon: Sequence[StrPath], path: StrPath, environment: Environment, encoding: str | None
 ) -> Value:
     source, symbols = Source.read(path, encoding), environment.symbols
-    rules = TwoLevelGrammar(source, environment.settings).rule_set()
-    if not lexicon:
-        return _two_level_value(source, rules, None, symbols)
-    if len(lexicon) == 1 and is_machine_file(lexicon[0]):
-        return _two_level_value(
-            source, rules, Stage.of(read_one(lexicon[0], symbols=True), symbols), symbols
-        )
+    is_compiled = len(lexicon) == 1 and is_machine_file(lexicon[0])
     environment.is_hfst_only = True
-    words = evaluate_files(lexicon, environment, encoding)
+    # The lexicon is checked before the rules are compiled, and compiled after they are checked.
+    words = evaluate_files(lexicon, environment, encoding) if lexicon and not is_compiled else None
+    rules = TwoLevelGrammar(source, environment.settings).rule_set()
+    if words is None:
+        stage = Stage.of(read_one(lexicon[0], symbols=True), symbols) if lexicon else None
+        return _two_level_value(source, rules, stage, symbols)
     if words.relation.is_empty:
         return words
     return _two_level_value(source, rules, Stage(words.relation), symbols)

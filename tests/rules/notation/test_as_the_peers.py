@@ -23,7 +23,9 @@ TEXTS = [*texts_up_to(4, "abc"), "x", "ax", "xa", "axb", "xab", "abx", "b0", "0"
 FOMA_EXPRESSIONS = [
     *("[a b c] ./. x", "[a b] ./. [a|b]", "(a) ./. b", "a b <> c | b", "a:b ∥ c"),
     *(r"a \\\ [a b c | a a | b]", "[a b c | c c] /// c+", r"[a b c a] /\/ [b a]"),
-    'a | {ab}:{c} | [ {b} "c" ] : [ "a""b" {c} ] # {x}\n| {c}:"x" | {cc} - {cc} | "b" | {ba}:{a}* | c',
+    'a | {ab}:{c} | [ {b} "c" ] : [ "a""b" {c} ] # {x}\n'
+    '| {c}:"x" | {cc} - {cc} | "b" | {ba}:{a}* | c',
+    "`[[a -> b || _ c], c, x]",
     *("a <-> b", "a <-> b || c _", "a (<->) b", "a b <-> c // _ a", "a -> b , b <- c"),
     *("a <- b // b _", "a <- b || a _", r"a (<-) b \\ _ b", "c <-@ a b | a", "c <@ a b | b a"),
     *("a -> c || _ b , b -> c || a _", "a+:b", "a | b < c", "`[a b:a, a, c]", "`[a b, a, 0]"),
@@ -64,7 +66,7 @@ FOMA_SCRIPTS = [
     'regex a:b ?;\nsave stack m.bin\nclear stack\nregex @"m.bin" c;',
     "regex a:b ?;\nss m.bin\npop\nregex c;\nload stack m.bin\nunion net",
     "define A a:b;\nsave defined d.bin\nundefine A\nload defined d.bin\nregex A A;",
-    "regex [? - a] b:? (%0);\nwrite prolog > m.pl\nclear\nread prolog m.pl",
+    "regex [? - a] b:c (%0);\nwrite prolog > m.pl\nclear\nread prolog m.pl",
     "regex a:b | b c;\nprint lower-words > l.txt\nclear\nread text l.txt",
 ]
 HFST_SCRIPTS = [

@@ -102,11 +102,6 @@ class Files:
         path = Path(place.source.path).parent / name
         self._saved[os.path.normpath(name)] = _Saved(kind, path, machines, place)
 
-    def last_saved(self) -> Value | None:
-        """Return the machine that was on top when one was last saved."""
-        saved = [*self._saved.values()]
-        return saved[-1].machines[-1][1] if saved and not saved[-1].machines[-1][0] else None
-
     def write(self, script: Source) -> None:
         """Write the files that have been saved."""
         for saved in self._saved.values():

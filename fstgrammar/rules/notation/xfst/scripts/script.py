@@ -45,7 +45,7 @@ def run_script(source: Source, environment: Environment, *, needs_result: bool) 
     if not needs_result:
         return None
     values = script.stack.values
-    top = values[-1] if values else environment.files.last_saved()
+    top = values[-1] if values else script.last_saved
     if top is None:
         last = next(reversed(environment.definitions), None)
         advice = f"end with `regex {last or '...'};`" + f", or use --export {last}" * bool(last)
@@ -64,6 +64,7 @@ class _Script:
         self.pushes: dict[Value, Place] = {}
         self.shown: set[Value] = set()
         self.noted: set[str] = set()
+        self.last_saved: Value | None = None
         self.has_quit = False
 
     def run(self, source: Source) -> None:
@@ -157,8 +158,8 @@ class _Script:
         elif command == "read lexc" or command in _READ:
             self.read(command, name, place)
         elif command in _WRITE:
-            is_count = command.startswith(("print", "write text")) and not rest.startswith(">")
-            self.write(command, "" if is_count and place.text != command else name, place)
+            prints = _WRITE[command] == "txt" and place.text not in ("write text", "wt")
+            self.write(command, "" if prints and not rest.startswith(">") else name, place)
         elif command in ("print", "apply"):
             self.note(place)
         elif command == "push":
@@ -229,6 +230,8 @@ class _Script:
             machines = [("", Value(place, lambda a: spell(side(a)), [x])) for _, x in machines]
         if name and machines:
             environment.files.save(_WRITE[command], name, machines, place)
+            if command in ("save stack", "write att", "write prolog"):
+                self.last_saved = machines[-1][1]
         if name and environment.settings.write_files:
             self.shown.update(self.stack.values)
         else:
