@@ -160,6 +160,22 @@ def test_rewrite_rules_are_pyninis(compiled, direction, mode):
             assert equivalent(text @ ours[f"x{n}"], text @ rule), text
 
 
+@pytest.mark.parametrize("seed", range(30 * TRIALS))
+def test_weighted_cycles_are_optimized_to_pyninis_shape(compiled, seed):
+    rng = random.Random(seed)
+    text, _, fst = expression(rng, 4)
+    ours = compiled(f"""export x = Optimize[(({text}) "c" | ("b" <1>))* ("a" | ("" <2>))];""")["x"]
+    ending = union("a", accep("", weight=2))
+    theirs = (union(fst + "c", accep("b", weight=1)).closure() + ending).optimize()
+
+    def shape(fst):
+        arcs = [(a.ilabel, a.olabel, float(a.weight)) for s in fst.states() for a in fst.arcs(s)]
+        return sorted(arcs), sorted(float(fst.final(state)) for state in fst.states())
+
+    assert shape(ours) == shape(theirs)
+    assert costs(ours) == costs(theirs)
+
+
 def test_optimize_ends_where_openfst_would_not(compiled):
     ours = compiled("""
         export negative = Optimize[("a" | ("b" : "c" <-1>))*];
@@ -193,6 +209,11 @@ def test_string_files_are_read_as_pynini_reads_them(compiled):
 def test_a_lone_bracket_in_a_string_file_is_text(compiled):
     ours = compiled("export x = StringFile['t'];", {"t": "[\topen\n:]\tsmile\n"})
     assert Transducer(ours["x"]).batch(["[", ":]"]) == ["open", "smile"]
+
+
+def test_a_spreadsheets_empty_cells_are_skipped(compiled):
+    ours = compiled("export x = StringFile['t'];", {"t": "a\tb\t1\t\n\t\t\t\nc\td\t\t\n"})
+    assert equivalent(ours["x"], pynini.string_map([("a", "b", "1"), ("c", "d")]))
 
 
 def test_a_string_file_may_write_symbols(compiled):

@@ -58,9 +58,11 @@ def string_file(call: Call) -> pynini.Fst:
     for number, line in enumerate(read_lines(path, call.files.encoding), 1):
         if comment := _COMMENT.search(line):
             line = line[: comment.start()].rstrip(" \t")
-        if not line:
+        if not line or line.count("\t") == len(line) > 1:
             continue
         cells = line.replace("\\#", "#").split("\t")
+        while len(cells) > 2 and not cells[-1]:  # A spreadsheet fills its rows with tabs.
+            cells.pop()
         try:
             if len(cells) > 3:
                 raise GrammarError(

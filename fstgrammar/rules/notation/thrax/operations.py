@@ -24,6 +24,7 @@ from fstgrammar.fst.algorithms.operands import check_same_symbols
 from fstgrammar.fst.bridge import to_machine, to_pynini
 from fstgrammar.fst.labels import TEXT_END, TEXT_START
 from fstgrammar.fst.machine import Machine
+from fstgrammar.rules.notation.thrax.encoded import minimal_with_weights
 
 Direction = Literal["ltr", "rtl", "sim"]
 Obligation = Literal["obl", "opt"]
@@ -133,23 +134,23 @@ def cd_rewrite(parts: Sequence[pynini.Fst], direction: Direction, mode: Obligati
 def optimize(fst: pynini.Fst) -> pynini.Fst:
     """Return what Pynini's `optimize` does, or where that would not end, an equivalent machine."""
     with suppress(LimitError):
-        if has(fst, pywrapfst.I_DETERMINISTIC, test=False):
-            return algorithms.optimize(fst) if has_negative_cycle(fst) else pynini.optimize(fst)
-        if kernels.is_unweighted(to_machine(fst).graph):
+        is_deterministic = has(fst, pywrapfst.I_DETERMINISTIC, test=False)
+        if not is_deterministic and has(fst, pywrapfst.UNWEIGHTED):
             return _minimal(fst)  # There is only one, and the kernel finds it sooner.
         if not has_negative_cycle(fst):
-            fst = fst if has(fst, pywrapfst.NO_EPSILONS, test=False) else pynini.rmepsilon(fst)
-            _try_determinizing(fst)
-            return pynini.optimize(fst)
+            return pynini.optimize(fst) if is_deterministic else _optimized_with_weights(fst)
     return algorithms.optimize(fst)
 
 
-def _try_determinizing(fst: pynini.Fst) -> None:
-    """Raise `LimitError` where OpenFst, which has no budget, would fill the memory."""
-    is_tame = fst.properties(pywrapfst.ACYCLIC | pywrapfst.UNWEIGHTED_CYCLES, False)
-    letter = kernels.Letter.PAIR if is_tame else kernels.Letter.PAIR_AND_WEIGHT
-    graph = kernels.accepting_part(to_machine(fst).graph, False)
-    kernels.determinize(graph, letter, _budget(graph))
+def _optimized_with_weights(fst: pynini.Fst) -> pynini.Fst:
+    fst = fst if has(fst, pywrapfst.NO_EPSILONS, test=False) else pynini.rmepsilon(fst)
+    machine = to_machine(fst)
+    graph, budget = machine.graph, _budget(machine.graph)
+    if graph.start < 0 or fst.properties(pywrapfst.ACYCLIC | pywrapfst.UNWEIGHTED_CYCLES, False):
+        # Weights move here, and ties depend on OpenFst's rounding. The kernel tries the budget.
+        kernels.determinize(kernels.accepting_part(graph, False), kernels.Letter.PAIR, budget)
+        return pynini.optimize(fst)
+    return pynini.connect(opened(replace(machine, graph=minimal_with_weights(graph, budget))))
 
 
 def _minimal(fst: pynini.Fst) -> pynini.Fst:
