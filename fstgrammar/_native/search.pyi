@@ -30,6 +30,11 @@ class Layout(Enum):
     FLOOKUP = 2
     HFST_LOOKUP = 3
 
+class Ties(Enum):
+    ORDERED = 0
+    OPENFST = 1
+    TOP_REWRITE = 2
+
 class Engine:
     """Applies one or more graphs in turn. `n`, `rows` and `threads` must be at least 1.
 
@@ -50,7 +55,7 @@ class Engine:
         precision: float,
         max_work: int,
         cache_bytes: int,
-        openfst_ties: bool,
+        ties: Ties,
         is_marked_acyclic: bool,
     ) -> None: ...
     def search(

@@ -55,7 +55,7 @@ if TYPE_CHECKING:
 @click.option("--generated", type=FILE, help="A table of the names of symbols such as [case=gen].")
 @click.option(
     "--ties",
-    type=click.Choice(["ordered", "openfst"]),
+    type=click.Choice(["ordered", "openfst", "top_rewrite"]),
     default="ordered",
     help="Among outputs of equal cost: the shortest and first, or the one that Pynini gives.",
 )

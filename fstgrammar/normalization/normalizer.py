@@ -16,8 +16,9 @@ from fstgrammar.normalization import packing
 from fstgrammar.normalization.fields import as_dict
 from fstgrammar.normalization.reordering import Reorderer, Run
 from fstgrammar.runtime import Result, Results, Transducer
-from fstgrammar.runtime.transducer import DEFAULT_LIMIT, DEFAULT_MAX_WORK, finest_pieces
+from fstgrammar.runtime.transducer import DEFAULT_LIMIT, DEFAULT_MAX_WORK, Ties, finest_pieces
 
+_TIES: tuple[Ties, ...] = ("openfst", "openfst", "top_rewrite")  # As NeMo applies its three.
 _TAGGINGS_PER_OUTPUT = 4
 
 
@@ -60,7 +61,8 @@ class Normalizer:
     ) -> None:
         self._style, stages = packing.unpacked({k: as_machine(m) for k, m in machines.items()})
         self._tagger, self._verbalizer, *self._post = (
-            Transducer(stage, labels="byte", ties="openfst", max_work=max_work) for stage in stages
+            Transducer(stage, labels="byte", ties=ties, max_work=max_work)
+            for stage, ties in zip(stages, _TIES, strict=False)
         )
         self._reorderer = Reorderer(self._style, self._verbalizer)
 

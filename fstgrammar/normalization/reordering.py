@@ -53,7 +53,7 @@ class Reorderer:
     def _learn(self, token: str) -> tuple[str, int]:
         if len(self._known) >= _MOST_REMEMBERED:
             self._known.clear()
-        facts = self._known[token] = next(self._style.orders(token), ""), self._style.count(token)
+        facts = self._known[token] = self._style.first(token)
         return facts
 
     def accepted(self, run: Run) -> str | None:

@@ -14,6 +14,7 @@ _Spell = Callable[[str, "str | bool", bool], str]
 
 _ESCAPED = r'[^"\\]*(?:\\.[^"\\]*)*'
 _KEEP_ORDER = "preserve_order"
+_WORD = re.compile(r'(\w+) \{ (\w+: "[^"]+") \}')  # Most tokens have one field, and so one order.
 _SPACES = re.compile("  +")
 
 
@@ -37,9 +38,9 @@ class Style:
         yield token
         yield from _orders([self.syntax.parse(token)], _spaced, " ")
 
-    def count(self, token: str) -> int:
-        """Return what a token counts toward `most_orders`."""
-        return 1
+    def first(self, token: str) -> tuple[str, int]:
+        """Return the first of `orders`, or "", and what the token counts toward `most_orders`."""
+        return next(self.orders(token), ""), 1
 
     def named(self, token: str) -> tuple[str, list[Field]]:
         """Return the class of a token, and its fields."""
@@ -67,8 +68,10 @@ class Nemo(Style):
         fields = _merged([self.syntax.parse(token)])
         return iter(()) if _has_empty(fields) else _orders(fields, _padded, "")
 
-    def count(self, token: str) -> int:
-        return _count(_merged([self.syntax.parse(token)]))
+    def first(self, token: str) -> tuple[str, int]:
+        if word := _WORD.fullmatch(token):
+            return f" {word[1]} {{ {word[2]}  }} ", 1
+        return next(self.orders(token), ""), _count(_merged([self.syntax.parse(token)]))
 
     def named(self, token: str) -> tuple[str, list[Field]]:
         name, fields = self.syntax.parse(token)
@@ -90,6 +93,10 @@ class WeText(Style):
     def __init__(self, table: Mapping[str, str]) -> None:
         super().__init__()
         self._table = table
+
+    def first(self, token: str) -> tuple[str, int]:
+        word = _WORD.fullmatch(token)
+        return (token, 1) if word and word[1] not in self._table else super().first(token)
 
     def orders(self, token: str) -> Iterator[str]:
         name, fields = self.syntax.parse(token)

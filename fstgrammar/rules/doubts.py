@@ -18,8 +18,9 @@ def doubt_context(context: object, side: str) -> None:
 
 
 def doubt_choices(choices: Sequence[object]) -> None:
-    """A choice of one word is no choice."""
-    if len(choices) == 1 and isinstance(word := choices[0], str) and len(word) > 1:
+    """A choice of one string is no choice, unless it is there to keep Pynini from its brackets."""
+    word = choices[0] if len(choices) == 1 else None
+    if isinstance(word, str) and re.fullmatch(r"[^][\\]{2,}", word):
         _warn(f"any_of({word!r}) is one string; for any of its characters, write any_of(*{word!r})")
 
 

@@ -44,7 +44,7 @@ DEFAULT_MAX_WORK = 40_000_000
 DEFAULT_CACHE_BYTES = 256 << 20
 _LARGEST_COUNT = 2**31 - 2
 
-Ties = Literal["ordered", "openfst"]
+Ties = Literal["ordered", "openfst", "top_rewrite"]
 Layout = Literal["best", "nbest", "all", "flookup", "hfst-lookup"]
 _LAYOUTS = {
     "best": search.Layout.BEST,
@@ -86,7 +86,8 @@ class Transducer:
             same results, and is faster on a guesser or a corrector. By default it is on for the
             models that we train.
         ties: "openfst" makes the best output the string that Pynini's `compose` and `shortestpath`
-            give, which grammars that are full of equal costs may rely on.
+            give, which grammars that are full of equal costs may rely on. "top_rewrite" makes it
+            that of the function of that name in `pynini.lib.rewrite`.
         max_work: the number of states, arcs and hypotheses that one search may store.
         cache_bytes: the memory for remembered steps of the search.
     """
@@ -295,7 +296,7 @@ class Transducer:
             precision=max(PRECISION[machine.semiring] for machine in self._machines),
             max_work=self._max_work,
             cache_bytes=self._cache_bytes,
-            openfst_ties=self._ties == "openfst",
+            ties=search.Ties[self._ties.upper()],
             is_marked_acyclic=all(machine.is_marked_acyclic for machine in self._machines),
         )
 
@@ -376,7 +377,7 @@ def _check_pushdown(machines: Sequence[Machine], sum_paths: bool | None) -> None
 
 def _check_ties(ties: str, machines: Sequence[Machine], sum_paths: bool) -> None:
     if ties not in get_args(Ties):
-        raise InputError(f"ties must be 'ordered' or 'openfst', not {ties!r}")
+        raise InputError(f"ties must be one of {', '.join(get_args(Ties))}, not {ties!r}")
     if sum_paths or any(is_symbolic(machine) or is_pushdown(machine) for machine in machines):
         raise InputError(
             "OpenFst's ties are those of the best path through plain machines; they cannot be had "

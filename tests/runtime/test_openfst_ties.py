@@ -6,6 +6,7 @@ from functools import reduce
 
 import pynini
 import pytest
+from pynini.lib import rewrite
 
 from fstgrammar import InputError, NegativeCycleError, Transducer, load, save
 
@@ -53,6 +54,21 @@ def test_random_machines_full_of_ties(seed, stages):
         found = Transducer(*machines, ties="openfst").batch(texts)
         assert found == [best(text, *machines) for text in texts]
         differing += found != Transducer(*machines).batch(texts)
+    assert differing
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_choice_of_top_rewrite(seed):
+    rng, differing = random.Random(seed), 0
+    for _ in range(150):
+        machine = random_machine(rng, b"\0\0xyz")
+        texts = ["".join(rng.choices("aab", k=rng.randint(0, 7))) for _ in range(8)]
+        ours = Transducer(machine, ties="top_rewrite")
+        for text, found in zip(texts, ours.batch(texts), strict=True):
+            usual = best(text, machine)
+            assert found == (usual if usual is None else rewrite.top_rewrite(text, machine))
+            assert found is None or found == "".join(piece.output for piece in ours.align(text))
+            differing += found != usual
     assert differing
 
 

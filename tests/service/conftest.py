@@ -6,11 +6,13 @@ from pathlib import Path
 import pytest
 
 import fstgrammar
-from fstgrammar import ngram, paradigms, spelling
+from fstgrammar import ngram, normalization, paradigms, spelling
 from fstgrammar.rules import lexicon, regex, rule
 from tests.servers import served
 
 VERBS = Path(__file__).parents[2] / "paradigms/spanish_verbs/verbs.tsv"
+TAGGED = {"$2": 'money { sign: "$" amount: "2" }'}
+SPOKEN = {'money { amount: "2" sign: "$" }': "two dollars"}
 ARABIC = [("كتب", "كتبت", "V;1;SG"), ("كتب", "كتبنا", "V;1;PL")]
 
 
@@ -24,6 +26,7 @@ def models(tmp_path_factory):
             "ar.fst": paradigms.train(ARABIC),
             "en.fst": regex('{walk} ["+V":0 "+Past":{ed} | "+V":0]'),
             "fix.far": spelling.train(lexicon=["open", "daily"]),
+            "tn.far": normalization.pack(lexicon(TAGGED), lexicon(SPOKEN)),
             "rules.far": {"a": rule("x", "<b>y"), "b": lexicon([("k", "1"), ("k", "2", 0.5)])},
         }
     for name, machines in made.items():

@@ -34,6 +34,14 @@ def test_analyze(server, models):
     assert found.json() == {"results": expected[:2]}
 
 
+def test_normalize(server):
+    said, other = server.post("tn/normalize", texts=["$2", "$3"], nbest=2).json()["results"]
+    token = {"class": "money", "fields": {"sign": "$", "amount": "2"}, "start": 0, "end": 2}
+    assert (said["output"], said["rejected"], said["tokens"]) == ("two dollars", False, [token])
+    assert said["outputs"] == [{"output": "two dollars", "cost": 0}]
+    assert (other["output"], other["rejected"], other["outputs"]) == ("$3", True, [])
+
+
 def test_text_has_offsets_and_pieces(server):
     _, word, _ = server.post("es/analyze", text="😀 Cantaron.", explain=True).json()["results"]
     assert (word["start"], word["end"], word["analyses"][0]["lemma"]) == (2, 10, "cantar")
@@ -69,7 +77,7 @@ def test_the_other_routes(server, models):
     listed = server.client.get("/v1/models")
     assert {m["name"]: m["operations"][0] for m in listed.json()["models"]} == {
         **dict.fromkeys(["es", "ar", "en"], "analyze"),
-        **{"fix": "correct", "lm": "score", "rules": "apply"},
+        **{"fix": "correct", "lm": "score", "rules": "apply", "tn": "normalize"},
     }
     assert str(models) not in listed.text
     assert [server.client.get(path).status_code for path in ("/healthz", "/readyz")] == [200, 200]
@@ -110,6 +118,7 @@ def test_schemathesis_finds_no_server_error(server, tmp_path):
     paths = {
         "es": "/(analyze|inflect|apply)$",
         "fix": "/correct$",
+        "tn": "/normalize$",
         "lm": "/score$|^[^{]*$|inflect$",
     }
     for name, pattern in paths.items():

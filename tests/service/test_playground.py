@@ -54,7 +54,7 @@ def test_corrections_are_a_difference(page):
     expect(page.locator(".prose")).to_have_text("😀 opnopen <b>9/5</b>, dialydaily!")
 
 
-@pytest.mark.parametrize("model", ["es", "fix", "lm", "rules"])
+@pytest.mark.parametrize("model", ["es", "fix", "lm", "rules", "tn"])
 def test_markup_stays_text(page, model):
     page.select_option("#model", model)
     page.fill("#text", MARKUP)

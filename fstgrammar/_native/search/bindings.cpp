@@ -157,21 +157,25 @@ NB_MODULE(search, m) {
       .value("ROWS", Layout::kRows)
       .value("FLOOKUP", Layout::kFlookup)
       .value("HFST_LOOKUP", Layout::kHfstLookup);
+  nb::enum_<Ties>(m, "Ties")
+      .value("ORDERED", Ties::kOrdered)
+      .value("OPENFST", Ties::kShortestPath)
+      .value("TOP_REWRITE", Ties::kTopRewrite);
   nb::class_<Engine>(m, "Engine")
       .def(
           "__init__",
           [](Engine* self, const std::vector<const Graph*>& graphs,
              const std::vector<std::optional<SymbolAlphabet>>& alphabets, bool invert,
              const TextCodec& input, const TextCodec& output, const Graph* tail, bool sum_paths,
-             bool guided, double precision, size_t max_work, size_t cache_bytes, bool openfst_ties,
+             bool guided, double precision, size_t max_work, size_t cache_bytes, Ties ties,
              bool is_marked_acyclic) {
             nb::gil_scoped_release released;
-            new (self) Engine(graphs, alphabets, invert, input, output, tail,
-                              {sum_paths, guided, precision, max_work, cache_bytes, openfst_ties,
-                               is_marked_acyclic});
+            new (self) Engine(
+                graphs, alphabets, invert, input, output, tail,
+                {sum_paths, guided, precision, max_work, cache_bytes, ties, is_marked_acyclic});
           },
           "graphs"_a, "alphabets"_a, "invert"_a, "input"_a, "output"_a, "tail"_a.none(),
-          "sum_paths"_a, "guided"_a, "precision"_a, "max_work"_a, "cache_bytes"_a, "openfst_ties"_a,
+          "sum_paths"_a, "guided"_a, "precision"_a, "max_work"_a, "cache_bytes"_a, "ties"_a,
           "is_marked_acyclic"_a)
       .def("search", search, "text"_a.none(), "n"_a, "result_type"_a, "ties_only"_a)
       .def("search_batch", search_batch, "texts"_a, "n"_a, "threads"_a, "result_type"_a.none(),

@@ -17,12 +17,16 @@ namespace fstgrammar {
 
 constexpr size_t kMaxInputBytes = 16 << 20;
 
+// Which of the cheapest outputs is the best: the first in our order, or that of Pynini's
+// `shortestpath` or `top_rewrite`.
+enum class Ties { kOrdered, kShortestPath, kTopRewrite };
+
 struct Settings {
   bool sum_paths;  // An output's cost is the sum over its paths, and not the best of them.
   bool guided;     // `DepthFirstSearch` and `BestFirstSearch` are used where they can be.
   double precision;
   size_t max_work, cache_bytes;
-  bool openfst_ties;       // The best output is OpenFst's, of plain tropical machines.
+  Ties ties;               // Those of Pynini need plain tropical machines.
   bool is_marked_acyclic;  // OpenFst knows that no machine has a cycle, which changes its choice.
 };
 
@@ -77,10 +81,11 @@ class Engine {
         continue;
       }
       if (invert) graph = &(copy = inverted(*graph));
-      if (settings.openfst_ties) {
+      if (settings.ties != Ties::kOrdered) {
         copy = sorted_as_by_pynini(*graph, &Arc::input, &Arc::output);
         programs_.emplace_back(copy, states_that_decide_ties(copy));
-        if (graphs.size() > 1) cascade_.push_back(std::move(copy));
+        if (graphs.size() > 1 || settings.ties == Ties::kTopRewrite)
+          cascade_.push_back(std::move(copy));
         continue;
       }
       if (i + 1 == graphs.size() && output_.runs_symbols_together()) {
@@ -131,7 +136,7 @@ class Engine {
     check(text);
     bool found = num_symbolic_ == programs_.size() && !tail_ && walk(text, work);
     if (!found) begin(text, work);
-    const bool is_chosen = settings_.openfst_ties && choose(work);
+    const bool is_chosen = settings_.ties != Ties::kOrdered && choose(work);
     if (is_chosen && (wanted.n == 1 || work.choice.moves().empty())) {
       outputs.clear();
       if (!work.choice.moves().empty()) outputs.add(programs_[0], work.choice.moves());
@@ -171,12 +176,20 @@ class Engine {
     std::vector<Extent> extents;
     check(text);
     begin(text, work, &extents);
-    if (settings_.openfst_ties && choose(work)) return align_choice(extents, work);
+    const bool is_chosen = settings_.ties != Ties::kOrdered && choose(work);
+    if (is_chosen && settings_.ties == Ties::kShortestPath) return align_choice(extents, work);
     uint32_t position;
     Lattice lattice = whole_lattice(position, work);
     std::vector<Path> paths = rank_outputs(lattice.graph, 1, work);
     if (paths.empty()) return std::nullopt;
-    if (settings_.sum_paths) {
+    if (is_chosen) {
+      work.outputs.clear(), paths[0].clear();
+      work.outputs.add(programs_[0], work.choice.moves());
+      for (Label label : work.outputs.labels(work.outputs.entries()[0])) {
+        paths[0].push_back({kEpsilon, label, kNoState, 0});
+      }
+    }
+    if (settings_.sum_paths || is_chosen) {
       lattice = feed(lattice, Program(acceptor_of(paths[0])), position, work.budget);
       paths = best_paths(lattice.graph, 1, Distinct::kOutputs, settings_.precision, work.budget);
     }
@@ -200,10 +213,13 @@ class Engine {
   // settle.
   bool choose(Workspace& work) const {
     const bool is_acyclic = settings_.is_marked_acyclic;
-    if (!cascade_.empty())
-      return work.choice.through(cascade_, work.tokens, is_acyclic, work.budget);
-    if (!read(0, false, work)) work.trellis.clear();
-    return work.choice.among(programs_[0], work.trellis, is_acyclic, work.budget);
+    const bool rewrites = settings_.ties == Ties::kTopRewrite;
+    if (programs_.size() == 1) {
+      if (!read(0, false, work)) work.trellis.clear();
+      if (!work.choice.among(programs_[0], work.trellis, is_acyclic, work.budget)) return false;
+      if (!rewrites || !work.choice.was_close()) return true;
+    }
+    return work.choice.through(cascade_, work.tokens, is_acyclic, rewrites, work.budget);
   }
 
   std::optional<Alignment> align_choice(const std::vector<Extent>& extents, Workspace& work) const {
@@ -410,7 +426,7 @@ class Engine {
   std::vector<std::optional<SymbolProgram>> symbolic_;
   size_t num_symbolic_ = 0;
   std::optional<Graph> tail_;
-  std::vector<Graph> cascade_;  // For OpenFst's ties among several machines.
+  std::vector<Graph> cascade_;  // For those of Pynini's ties that need a whole lattice.
   std::optional<Guide> guide_;
   std::vector<RankedMachine> last_two_;
   TextCodec input_, output_;

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "search/openfst/composition.hpp"
+#include "search/openfst/output_lattice.hpp"
 #include "search/openfst/shortest_path.hpp"
 #include "search/stepping/lattice.hpp"
 
@@ -31,12 +32,16 @@ class OpenFstChoice {
   // The chosen path, from the end of the input to its start.
   const std::vector<const Move*>& moves() const { return moves_; }
 
+  // Whether `among` met rivals so close that another order of adding could swap them.
+  bool was_close() const { return least_gap_ <= 2e-6 + 0x1p-22 * magnitude_ * num_weights_; }
+
   // For a trellis of every path. Only the stretches where paths part and meet become lattices.
   bool among(const Program& program, const Trellis& trellis, bool is_marked_acyclic,
              SearchBudget& budget) {
     plain_.clear();
     num_stretches_ = 0;
     has_weights_ = false;
+    least_gap_ = kInfinity, magnitude_ = num_weights_ = 0;
     for (Place place{static_cast<int32_t>(trellis.size()) - 1, 0}; place.step >= 0;) {
       const Link& link = trellis[place.step]->links()[place.node];
       if (link.move == Link::kSeveral) {
@@ -59,6 +64,7 @@ class OpenFstChoice {
       const Graph& lattice = stretches_[--num_stretches_];
       arcs_.clear();
       if (!path_.find(lattice, 0, !has_weights_ && !is_marked_acyclic, cost, arcs_)) return false;
+      least_gap_ = std::min<double>(least_gap_, path_.least_gap());
       for (auto arc = arcs_.rbegin(); arc != arcs_.rend(); ++arc) {
         const auto index = static_cast<uint32_t>(lattice.arcs[*arc].input);
         if (index != Link::kNoMove) moves_.push_back(&program.move(index));
@@ -70,7 +76,7 @@ class OpenFstChoice {
 
   // For a cascade of machines that are sorted by input. A rejected input leaves no moves.
   bool through(const std::vector<Graph>& cascade, const std::vector<Token>& tokens,
-               bool is_marked_acyclic, SearchBudget& budget) {
+               bool is_marked_acyclic, bool outputs_alone, SearchBudget& budget) {
     moves_.clear();
     Graph lattice;
     for (Token token : tokens) {
@@ -85,6 +91,11 @@ class OpenFstChoice {
       lattice = compose_as_openfst(lattice, machine, budget);
     }
     if (lattice.start == kNoState) return true;
+    if (outputs_alone) {
+      std::optional<Graph> outputs = output_lattice(lattice, budget);
+      if (!outputs) return false;
+      lattice = std::move(*outputs);
+    }
     const bool has_weights = std::any_of(lattice.arcs.begin(), lattice.arcs.end(),
                                          [](const Arc& arc) { return arc.weight != 0; });
     lattice = with_one_end(lattice);
@@ -110,7 +121,9 @@ class OpenFstChoice {
   using Live = std::vector<std::pair<int32_t, State>>;
 
   const Move& weighed(const Move& move) {
-    has_weights_ |= move.weight != 0 && move.input != kEndToken;
+    if (move.weight == 0) return move;
+    has_weights_ |= move.input != kEndToken;
+    magnitude_ += std::fabs(move.weight), ++num_weights_;
     return move;
   }
 
@@ -197,6 +210,7 @@ class OpenFstChoice {
   std::vector<Graph> stretches_;
   size_t num_stretches_ = 0;
   bool has_weights_ = false;
+  double least_gap_ = 0, magnitude_ = 0, num_weights_ = 0;
   std::deque<Move> made_;
   std::vector<uint32_t> arcs_, index_here_, index_before_;
   std::vector<Edge> edges_;

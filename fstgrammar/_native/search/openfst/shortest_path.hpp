@@ -9,6 +9,7 @@
 #pragma once
 
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 #include "core/paths/components.hpp"
@@ -22,6 +23,7 @@ class OpenFstPath {
   // start, and becomes that of `end`. False if the costs do not settle, as on a negative cycle.
   bool find(const Graph& lattice, State end, bool as_stack, float& cost,
             std::vector<uint32_t>& path) {
+    least_gap_ = std::numeric_limits<float>::infinity();
     costs_.assign(lattice.size(), std::numeric_limits<float>::infinity());
     parents_.assign(lattice.size(), {kNoState, 0});
     is_waiting_.assign(lattice.size(), false);
@@ -30,6 +32,8 @@ class OpenFstPath {
     if (as_stack) {
       waiting_.assign(1, lattice.start);
       if (!settle(lattice, Order::kStack, lattice.size(), [](State) { return true; })) return false;
+    } else if (sort_if_acyclic(lattice)) {
+      for (size_t i = finished_.size(); i-- > 0;) relax(lattice, finished_[i], [](State) {});
     } else if (!settle_components(lattice)) {
       return false;
     }
@@ -42,8 +46,36 @@ class OpenFstPath {
     return true;
   }
 
+  // How near in cost any two ways to a state were.
+  float least_gap() const { return least_gap_; }
+
  private:
   enum class Order { kStack, kCheapest, kQueue };
+
+  // Lists the states as a depth-first search ends them. Most lattices are small and have no cycle.
+  bool sort_if_acyclic(const Graph& lattice) {
+    constexpr uint8_t kNew = 0, kOpen = 1, kDone = 2;
+    progress_.assign(lattice.size(), kNew);
+    finished_.clear(), frames_.clear();
+    State state = lattice.start;
+    progress_[state] = kOpen;
+    for (uint32_t next = lattice.offsets[state];;) {
+      if (next == lattice.offsets[state + 1]) {
+        progress_[state] = kDone;
+        finished_.push_back(state);
+        if (frames_.empty()) return true;
+        std::tie(state, next) = frames_.back();
+        frames_.pop_back();
+        continue;
+      }
+      const State target = lattice.arcs[next++].target;
+      if (progress_[target] == kOpen) return false;
+      if (progress_[target] == kDone) continue;
+      frames_.emplace_back(state, next);
+      progress_[state = target] = kOpen;
+      next = lattice.offsets[state];
+    }
+  }
 
   bool settle_components(const Graph& lattice) {
     const Components components = find_components(lattice);
@@ -94,6 +126,7 @@ class OpenFstPath {
     for (uint32_t index = lattice.offsets[state]; index < lattice.offsets[state + 1]; ++index) {
       const Arc& arc = lattice.arcs[index];
       const float cost = before + static_cast<float>(arc.weight);
+      least_gap_ = std::min(least_gap_, std::fabs(cost - costs_[arc.target]));
       if (!(cost < costs_[arc.target])) continue;
       costs_[arc.target] = cost;
       parents_[arc.target] = {state, index};
@@ -140,6 +173,10 @@ class OpenFstPath {
     return state;
   }
 
+  float least_gap_ = 0;
+  std::vector<State> finished_;
+  std::vector<std::pair<State, uint32_t>> frames_;
+  std::vector<uint8_t> progress_;
   std::vector<float> costs_;
   std::vector<std::pair<State, uint32_t>> parents_;
   std::vector<uint8_t> is_waiting_;
