@@ -39,6 +39,8 @@ def pack(
         style = _style_of(machines[0], tagger)
     elif style not in STYLES:
         raise InputError(f"there is no style {style!r}{suggestion(style, STYLES)}")
+    if post is not None and _copies_braces(machines[1]) and not _copies_braces(machines[2]):
+        raise InputError("the verbalizer comes second and the post-processor last; swap them")
     machines[0] = with_metadata(machines[0], NORMALIZER_KIND, FORMAT_VERSION, {"style": style})
     return dict(zip(_KEYS, machines, strict=False))
 
@@ -72,6 +74,10 @@ def _machine(part: Part) -> Machine:
 
         machine = with_labels(machine, "byte")
     return replace(machine, input_symbols=None, output_symbols=None)
+
+
+def _copies_braces(machine: Machine) -> bool:
+    return Transducer(machine, labels="byte").accepts("} {")
 
 
 def _style_of(tagger: Machine, part: Part) -> str:

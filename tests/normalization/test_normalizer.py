@@ -80,6 +80,12 @@ def test_the_style_of_nemo(nemo):
     ]
 
 
+def test_swapped_parts_are_refused(nemo):
+    tagger, verbalizer, post = nemo.values()
+    with pytest.raises(InputError, match="swap them"):
+        pack(tagger, post, verbalizer)
+
+
 def test_each_token_gets_the_first_order_that_is_accepted():
     rng = random.Random(0)
     fields = ['a: "1"', 'b: "2"', 'g { c: "3" d: "4" }']

@@ -13,7 +13,7 @@ SECTIONS = ("Alphabet", "Diacritics", "Rule-variables", "Sets", "Definitions", "
 _FREE = r'[^-*+/\\="$?|&^{}\[\]():;_!%\t\n\r ~<]|<(?!=)'
 _SIDE = rf"(?:%.|{_FREE})+|\?"
 _TOKEN = re.compile(
-    rf"""(?:[ \t\n\r]+|![^\n]*)*+(?:
+    rf"""(?:[ \t\n\r]+|![^\n]*)*(?:
       (?P<name>"[^"]+")
     | (?P<sign>/?<==?>?|==?>|<\[|\]>|\$\.|[-*+/\\=$|&^{{}}\[\]();_~]
         |(?:{"|".join(SECTIONS)}|where|except)(?!%|:|{_FREE}))
