@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
 from fstgrammar._native.core import Graph
@@ -33,6 +33,7 @@ class Machine:
     semiring: Semiring = "tropical"
     input_symbols: SymbolTable | None = None
     output_symbols: SymbolTable | None = None
+    _: KW_ONLY
     is_marked_acyclic: bool = field(default=False, compare=False)
     """Whether its file's header said so. OpenFst's choice among ties depends on that."""
     generated: SymbolTable | None = field(default=None, compare=False)

@@ -105,17 +105,21 @@ def read_machine(cursor: Cursor) -> Machine:
         raise FormatError("OpenFst marked this machine as the result of a failed operation")
     input_symbols = _read_symbols(cursor) if flags & _INPUT_SYMBOLS else None
     output_symbols = _read_symbols(cursor) if flags & _OUTPUT_SYMBOLS else None
-    body = cursor.data, cursor.position, cursor.end
+    data, position, end = cursor.data, cursor.position, cursor.end
     form = arc_type == "log64", version == 1 or bool(flags & _ALIGNED), start, num_states
     try:
         if fst_type in _COMPACT:
-            graph, cursor.position = read_compact(*body, _COMPACT[fst_type], *form)
+            graph, cursor.position = read_compact(data, position, end, _COMPACT[fst_type], *form)
         else:
-            graph, cursor.position = read_states(*body, fst_type == "const", *form, num_arcs)
+            graph, cursor.position = read_states(
+                data, position, end, fst_type == "const", *form, num_arcs
+            )
     except FormatError as error:
         raise DamageError(error.message) from None
     is_acyclic = bool(properties & _ACYCLIC)
-    return Machine(graph, _SEMIRINGS[arc_type], input_symbols, output_symbols, is_acyclic)
+    return Machine(
+        graph, _SEMIRINGS[arc_type], input_symbols, output_symbols, is_marked_acyclic=is_acyclic
+    )
 
 
 def from_bytes(data: bytes) -> Machine:
