@@ -217,7 +217,7 @@ class _Reader:
                 seen.add(name)
                 reached.append(name)
                 if name not in self.defined:
-                    missing.warn(place, self.about_missing(name, ends_words))
+                    missing.warn(place, partial(self.about_missing, name, ends_words))
                     self.ends += [self.numbers[name]] * ends_words
         missing.close()
         unreached = Repeats(f"more lexicons cannot be reached from {root}")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -75,10 +75,11 @@ class Repeats:
         self._others, self._count = others, 0
         self._first_hidden: Place | None = None
 
-    def warn(self, place: Place, message: str) -> None:
+    def warn(self, place: Place, message: str | Callable[[], str]) -> None:
+        """Warn, unless it has been done enough. A costly message can be given as a function."""
         self._count += 1
         if self._count <= _MOST_WARNINGS:
-            place.warn(message)
+            place.warn(message if isinstance(message, str) else message())
         self._first_hidden = place if self._count == _MOST_WARNINGS + 1 else self._first_hidden
 
     def close(self) -> None:

@@ -6,6 +6,7 @@ Names are looked up and checked at once. The relations are made later; see `core
 from __future__ import annotations
 
 import copy
+import math
 import unicodedata
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
@@ -30,7 +31,6 @@ MAX_CALLS = 10_000
 
 _SMALL_ARCS = 5_000
 _FOMA_SIGNS = {"ε": "0", "Σ": "?", "∅": "\\?"}  # Letters to HFST, and to Greek.
-_UNARY = operators.PREFIXES | operators.SUFFIXES
 
 _Path = tuple[tuple[int, int], ...]
 """One string of pairs of labels. Word lists have thousands, which need no machines of their own."""
@@ -160,8 +160,8 @@ class Environment(Scope):
                     return self.later(node.place, partial(r.paths, paths), ())
                 case "concatenate":
                     return self._concatenation(node)
-                case ":":
-                    return self._pair(node, ":", *map(self._bound, node.operands))
+                case "suffixed":
+                    return self._suffixed(node)
                 case "chain":
                     return self._chain(node)
                 case "call":
@@ -192,16 +192,8 @@ class Environment(Scope):
         match kind:
             case "?":
                 make = lambda: r.ANY  # noqa: E731
-            case "power":
-                with limited(node.place):
-                    r.check_size(_copies(node))
-                make = partial(r.repeat, least=argument[0], most=argument[1])
-            case "weight":
-                make = partial(r.weighted, weight=argument)
             case "$::":
                 make = partial(operators.weighted_containment, weight=argument)
-            case ".f":
-                make = partial(flags.eliminate, symbols=self.symbols)
             case "`":
                 (old, *more), new = (self._labels(side) or [0] for side in operands[1:])
                 if more or not old:
@@ -216,8 +208,29 @@ class Environment(Scope):
             case "∀" | "∃" | "variable" | "predicate" | "builtin":
                 return self._formula(node)
             case _:
-                make = _UNARY[kind]
+                make = operators.PREFIXES[kind]
         return self.later(node.place, make, [*map(self._value, operands)], (kind, argument))
+
+    def _suffixed(self, node: Node) -> Value | _Path:
+        whole = self._bound(node.operands[0])
+        for suffix in node.value:
+            kind, place, lower, argument = suffix
+            make: Callable[..., Relation]
+            if kind == ":":
+                whole = self._pair(suffix, kind, whole, self._bound(lower[0]))
+                continue
+            if kind == "power":
+                make = partial(r.repeat, least=argument[0], most=argument[1])
+            elif kind == "weight":
+                make = partial(r.weighted, weight=argument)
+            else:
+                make = operators.SUFFIXES.get(kind) or partial(
+                    flags.eliminate, symbols=self.symbols
+                )
+            whole = self.later(place, make, [self._lifted(whole, place)], (kind, argument))
+        with limited(node.place):
+            r.check_size(_copies(node))
+        return whole
 
     def _builtin(self, node: Node) -> Callable[..., Relation]:
         in_letters = partial(substitution.in_letters, symbols=self.symbols)
@@ -385,7 +398,10 @@ def _is_string(bound: Value | _Path) -> TypeGuard[_Path]:
 
 def _copies(node: Node) -> int:
     """Return how many copies counts within counts ask for."""
-    return _copies(node.operands[0]) * max(node.value[0], 1) if node.kind == "power" else 1
+    if node.kind != "suffixed":
+        return 1
+    counts = (max(suffix.value[0], 1) for suffix in node.value if suffix.kind == "power")
+    return math.prod(counts, start=_copies(node.operands[0]))
 
 
 def _shape(rule: Node) -> Hashable:

@@ -220,15 +220,12 @@ class _Parser:
                 return Node("$::", self.since(token.place), [operand], weight)
             operand = self.nested(self.prefixed)
             return Node(token.kind, self.since(token.place), [operand])
-        node, count = self.atom(), 0
+        node, suffixes = self.atom(), []
         while self.token.kind in _SUFFIXES:
-            if (count := count + 1) > MAX_NESTING:
-                message = f"over {MAX_NESTING} operators follow one operand; define a part"
-                raise self.token.place.error(message, LimitError)
             suffix = self.advance()
-            operands = [node, self.atom()] if suffix.kind == ":" else [node]
-            node = Node(suffix.kind, self.since(token.place), operands, _argument(suffix))
-        return node
+            lower = [self.atom()] if suffix.kind == ":" else []
+            suffixes.append(Node(suffix.kind, self.since(token.place), lower, _argument(suffix)))
+        return Node("suffixed", self.since(token.place), [node], suffixes) if suffixes else node
 
     def atom(self) -> Node:
         token, kind = self.token, self.token.kind
