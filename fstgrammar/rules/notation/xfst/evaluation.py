@@ -7,33 +7,28 @@ from __future__ import annotations
 
 import copy
 import math
-import unicodedata
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
-from itertools import groupby, starmap
-from typing import TypeGuard
+from itertools import groupby
 
 from fstgrammar.errors import GrammarError, LimitError, suggestion
 from fstgrammar.fst.symbolic import cascades, flags, interleaving, substitution
 from fstgrammar.fst.symbolic import relations as r
 from fstgrammar.fst.symbolic.numbering import BOUNDARY, labels_of
 from fstgrammar.fst.symbolic.relations import Relation
-from fstgrammar.rules.notation.core.places import Place, Repeats, Source, limited
+from fstgrammar.rules.notation.core.places import Place, Source, limited
 from fstgrammar.rules.notation.core.settings import Settings
 from fstgrammar.rules.notation.core.values import Cascade, Value
-from fstgrammar.rules.notation.xfst import contexts, logic, operators
+from fstgrammar.rules.notation.xfst import contexts, literals, logic, operators
 from fstgrammar.rules.notation.xfst.files import Files
+from fstgrammar.rules.notation.xfst.literals import Literal
+from fstgrammar.rules.notation.xfst.names import BareNames
 from fstgrammar.rules.notation.xfst.parser import parse
 from fstgrammar.rules.notation.xfst.syntax import Node, Scope
-from fstgrammar.rules.notation.xfst.tokens import pieces
 
 MAX_CALLS = 10_000
 
 _SMALL_ARCS = 5_000
-_FOMA_SIGNS = {"ε": "0", "Σ": "?", "∅": "\\?"}  # Letters to HFST, and to Greek.
-
-_Path = tuple[tuple[int, int], ...]
-"""One string of pairs of labels. Word lists have thousands, which need no machines of their own."""
 
 
 class Environment(Scope):
@@ -48,9 +43,8 @@ class Environment(Scope):
         super().__init__(self.settings.keep_going)
         self.files = Files(self, self.settings)
         self.flag_is_epsilon = self.is_hfst_only = False
-        self._arguments: dict[str, Value | _Path] = {}
-        self._doubted: set[str] = set()
-        self._bare_symbols = Repeats("more names are not defined, so each is one symbol")
+        self._arguments: dict[str, Value | Literal] = {}
+        self._bare_names = BareNames()
         self._made: dict[Hashable, Relation] = {}
         self._composer = cascades.Composer()
         self._definition: str | None = None
@@ -81,7 +75,7 @@ class Environment(Scope):
 
     def check(self) -> None:
         """Raise `GrammarError` with all errors that have been found."""
-        self._bare_symbols.close()
+        self._bare_names.close()
         self.faults.check()
 
     def defined(self, name: str, place: Place) -> Value:
@@ -137,26 +131,29 @@ class Environment(Scope):
     def _value(self, node: Node) -> Value:
         return self._lifted(self._bound(node), node.place)
 
-    def _lifted(self, bound: Value | _Path, place: Place) -> Value:
+    def _lifted(self, bound: Value | Literal, place: Place) -> Value:
         if isinstance(bound, Value):
             return bound
         return self.later(place, partial(r.paths, [bound]), (), bound)
 
-    def _bound(self, node: Node) -> Value | _Path:
+    def _bound(self, node: Node) -> Value | Literal:
         try:
             match node.kind:
                 case "name" | "escaped" if (found := self._defined(node.value)) is not None:
                     return found
                 case "name":
-                    return _path([self._bare_symbol(node)])
+                    label = self._bare_names.label(node.value, node.place, self, self._arguments)
+                    return literals.string([label])
                 case "symbol" | "escaped":
-                    return _path([self.symbols.label(node.value)])
+                    return literals.string([self.symbols.label(node.value)])
                 case "string":
-                    return _path(labels_of(node.value))
+                    return literals.string(labels_of(node.value))
                 case ".#.":
-                    return _path([BOUNDARY])
+                    return literals.string([BOUNDARY])
                 case "entries":
-                    paths = [*starmap(self._entry, node.value)]
+                    paths = [
+                        literals.entry(upper, lower, self.symbols) for upper, lower in node.value
+                    ]
                     return self.later(node.place, partial(r.paths, paths), ())
                 case "concatenate":
                     return self._concatenation(node)
@@ -173,17 +170,7 @@ class Environment(Scope):
             self.faults.add(error)
             return ()
 
-    def _entry(self, upper: str, lower: str | None) -> _Path:
-        labels = self._side(upper)
-        return r.aligned(labels, labels if lower is None or lower == upper else self._side(lower))
-
-    def _side(self, text: str) -> list[int]:
-        labels: list[int] = []
-        for characters, symbol in pieces(text):
-            labels += (self.symbols.label(symbol),) if symbol else labels_of(characters)
-        return labels
-
-    def _defined(self, name: str) -> Value | _Path | None:
+    def _defined(self, name: str) -> Value | Literal | None:
         return self._arguments.get(name, self.definitions.get(name))
 
     def _operation(self, node: Node) -> Value:
@@ -211,7 +198,7 @@ class Environment(Scope):
                 make = operators.PREFIXES[kind]
         return self.later(node.place, make, [*map(self._value, operands)], (kind, argument))
 
-    def _suffixed(self, node: Node) -> Value | _Path:
+    def _suffixed(self, node: Node) -> Value | Literal:
         whole = self._bound(node.operands[0])
         for suffix in node.value:
             kind, place, lower, argument = suffix
@@ -271,9 +258,9 @@ class Environment(Scope):
             raise node.place.error("a symbol must stand here")
         return [] if (node.kind, node.value) == ("name", "0") else [self.symbols.label(node.value)]
 
-    def _concatenation(self, node: Node) -> Value | _Path:
+    def _concatenation(self, node: Node) -> Value | Literal:
         parts = [*map(self._bound, node.operands)]
-        joined: list[Value | _Path] = []
+        joined: list[Value | Literal] = []
         for _, run in groupby(parts, lambda part: isinstance(part, Value)):
             some = [*run]
             paths = [part for part in some if not isinstance(part, Value)]
@@ -284,14 +271,14 @@ class Environment(Scope):
         return self.later(node.place, r.concatenate, values, "concatenate")
 
     def _pair(
-        self, node: Node, sign: str, upper: Value | _Path, lower: Value | _Path
-    ) -> Value | _Path:
-        if _is_string(upper) and _is_string(lower):
-            return r.aligned([x for x, _ in upper], [x for x, _ in lower])
+        self, node: Node, sign: str, upper: Value | Literal, lower: Value | Literal
+    ) -> Value | Literal:
+        if literals.is_string(upper) and literals.is_string(lower):
+            return literals.paired(upper, lower)
         sides = [self._lifted(side, node.place) for side in (upper, lower)]
         return self.later(node.place, partial(self.cross, node.place, sign), sides, ":")
 
-    def _chain(self, node: Node) -> Value | _Path:
+    def _chain(self, node: Node) -> Value | Literal:
         whole, place = self._bound(node.operands[0]), node.operands[0].place
         links = zip(node.value, node.operands[1:], strict=True)
         for sign, group in groupby(links, lambda link: link[0]):
@@ -318,13 +305,13 @@ class Environment(Scope):
         merge = partial(interleaving.merge, lists=dict(self.lists))
         return self.later(place, merge, values if sign == ".m>." else values[::-1])
 
-    def _union(self, place: Place, parts: Sequence[Value | _Path]) -> Value:
+    def _union(self, place: Place, parts: Sequence[Value | Literal]) -> Value:
         values = [part for part in parts if isinstance(part, Value)]
         if paths := tuple(part for part in parts if not isinstance(part, Value)):
             values.append(self.later(place, partial(r.paths, paths), (), ("|", paths)))
         return self.later(place, r.union, values, "|") if len(values) > 1 else values[0]
 
-    def _call(self, node: Node) -> Value | _Path:
+    def _call(self, node: Node) -> Value | Literal:
         arguments = [*map(self._bound, node.operands)]
         forms = self.functions.get(node.value, {})
         if len(arguments) not in forms:
@@ -347,53 +334,9 @@ class Environment(Scope):
         with self.files.including(name, node.place) as source:
             return self.expression(source, 0, "end", self._definition)[0]
 
-    def _bare_symbol(self, node: Node) -> int:
-        """Return the label of a name that has no definition, and doubt it if it seems a slip."""
-        name, place = node.value, node.place
-        if name == "0":
-            return 0
-        if name in _FOMA_SIGNS and name not in self._doubted:
-            self._doubted.add(name)
-            is_target = place.source.text[max(place.start - 9, 0) : place.start].rstrip()
-            meant = "0" if name == "∅" and is_target.endswith((">", ">)", "→", ":")) else None
-            advice = "the empty string, write 0" if meant else f"foma's, write {_FOMA_SIGNS[name]}"
-            place.warn(f"{name} is a plain symbol here; for {advice}")
-        if name in self.symbols:
-            return self.symbols.label(name)
-        if name in self.functions:
-            message = f"{name} is a function, so arguments must follow it"
-            self.faults.slip(place, message, "It is read as one symbol")
-        elif space := next(filter(str.isspace, name), None):
-            called = unicodedata.name(space, "a control character").lower()
-            self._bare_symbols.warn(
-                place, f"{name!r} is one symbol, as in foma; the {called} is no blank"
-            )
-        elif any(not unicodedata.combining(c) for c in name[1:]):
-            known = [*self._arguments, *self.definitions, *self.functions]
-            if advice := suggestion(name, known, "", slip=True):
-                self.faults.slip(
-                    place, f"{name!r} is not defined{advice}", "It is read as one symbol"
-                )
-                return self.symbols.label(name) if self.settings.keep_going else 0
-            shown = name if len(name) <= 50 else f"{name[:49]}…"
-            self._bare_symbols.warn(
-                place,
-                f'{shown!r} is not defined, so it is one symbol; write "{shown}" if that is meant, '
-                f"or {{{shown}}} for its characters",
-            )
-        return self.symbols.label(name)
-
 
 def _as_in_foma(make: Callable[..., Relation], *operands: Relation) -> Relation:
     return make(*flags.matching_flags(operands))
-
-
-def _path(labels: Sequence[int]) -> _Path:
-    return tuple([(label, label) for label in labels if label])
-
-
-def _is_string(bound: Value | _Path) -> TypeGuard[_Path]:
-    return isinstance(bound, tuple) and all(x == y for x, y in bound)
 
 
 def _copies(node: Node) -> int:
