@@ -96,7 +96,7 @@ MACHINES = {
     "drawing": refused("draw m.fst -o out.dot", "300", m_fst=lambda: remembering(400)),
     "drawing, large": refused("draw m.fst -o out.dot", "300", m_fst=lambda: remembering(50_000)),
     "folding": refused("draw m.fst -o out.dot", "too large", m_fst=lambda: word(2000)).lowered(
-        "fst.folding.MAX_WORK", 5000
+        "fst.inspection.folding.MAX_WORK", 5000
     ),
     "random path": refused("sample m.fst", "10,000", m_fst=lambda: word(10_000)).lowered(
         "fst.inspection.sampling.MAX_STEPS", 10_000

@@ -67,7 +67,7 @@ class Graph:
         """How many arcs have one of some labels, which are in order, on a side."""
 
     def changed_high_labels(self) -> list[tuple[int, int]]:
-        """The pairs of two different labels below 256 of which one is not ASCII, in order."""
+        """The pairs of two different labels of which one is from 128 to 255; a higher one is 1."""
 
     def has_utf8_sequence(self, output: bool) -> bool:
         """Whether any path has a UTF-8 lead byte and then all of its continuation bytes."""

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 @click.argument("texts", nargs=-1, required=True, metavar="[SOURCE...] TEXT [SURFACE]")
 @click.option("-i", "--inverse", is_flag=True, help="Go from the last rule to the first.")
 @click.option("--resolve", is_flag=True, help="Let the more specific of two left arrows win.")
+@click.option("--keep-going", is_flag=True, help="Only warn of the slips that foma lets pass.")
 @click.option("--name", help="The definition, variable or export to follow.")
 @click.option("--limit", type=COUNT, default=10, show_default=True, help="Strings for each rule.")
 @click.option("--changes", is_flag=True, help="Leave out the rules that change nothing.")
@@ -40,6 +41,7 @@ def trace(
     texts: tuple[str, ...],
     inverse: bool,
     resolve: bool,
+    keep_going: bool,
     name: str | None,
     limit: int,
     changes: bool,
@@ -67,7 +69,14 @@ def trace(
         _show_pair(found, as_json)
         return
     steps = tracing.trace(
-        sources, text, name=name, limit=limit, encoding=encoding, inverse=inverse, resolve=resolve
+        sources,
+        text,
+        name=name,
+        limit=limit,
+        encoding=encoding,
+        inverse=inverse,
+        resolve=resolve,
+        keep_going=keep_going,
     )
     rejected = not steps[-1].outputs
     before = [[(text, 0.0)], *(step.outputs for step in steps)]

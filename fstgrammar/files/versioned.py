@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from fstgrammar.errors import FormatError
+from fstgrammar.errors import FormatError, FstGrammarError
 
 _Model = TypeVar("_Model")
 _FAULTS = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
@@ -48,6 +48,8 @@ class JsonFormat:
                 )
             else:
                 message = self._unreadable(content)
+        except FstGrammarError as error:
+            message = f"the model is damaged: {error.message}"
         except _FAULTS:
             message = self._unreadable(content)
         raise FormatError(message, path=path)

@@ -18,9 +18,9 @@ def doubt_context(context: object, side: str) -> None:
 
 
 def doubt_choices(choices: Sequence[object]) -> None:
-    """A choice of one string is no choice, unless it is there to keep Pynini from its brackets."""
+    """One string of distinct characters looks like a class. Brackets are a reason to wrap it."""
     word = choices[0] if len(choices) == 1 else None
-    if isinstance(word, str) and re.fullmatch(r"[^][\\]{2,}", word):
+    if isinstance(word, str) and re.fullmatch(r"[^][\\]{3,}", word) and len({*word}) == len(word):
         _warn(f"any_of({word!r}) is one string; for any of its characters, write any_of(*{word!r})")
 
 

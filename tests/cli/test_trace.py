@@ -120,3 +120,9 @@ def test_an_inverse_trace_gives_the_position_of_a_rejection(fstc, source):
         "no path reads 't' at position 2, after 'ko'\n"
         + "by then it has written co\n" * (source == "s.xfst"),
     )
+
+
+def test_a_script_that_only_defines_and_has_a_slip(fstc):
+    Path("s.xfst").write_text("define Voice s -> z;\ndefine All Voice .o. z -> Vioce;")
+    assert "Did you mean 'Voice'" in fstc("trace s.xfst as --name All").err
+    assert fstc("trace s.xfst as --name All --keep-going").out.split()[-1] == "aVioce"

@@ -50,7 +50,7 @@ def test_diff_finds_the_shortest_input_of_brute_force(arc_type, plus):
 
 
 def test_diff_counts_characters_and_only_valid_text():
-    assert diff(any_of("ab", "日"), any_of("xyz")).input == "日"
+    assert diff(any_of("ab", "日"), "xyz").input == "日"
     every_byte = machine([(0, byte, byte, 0, 0) for byte in range(1, 256)], {0: 0})
     assert diff(every_byte, any_char().star) is None
     found = diff(rule("a", "b", left=any_char() + any_char()), rule("a", "b", left=any_char()))

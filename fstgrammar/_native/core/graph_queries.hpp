@@ -26,14 +26,16 @@ inline size_t count_labels(const Graph& graph, const std::vector<Label>& labels,
   });
 }
 
-// The pairs of two different labels below 256 of which one is not ASCII, in order.
+// The pairs of two different labels of which one is from 128 to 255, in order. A higher label
+// counts as 1.
 inline std::vector<std::pair<Label, Label>> changed_high_labels(const Graph& graph) {
   std::vector<bool> seen(1 << 16);
   std::vector<std::pair<Label, Label>> pairs;
   for (const Arc& arc : graph.arcs) {
-    if (arc.input == arc.output || (arc.input | arc.output) >> 7 != 1) continue;
-    if (!seen[arc.input << 8 | arc.output]) pairs.emplace_back(arc.input, arc.output);
-    seen[arc.input << 8 | arc.output] = true;
+    const Label input = arc.input > 255 ? 1 : arc.input, output = arc.output > 255 ? 1 : arc.output;
+    if (input == output || (input | output) < 128) continue;
+    if (!seen[input << 8 | output]) pairs.emplace_back(input, output);
+    seen[input << 8 | output] = true;
   }
   std::sort(pairs.begin(), pairs.end());
   return pairs;

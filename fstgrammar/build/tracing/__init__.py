@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from fstgrammar.build.incremental.schedule import build_project
@@ -42,6 +43,7 @@ def trace(
     encoding: str | None = None,
     inverse: bool = False,
     resolve: bool = False,
+    keep_going: bool = False,
 ) -> list[TraceStep]:
     """Return the best `limit` strings after each rule of a cascade, up to one that rejects.
 
@@ -51,7 +53,7 @@ def trace(
             the current folder.
         name: the definition, variable or export to follow, in place of the source's result.
         inverse: go from the last rule to the first, as in analysis.
-        resolve: as for `fstc build`.
+        resolve, keep_going: as for `fstc build`.
 
     Raises:
         InputError: the source cannot be compiled, or has no such name.
@@ -61,7 +63,8 @@ def trace(
     last, symbols = sources[-1] if sources else "", Symbols()
     suffix = source_suffix(os.fspath(last))
     if suffix in TWO_LEVEL or (suffix in NOTATIONS and not is_machine_file(last)):
-        stages = _notation_stages(sources, name, symbols, encoding, Settings(resolve=resolve))
+        settings = Settings(resolve=resolve, keep_going=keep_going)
+        stages = _notation_stages(sources, name, symbols, encoding, settings)
         steps = through_symbols(stages, symbols, text, limit, inverse)
     elif len(sources) != 1:
         raise InputError("give one source, or lexc files and two-level rules")
@@ -126,7 +129,7 @@ def _notation_stages(
         grammar = TwoLevelGrammar(Source.read(last, encoding), settings)
         stages = _notation_stages(lexicon, name, symbols, encoding, settings) if lexicon else []
         return [*stages, _rules(Path(last).name, last, grammar)]
-    environment = Environment(settings)
+    environment = Environment(settings if name is None else replace(settings, export=[name]))
     environment.symbols = symbols
     value = evaluate_files(sources, environment, encoding)
     if name is not None:

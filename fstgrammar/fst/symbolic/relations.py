@@ -22,8 +22,7 @@ from fstgrammar.errors import LimitError
 from fstgrammar.fst.algorithms import budgets
 from fstgrammar.fst.algorithms.operands import is_acceptor
 from fstgrammar.fst.arrays import assemble, linear, relabeled, reweighted
-from fstgrammar.fst.automata import avoiding, optimized, sequence
-from fstgrammar.fst.automata import too_large as too_large
+from fstgrammar.fst.automata import avoiding, optimized, sequence, too_large
 from fstgrammar.fst.symbolic.alphabet import IDENTITY, UNKNOWN
 from fstgrammar.fst.symbolic.numbering import BOUNDARY, FIRST_FLAG, MARK
 

@@ -19,6 +19,7 @@ from fstgrammar._native.rules import ClassAutomaton, Keep
 from fstgrammar.errors import FormatError, LimitError
 from fstgrammar.fst.algorithms import budgets
 from fstgrammar.fst.arrays import arcs_of, linear, relabeled
+from fstgrammar.fst.automata import too_large
 from fstgrammar.fst.labels import used_labels
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.symbolic import numbering, relations
@@ -175,7 +176,7 @@ class RuleSet:
                 lambda states: tell("applying rules", states),
             )
         except LimitError:
-            raise relations.too_large() from None
+            raise too_large() from None
         result = relations.reduced(graph, lexicon.sigma)
         if result.is_open:
             return result

@@ -91,7 +91,7 @@ def test_precedence_and_corners(expression, text, expected):
         ("a::1 & a::2", "a", {"a": 3}),
         ("[a::1]* - a", "aa", {"aa": 2}),
         ("a::1 .P. ?::2", "é", {"é": 2}),
-        ("$[a::1]", "ba", {"ba": 0}),
+        ("$[a::1]", "ba", {"ba": 1}),
         ("$.[a::1]", "ba", {"ba": 1}),
         ("$?[a::3]", "ba", {"ba": 3}),
         ("$::2[a | a a]", "abaa", {"abaa": 6}),

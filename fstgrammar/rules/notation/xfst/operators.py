@@ -47,7 +47,7 @@ def weighted_containment(relation: Relation, weight: float) -> Relation:
 PREFIXES: dict[str, Callable[[Relation], Relation]] = {
     "~": r.complement,
     "\\": lambda a: r.subtract(ANY, a),
-    "$": lambda a: r.contains(_unweighted(a)),
+    "$": r.contains,
     "$?": lambda a: r.union(_contains_one(a), r.complement(r.contains(a))),
     "$.": _contains_one,
     "dotted": lambda a: a,
