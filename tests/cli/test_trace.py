@@ -46,7 +46,7 @@ def test_the_rule_that_rejects_is_the_last(fstc):
         run = fstc("trace g.xfst --changes", text)
         assert (run.status, " ".join(run.out.splitlines()[-1].split())) == (1, f"{last} * REJECTED")
     assert [step.outputs for step in trace("g.xfst", "x^s", name="Spelling")][-1] == [("xes", 0)]
-    assert "among: Lexicon" in fstc("trace g.xfst a --name Nope").err
+    assert "among Lexicon" in fstc("trace g.xfst a --name Nope").err
 
 
 def test_a_python_cascade(fstc):
