@@ -41,6 +41,10 @@ foreach(owner IN ITEMS core search algorithms parsing ngram rules learning)
   else()
     target_compile_options(${owner} PRIVATE -ffp-contract=off ${diagnostics})
   endif()
+  # These follow pointers more than they loop over numbers, so -O3 only lengthens their build.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND owner MATCHES "core|algorithms|rules")
+    target_compile_options(${owner} PRIVATE $<$<CONFIG:Release>:-O2>)
+  endif()
   # A precompiled header is shared only among modules with the same definitions.
   set_target_properties(${owner} PROPERTIES DEFINE_SYMBOL "")
   if(owner STREQUAL "core")
@@ -54,6 +58,9 @@ endforeach()
 # nanobind's own sources compile in half the time as one file.
 if(TARGET nanobind-static)
   set_target_properties(nanobind-static PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    target_compile_options(nanobind-static PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
 endif()
 
 # The ready projects, for `fstc init --example`. An editable install finds them in the checkout.

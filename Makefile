@@ -14,8 +14,11 @@ install: .venv/installed .venv/development
 # Pip leaves out the bytecode, most of which would never be read. Python makes what it imports.
 INSTALL := $(BIN)/pip install --quiet --no-compile
 
+# A pip that is at hand installs the environment's own in a third of the time that venv takes.
 .venv/made:
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	test -x $(BIN)/pip || { $(PYTHON) -m venv --without-pip .venv \
+		&& $(PYTHON) -m pip --python $(BIN)/python install --quiet --no-compile pip 2> /dev/null; } \
+		|| $(PYTHON) -m venv .venv
 	touch $@
 
 .venv/tools: pyproject.toml | .venv/made
