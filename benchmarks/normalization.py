@@ -5,18 +5,21 @@ It needs those three packages. NeMo's grammars are built once, in the folder of 
 
 import argparse
 import logging
+import string
 from functools import cache
 from importlib import import_module
 from importlib.metadata import distribution
 from pathlib import Path
 
+import numpy as np
 import pynini
-import pywrapfst
 from harness import OUT, data_file, medians, print_table, record, timed
 
 import fstgrammar
+from fstgrammar._native.core import Graph
 from fstgrammar.files.text import read_lines
 from fstgrammar.fst.bridge import to_pynini
+from fstgrammar.fst.machine import Machine
 from fstgrammar.normalization import Normalizer, pack
 
 WETEXT = Path(distribution("WeTextProcessing").locate_file(""))
@@ -75,12 +78,26 @@ def agreements(sentences, more):
     yield agreement("WeTextProcessing, running text", *wetextprocessing("en-tn")[:2], sentences)
 
 
+def restricted(graph, characters):
+    """Drop the arcs that no text of some bytes can take. The others keep their order."""
+    kept = np.isin(graph.inputs, [0, *characters])
+    columns = graph.sources, graph.inputs, graph.outputs, graph.weights, graph.targets
+    part = Graph.from_arrays(graph.start, graph.finals, *(column[kept] for column in columns))
+    return to_pynini(Machine(part.trimmed()))
+
+
 def taggings(title, machines, corpus):
-    """pywrapfst composes as Pynini does, but without first copying the machine."""
+    """A text's lattice is the same in the part of the tagger for its characters, and is quicker."""
     tagger = next(iter(machines.values()))
-    fst = to_pynini(tagger).set_input_symbols(None)
-    lattices = (pywrapfst.compose(pynini.accep(pynini.escape(x)), fst) for x in corpus)
-    expected = [pynini.Fst.from_pywrapfst(pywrapfst.shortestpath(x)).string() for x in lattices]
+    usual = frozenset(f"{string.ascii_letters} ,.".encode())
+    part = cache(lambda others: restricted(tagger.graph, usual | others))
+    expected = {}
+    for text in sorted(corpus, key=lambda text: sorted({*text.encode()} - usual)):
+        if part.cache_info().currsize > 20:
+            part.cache_clear()
+        lattice = pynini.escape(text) @ part(frozenset(text.encode()) - usual)
+        expected[text] = pynini.shortestpath(lattice).string()
+    expected = [expected[text] for text in corpus]
     found = (fstgrammar.Transducer(tagger, ties=x).batch(corpus) for x in ("openfst", "ordered"))
     return title, *(sum(a != b for a, b in zip(x, expected, strict=True)) for x in found)
 

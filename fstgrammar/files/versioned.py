@@ -49,7 +49,7 @@ class JsonFormat:
             else:
                 message = self._unreadable(content)
         except FstGrammarError as error:
-            message = f"the model is damaged: {error.message}"
+            message = f"the model is truncated or damaged: {error.message}"
         except _FAULTS:
             message = self._unreadable(content)
         raise FormatError(message, path=path)

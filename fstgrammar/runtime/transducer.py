@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import pairwise
 from typing import Literal, NamedTuple, get_args, overload
 
 from fstgrammar._native import search
@@ -35,6 +34,7 @@ from fstgrammar.fst.metadata import is_model_table
 from fstgrammar.fst.pushdown import is_pushdown
 from fstgrammar.fst.symbolic.alphabet import flag_rows, flags_of, is_symbolic, names_of
 from fstgrammar.runtime.alignment import pieces, whole_characters
+from fstgrammar.runtime.cascades import bytes_between, check_joints, check_pushdown, sums_paths
 from fstgrammar.runtime.pushdown import PushdownEngine
 from fstgrammar.runtime.results import Piece, Result, Results
 from fstgrammar.threads import thread_count
@@ -109,19 +109,19 @@ class Transducer:
         self._machines = [as_machine(m) for m in machines]
         self._is_pushdown = any(map(is_pushdown, self._machines))
         if self._is_pushdown:
-            _check_pushdown(self._machines, sum_paths)
+            check_pushdown(self._machines, sum_paths)
         self._is_symbolic = any(map(is_symbolic, self._machines))
         if self._is_symbolic:
-            sides = _bytes_between(self._machines)
+            sides = bytes_between(self._machines)
         else:
             plain = [Machine(self._machines[0].graph)] if self._is_pushdown else self._machines
             sides = alphabets(plain, labels, separator)
-        _check_joints(sides)
+        check_joints(sides)
         if labels is None and not self._is_symbolic and sides[0][0].kind == "byte":
             warn_of_code_points(self._machines[0])
         self._generated = generated_names(generated, self._machines)
         self._sides = sides[0][0], sides[-1][1]
-        self._sum_paths = _sums_paths(self._machines) if sum_paths is None else sum_paths
+        self._sum_paths = sums_paths(self._machines) if sum_paths is None else sum_paths
         is_trained = is_model_table(self._machines[0].input_symbols)
         self._guided = is_trained if guided is None else guided
         self._ties = ties
@@ -337,17 +337,6 @@ def with_tail(transducer: Transducer, tail: Graph) -> Transducer:
     return result
 
 
-def _bytes_between(machines: Sequence[Machine]) -> list[tuple[Alphabet, Alphabet]]:
-    """A symbol machine cuts text by itself, so it takes and hands on bytes."""
-    plain = [machine for machine in machines if not is_symbolic(machine)]
-    if any(side.kind != "byte" for sides in alphabets(plain) for side in sides):
-        raise InputError(
-            "in a cascade with a machine of foma or HFST, the others must be over bytes; "
-            "convert them with `fstc convert --labels byte`"
-        )
-    return [(Alphabet(), Alphabet())] * len(machines)
-
-
 def _symbol_alphabet(machine: Machine) -> search.SymbolAlphabet | None:
     if not is_symbolic(machine):
         return None
@@ -365,16 +354,6 @@ def _codec(side: Alphabet, generated: Mapping[int, str]) -> TextCodec:
     return TextCodec.of_symbols(names, side.separator)
 
 
-def _check_pushdown(machines: Sequence[Machine], sum_paths: bool | None) -> None:
-    if len(machines) > 1:
-        raise InputError(
-            "a pushdown transducer cannot be part of a cascade; apply it alone, and choose it "
-            "from an archive with --key"
-        )
-    if sum_paths:
-        raise InputError("the paths of a pushdown transducer cannot be summed")
-
-
 def _check_ties(ties: str, machines: Sequence[Machine], sum_paths: bool) -> None:
     if ties not in get_args(Ties):
         raise InputError(f"ties must be one of {', '.join(get_args(Ties))}, not {ties!r}")
@@ -383,30 +362,6 @@ def _check_ties(ties: str, machines: Sequence[Machine], sum_paths: bool) -> None
             "OpenFst's ties are those of the best path through plain machines; they cannot be had "
             "with summed paths, a pushdown transducer, or a machine of foma or HFST"
         )
-
-
-def _check_joints(sides: Sequence[tuple[Alphabet, Alphabet]]) -> None:
-    for number, ((_, written), (read, _)) in enumerate(pairwise(sides), start=1):
-        if written.table is None or read.table is None:
-            continue  # As in OpenFst, labels without a table are taken to agree.
-        labels = {name: label for label, name in read.table.symbols.items()}
-        for label, name in written.table.symbols.items():
-            other = read.table.symbols.get(label, name)
-            if label and (other != name or labels.get(name, label) != label):
-                raise InputError(
-                    f"machines {number} and {number + 1} of the cascade disagree on the label of "
-                    f"{name!r}; build them with one symbol table"
-                )
-
-
-def _sums_paths(machines: Sequence[Machine]) -> bool:
-    answers = {machine.semiring != "tropical" for machine in machines}
-    if len(answers) > 1:
-        raise InputError(
-            "the cascade mixes the tropical and log semirings; convert them to one, or say with "
-            "sum_paths whether an output costs the sum of its paths or the best one"
-        )
-    return answers.pop()
 
 
 def _count(name: str, value: int) -> int:
