@@ -70,7 +70,7 @@ def agreements(sentences, more):
     for name in ("en-tn", "en-itn", "de-itn"):
         rows = read_lines(data_file(f"normalization/nemo-{name}.tsv.gz"))
         yield agreement(f"NeMo {name}", *nemo(name), [row.split("\t")[0] for row in rows])
-    for name in ("en-tn", "zh-tn", "zh-itn"):
+    for name in ("en-tn", "en-itn", "zh-tn", "zh-itn"):
         yield agreement(f"WeTextProcessing {name}", *wetextprocessing(name))
     for name, path in more:
         yield agreement(f"NeMo {name}", *nemo(name), read_lines(path))
