@@ -118,14 +118,15 @@ def _print(
     normalizer: Normalizer, texts: list[str], nbest: int | None, as_json: bool, threads: int
 ) -> list[str]:
     """Print the results of some texts, and return those that are rejected."""
-    outputs = normalizer.batch(texts, threads=threads)
     others = [normalizer.nbest(text, nbest) for text in texts] if nbest else []
     if as_json:
         records = [{"input": text, **normalizer.analyze(text).record()} for text in texts]
         for record, some in zip(records, others, strict=False):
             record["outputs"] = [{"output": x, "cost": cost_number(cost)} for x, cost in some]
         print_json(records)
-    elif nbest:
+        return [text for text, record in zip(texts, records, strict=True) if record["rejected"]]
+    outputs = normalizer.batch(texts, threads=threads)
+    if nbest:
         pairs = zip(texts, others, strict=True)
         print_lines(f"{text}\t{x}\t{cost_text(cost)}" for text, some in pairs for x, cost in some)
     else:
