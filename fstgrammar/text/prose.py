@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from fstgrammar.text.characters import HYPHENS, JOINERS, Kinds
+from fstgrammar.text.letters import Letters
 from fstgrammar.text.words import LONGEST_WORD
 
 _CHUNK = re.compile(r"\S+")
@@ -21,9 +22,15 @@ _WORD = re.compile(r"[a9]+(?:['?]+[a9]+)*")
 
 
 class Scanner:
-    """Finds the words of prose. `misread` has the signs that may stand for a letter in one."""
+    """Finds the words of prose, perhaps by a model's own letters and words.
 
-    def __init__(self, misread: str) -> None:
+    `misread` has the signs that may stand for a letter in a word.
+    """
+
+    def __init__(
+        self, misread: str, letters: Letters | None = None, is_known: Callable[[str], bool] = bool
+    ) -> None:
+        self._letters, self._is_known = letters, is_known
         self._misread = frozenset(misread)
         self._classes = Kinds({"?": "".join(c for c in misread if not c.isalnum()), "'": JOINERS})
 
@@ -32,6 +39,8 @@ class Scanner:
         text = _MARKUP.sub(lambda match: "_" * len(match[0]), text)
         text = _DASH.sub(lambda match: "—" * len(match[0]), text)
         classes = text.translate(self._classes)
+        if self._letters:
+            classes = self._letters.marked(text, classes, self._is_known)
         for chunk in _CHUNK.finditer(text):
             if chunk[0].isalpha():
                 if 1 < len(chunk[0]) <= LONGEST_WORD:

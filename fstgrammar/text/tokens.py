@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from fstgrammar.text.characters import HYPHENS, JOINERS, Kinds
+from fstgrammar.text.letters import Letters
 
 _KINDS = Kinds({"-": f"{HYPHENS}{JOINERS}·", ".": ".,:"})
 _TOKEN = re.compile(r"9+(?:\.9+)+|[a9]+(?:-[a9]+)*|Uu*|[^ ]")
@@ -28,13 +29,17 @@ class Span(NamedTuple):
     """Whether a capital there says nothing of the word."""
 
 
-def spans(text: str) -> Iterator[Span]:
-    """Yield the tokens of a text.
+def spans(
+    text: str, letters: Letters | None = None, is_known: Callable[[str], bool] = bool
+) -> Iterator[Span]:
+    """Yield the tokens of a text, perhaps by a model's own letters and words.
 
     A sentence ends at a blank line, and at `!` or `?`. It ends at a full stop or a line break too,
     unless a small letter follows.
     """
     classes = text.translate(_KINDS)
+    if letters:
+        classes = letters.marked(text, classes, is_known)
     if "@" in text or "://" in text or "www." in text:
         marked = list(classes)
         for address in _ADDRESS.finditer(text):

@@ -30,7 +30,6 @@ from fstgrammar.paradigms.results import (
 )
 from fstgrammar.paradigms.tables.table import tidy
 from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK
-from fstgrammar.text import capitals, tokens
 
 _KNOWN = frozenset({ATTESTED, LEXICON, TIERS[0]})
 
@@ -101,12 +100,13 @@ class Analyzer:
     def analyze_text(self, text: str, nbest: int | None = None) -> list[Token]:
         """Return the tokens of running text.
 
+        Signs that the model's words have, such as `'` or `:`, belong to a word.
         A word with a capital at the start of a sentence, or all in capitals, is also tried in small
         letters. Numbers and punctuation are never guessed at: they get a tag for their shape.
         """
         _check([text], nbest)
-        spans = list(tokens.spans(text))
-        options = [capitals.spellings(text[s.start : s.end], s.may_have_capital) for s in spans]
+        spans = list(self._cutter.spans(text))
+        options = [self._cutter.spellings(text[s.start : s.end], s.may_have_capital) for s in spans]
         words = list(dict.fromkeys(word for some in options for word in some))
         try:
             found = dict(zip(words, self.batch(words, nbest), strict=True))
@@ -179,7 +179,7 @@ class Analyzer:
 
     def _explain_token(self, token: Token, nbest: int | None) -> list[Derivation]:
         own = {(analysis.lemma, analysis.tags) for analysis in token.analyses}
-        spellings = capitals.spellings(token.word, may_have_capital=True)
+        spellings = self._cutter.spellings(token.word, may_have_capital=True)
         found = [
             d
             for word in spellings

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 from unicodedata import normalize
 
 from fstgrammar.paradigms.results import Reading
-from fstgrammar.text.capitals import lowered
-from fstgrammar.text.characters import Kinds
-from fstgrammar.text.tokens import spans
+from fstgrammar.text.capitals import lowered, rare_spellings, spellings
+from fstgrammar.text.characters import HYPHENS, Kinds
+from fstgrammar.text.letters import Letters
+from fstgrammar.text.tokens import Span, spans
 
 MAX_SPELLINGS = 64
 """Of one stretch of text, with its capitals kept or not."""
@@ -28,6 +31,13 @@ class Forms(Protocol):
     @property
     def has_wildcards(self) -> bool:
         """Whether a form that it lists may have any character."""
+
+    @property
+    def letters(self) -> Letters:
+        """The signs that its words have."""
+
+    def knows(self, form: str) -> bool:
+        """Return whether it lists a form."""
 
     def may_begin(self, text: str) -> bool:
         """Return whether a form may begin with a text. It is never wrongly false."""
@@ -70,11 +80,28 @@ class Cutter:
 
     def __init__(self, analyzers: Sequence[Forms]) -> None:
         self._analyzers = analyzers
+        # The last is the one that guesses, and so must know where an unknown word ends.
+        signs = "".join(sorted({c for analyzer in analyzers for c in analyzer.letters.signs}))
+        self.letters = replace(analyzers[-1].letters, signs=signs)
+        # A form that is listed is found whatever its signs, so only the usual ones join pieces.
+        usual = {*self.letters.first, *self.letters.inner, *self.letters.last}
+        self._usual = replace(self.letters, signs="".join(sorted(usual - set(HYPHENS))))
+        self._knows = lru_cache(maxsize=1 << 16)(self._is_known)
         self._forget()
+
+    def spans(self, text: str) -> Iterator[Span]:
+        """Yield the tokens of a text, by the analyzers' own letters."""
+        return spans(text, self.letters, self._knows)
+
+    def spellings(self, word: str, may_have_capital: bool) -> list[str]:
+        """Return a word, and then what it might be without its capitals."""
+        dotless = self.letters.dotless
+        rare = filter(self._is_listed, rare_spellings(word, dotless))
+        return [*spellings(word, may_have_capital, dotless), *rare]
 
     def cohorts(self, text: str) -> Iterator[Cohort]:
         """Yield all of a text but its spaces."""
-        kinds = text.translate(_KINDS)
+        kinds = self._usual.marked(text, text.translate(_KINDS), self._knows)
         ends = [match.end() for match in _PIECE.finditer(kinds)]
         starts = [0, *ends]
         pieces = [text[start:end] for start, end in zip(starts, ends, strict=False)]
@@ -82,7 +109,8 @@ class Cutter:
 
         def token_end(start: int) -> int:
             if not token_ends:
-                token_ends.update((at, s.end) for s in spans(text) for at in range(s.start, s.end))
+                found = self.spans(text)
+                token_ends.update((at, s.end) for s in found for at in range(s.start, s.end))
             return token_ends.get(start, start + 1)
 
         first = 0
@@ -117,6 +145,12 @@ class Cutter:
             yield Cohort(start, ends[last], readings, "a" in shape or "9" in shape, is_guess)
             first = last + 1
 
+    def _is_known(self, word: str) -> bool:
+        return any(map(self._is_listed, self.spellings(word, may_have_capital=True)))
+
+    def _is_listed(self, form: str) -> bool:
+        return any(analyzer.knows(normalize("NFC", form)) for analyzer in self._analyzers)
+
     def _forget(self) -> None:
         self._root, self._remembered = _Stretch([""]), 0
         self._guessed: dict[str, Sequence[Reading]] = {}
@@ -127,28 +161,29 @@ class Cutter:
             is_hopeless = (
                 stretch is not self._root and piece[1:] and not self._after(stretch, piece[0])
             )
-            spellings = () if is_hopeless else self._spelled(stretch.spellings, piece)
-            stretch.followers[piece] = _Stretch(spellings) if spellings else None
+            begun = () if is_hopeless else self._spelled(stretch.spellings, piece)
+            stretch.followers[piece] = _Stretch(begun) if begun else None
             self._remembered += 1
         return stretch.followers[piece]
 
-    def _spelled(self, spellings: Sequence[str], piece: str) -> Sequence[str]:
+    def _spelled(self, begun: Sequence[str], piece: str) -> Sequence[str]:
         """Return the ways that some form may begin, each with one more piece."""
         if len(piece) > _LONGEST_PIECE:
             return ()
         found: list[str] = []
         for written in dict.fromkeys([piece, normalize("NFC", piece), normalize("NFD", piece)]):
-            some, done = list(spellings), 0
+            some, done = list(begun), 0
             capitals = (
                 () if written.islower() else (i for i, c in enumerate(written) if c.isupper())
             )
             for at in capitals:
-                letters = dict.fromkeys([written[at], *lowered(written[at])])
+                letters = dict.fromkeys([written[at], *lowered(written[at], self.letters.dotless)])
                 some = [s + written[done:at] + letter for s in some for letter in letters]
                 some, done = self._begun(some) if len(some) > 2 else some, at + 1
             if found := self._begun([s + written[done:] for s in some]):
                 break
-        return found
+        rare = rare_spellings(piece, self.letters.dotless)
+        return found + self._begun([s + written for s in begun for written in rare])
 
     def _begun(self, texts: Sequence[str]) -> list[str]:
         first, *rest = self._analyzers

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import unicodedata
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -17,8 +19,11 @@ from fstgrammar.paradigms.tables.table import tidy
 from fstgrammar.paradigms.tables.tags import split_tags
 from fstgrammar.runtime.transducer import Transducer
 from fstgrammar.text.capitals import spellings
+from fstgrammar.text.letters import Letters
 
 MAX_TIES = 100_000
+_SAMPLE = 10_000
+"""So many forms tell which signs are usual."""
 
 
 class Learned:
@@ -68,11 +73,25 @@ class Learned:
         return at < len(forms) and forms[at].startswith(text)
 
     def readings(self, form: str) -> list[Reading]:
+        return self._readings(form) if self.knows(form) else []
+
+    def knows(self, form: str) -> bool:
         at = bisect_left(self._forms, form)
-        return self._readings(form) if self._forms[at : at + 1] == [form] else []
+        return self._forms[at : at + 1] == [form]
+
+    @cached_property
+    def letters(self) -> Letters:
+        paradigms = self.model.paradigms
+        step = max(sum(len(p.words) * len(p.forms) for p in paradigms) // _SAMPLE, 1)
+        words = [(p, word) for p in paradigms for word in p.words][::step]
+        sample = Letters.of({form for p, word in words for form, _ in p.table(word).forms})
+        pieces = (part for p in paradigms for part in (*p.words, *(form for form, _ in p.forms)))
+        characters = Counter(set("".join(map("".join, pieces))))
+        return replace(sample, signs=Letters.of_alphabet(characters).signs)
 
     def guesses(self, word: str) -> list[Reading]:
-        found = [r for text in spellings(word, may_have_capital=True) for r in self._readings(text)]
+        texts = spellings(word, True, self.letters.dotless)
+        found = [reading for text in texts for reading in self._readings(text)]
         least = min((reading.cost for reading in found), default=0)
         return [reading for reading in found if reading.cost == least]
 

@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 import unicodedata
 import warnings
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 from fstgrammar._native.core import Graph
@@ -28,11 +30,14 @@ from fstgrammar.paradigms.results import LEXICON, Analysis, Inflection, Reading
 from fstgrammar.paradigms.tables.tags import part_of_speech, select_cells, split_tags
 from fstgrammar.runtime.results import Result
 from fstgrammar.runtime.transducer import Transducer, readable, with_tail
+from fstgrammar.text.letters import Letters
 
 MAX_RESULTS = 10_000
 """A lexicon with a loop may have no end of analyses, or of forms."""
 
 _LAST_LEAD_BYTE = 0xF4
+_MODIFIERS = "’‘´·°"
+"""Signs beyond ASCII that some languages write as letters."""
 _MARKS = ("\t", "+", "<", "[")
 _LEMMA = re.compile(r".(?:[^+<\[]|\+(?=\+))*", re.DOTALL)  # As in C+++N.
 _TAG = re.compile(r"[^+<>\[\]]+")
@@ -89,6 +94,22 @@ class Lexical:
 
     def guesses(self, word: str) -> list[Reading]:
         return []
+
+    def knows(self, form: str) -> bool:
+        return not self.has_wildcards and bool(self._transducer.nbest(form, 1))
+
+    @cached_property
+    def letters(self) -> Letters:
+        graph = (machine := self._machines[-1 if self._generates else 0]).graph
+        side = alphabets([machine], separator="")[0][self._generates]
+        labels = {side.name(label): label for label in graph.labels(self._generates)}
+        if side.kind == "byte":  # Its characters beyond ASCII are not on single arcs.
+            signs = Counter(c for c in labels if len(c) == 1 and c.isascii()) + Counter(_MODIFIERS)
+            return replace(Letters.of_alphabet(signs), dotless=None)
+        uses = Counter(name for name in labels if len(name) == 1)
+        for letter in (letter for letter in "ıi" if letter in labels):
+            uses[letter] = graph.count_labels([labels[letter]], self._generates)
+        return Letters.of_alphabet(uses)
 
     @cached_property
     def has_wildcards(self) -> bool:
