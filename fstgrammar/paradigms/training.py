@@ -3,27 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from fstgrammar.errors import InputError
 from fstgrammar.files.streams import StrPath
-from fstgrammar.files.tables import TableOptions
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import with_metadata
 from fstgrammar.paradigms.models.compilation import compile_analyzer
 from fstgrammar.paradigms.models.model import FORMAT_VERSION, KIND, Model, ModelName, Settings
 from fstgrammar.paradigms.models.tuning import grid_search
 from fstgrammar.paradigms.paradigm import Paradigm, extract, merge_identical
-from fstgrammar.paradigms.tables.reading import (
-    Source,
-    Sources,
-    each_source,
-    read_file,
-    read_tables,
-    table_blocks,
-)
-from fstgrammar.paradigms.tables.table import Row, Table, gather
+from fstgrammar.paradigms.tables.reading import Source, Sources, read_material, read_tables
+from fstgrammar.paradigms.tables.table import Table
 
 if TYPE_CHECKING:
     import pynini
@@ -81,21 +72,8 @@ def learn_paradigms(
     sources: Material, *, wide: bool | None = None, **options: Any
 ) -> list[Paradigm]:
     """Return the paradigms of what `train` takes, those with most words first."""
-    settled = TableOptions(**options)
-    given: list[Paradigm] = []
-    blocks: list[list[Row]] = []
-    tables: list[Source] = []
-    for source in each_source(sources):
-        if isinstance(source, Paradigm):
-            given.append(source)
-        elif not isinstance(source, str | PathLike):
-            tables.append(source)
-        else:
-            written, rows = read_file(source, wide, settled)
-            given += written
-            blocks += rows
-    extracted = map(extract, gather([*blocks, *table_blocks(tables)]))
-    if not (paradigms := merge_identical([*given, *extracted])):
+    given, tables = read_material(sources, wide=wide, **options)
+    if not (paradigms := merge_identical([*given, *map(extract, tables)])):
         raise InputError("there are no tables to learn from")
     return paradigms
 

@@ -55,6 +55,26 @@ def read_tables(sources: Sources, *, wide: bool | None = None, **options: Any) -
     return gather([*blocks, *table_blocks(tables)])
 
 
+def read_material(
+    sources: StrPath | Iterable[Source | Paradigm], *, wide: bool | None = None, **options: Any
+) -> tuple[list[Paradigm], list[Table]]:
+    """Do as `read_tables`, but keep what is given as paradigms apart from the tables."""
+    settled = TableOptions(**options)
+    paradigms: list[Paradigm] = []
+    blocks: list[list[Row]] = []
+    tables: list[Source] = []
+    for source in each_source(sources):
+        if isinstance(source, Paradigm):
+            paradigms.append(source)
+        elif not isinstance(source, str | PathLike):
+            tables.append(source)
+        else:
+            written, rows = read_file(source, wide, settled)
+            paradigms += written
+            blocks += rows
+    return paradigms, gather([*blocks, *table_blocks(tables)])
+
+
 def read_file(
     path: StrPath, wide: bool | None, options: TableOptions
 ) -> tuple[list[Paradigm], list[list[Row]]]:
