@@ -29,7 +29,7 @@ class Document:
     def __init__(self, path: Path, encoding: str | None = None) -> None:
         self.path = path
         try:
-            self._lines = read_lines(path)
+            self._lines = read_lines(path, "utf-8")
         except InputError:  # TOML is UTF-8, so `encoding` may be meant only for other files.
             self._lines = read_lines(path, encoding)
         for number, line in enumerate(self._lines, 1):

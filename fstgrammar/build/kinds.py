@@ -46,6 +46,8 @@ class Kind:
     explains_emptiness: bool = False
     """Whether the recipe has its own warning for a machine that accepts nothing."""
     sources_optional: bool = False
+    target_settings: tuple[str, ...] = ()
+    """The settings that name a file or else a target, which is then built first."""
 
 
 def source_suffix(path: str | PurePath) -> str:
@@ -114,6 +116,7 @@ KINDS: dict[str, Kind] = {
         },
         suffixes=(".far",),
         sources_optional=True,
+        target_settings=("lexicon",),
     ),
     "ngram": Kind(
         f"{_RECIPES}:ngram",

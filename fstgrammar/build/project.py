@@ -151,6 +151,11 @@ def _read_target(document: Document, name: str, tables: Mapping[str, Any]) -> Ta
     for where, needs in ((key, stages), ("needs", given.get("needs", []))):
         for need in (need for need in needs if need not in tables):
             raise document.error(unknown_target(need, tables), *place, where)
+    # A setting that names another target means its output, unless a file has that name.
+    named = (given.get(setting, "") for setting in kind.target_settings)
+    used = [
+        n for n in named if n in tables and n != name and not (document.path.parent / n).is_file()
+    ]
     for file in files if key in _SOURCE_SUFFIXES else ():
         _check_suffix(document, file, source_suffix(file), _SOURCE_SUFFIXES[key], *place, key)
     output = given.get("output", f"{BUILD_FOLDER}/{name}{_default_suffix(name, key, tables)}")
@@ -161,7 +166,7 @@ def _read_target(document: Document, name: str, tables: Mapping[str, Any]) -> Ta
         sources,
         settings={k: given[k] for k in kind.settings if k in given},
         output=output,
-        needs=list(dict.fromkeys([*stages, *given.get("needs", [])])),
+        needs=list(dict.fromkeys([*stages, *used, *given.get("needs", [])])),
         reads=[*files, *given.get("reads", [])],
     )
 

@@ -31,9 +31,13 @@ class Rows(NamedTuple):
     """The line on which each row begins."""
 
     def head(self, count: int) -> list[list[str]]:
-        """Return the first rows."""
+        """Return the cells of the first rows."""
         bounds = accumulate(self.widths[:count], initial=0)
         return [self.cells[begin:end] for begin, end in pairwise(bounds)]
+
+    def first(self, count: int) -> Rows:
+        """Return the first rows."""
+        return Rows(self.cells[: sum(self.widths[:count])], self.widths[:count], self.lines[:count])
 
     def after(self, count: int) -> Rows:
         """Return all but the first rows."""

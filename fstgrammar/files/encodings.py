@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import codecs
+import re
+import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain
 
-from fstgrammar.errors import InputError
+from fstgrammar.errors import FstGrammarWarning, InputError
 
 # The 32-bit marks come first, since one of them begins like a 16-bit mark.
 _BYTE_ORDER_MARKS = {
@@ -42,11 +45,52 @@ def to_utf8(chunks: Iterator[bytes], encoding: str | None) -> tuple[str, Iterato
     return name, (text.encode("utf-8", "surrogatepass") for text in texts)
 
 
-def advise(sample: bytes, line: bytes) -> str:
-    """Return advice on a line that is not UTF-8: how it reads in some likely code pages.
+def with_code_page(blocks: Iterator[bytes | None], name: str) -> Iterator[bytes | None]:
+    """Yield blocks of whole lines in UTF-8, if the first that is not ASCII shows a code page.
 
-    Nearly any bytes are valid in many code pages, so the choice is left to someone who can read.
+    Otherwise they stay as they are. A byte that the page lacks comes out as invalid UTF-8.
     """
+    for block in blocks:
+        if block is None or block.isascii():
+            yield block
+            continue
+        if _is_utf8(block) or not (page := _code_page(block, name)):
+            yield block
+            yield from blocks
+            return
+        for lines in chain([block], blocks):
+            if lines is None or _is_utf8(lines):  # Files in both may have been joined.
+                yield lines
+            else:
+                yield lines.decode(page, _KEEP_INVALID).encode("utf-8", "surrogatepass")
+
+
+def _is_utf8(block: bytes) -> bool:
+    with suppress(UnicodeError):
+        block.decode()
+        return True
+    return False
+
+
+def _code_page(block: bytes, name: str) -> str | None:
+    from fstgrammar.files.code_pages import choose_code_page
+
+    if page := choose_code_page(block):
+        words = (
+            w[:30] for w in re.split(r"[ \t\n,;]", block.decode(page, "replace")) if not w.isascii()
+        )
+        shown = ", ".join(map(repr, list(dict.fromkeys(words))[:3]))
+        warnings.warn(
+            f"{name}: the text is not UTF-8, and is read as {page}, which gives {shown}; if that "
+            "is wrong, name its encoding with --encoding",
+            FstGrammarWarning,
+            stacklevel=2,
+        )
+    return page
+
+
+def advise(sample: bytes, line: bytes) -> str:
+    """Return advice on a line that is not UTF-8: how it reads in some likely code pages."""
     from charset_normalizer import from_bytes
 
     readings: dict[str, str] = {}

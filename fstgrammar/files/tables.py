@@ -155,7 +155,7 @@ def lay_out(
         layout = named_columns(head[header], wanted)
         rows = rows.after(header + 1).without(head[header])  # Joined files repeat their header.
         if rows.lines and options.columns is None:
-            _warn_of_unnamed(rows, head[header], name)
+            warn_of_unnamed(rows, head[header], name)
     else:
         rows = rows.after(count_titles(rows, name) + bool(options.header))
     if not rows.lines:
@@ -164,7 +164,7 @@ def lay_out(
         layout = _given_layout(options.columns, wanted)
     elif layout is None:
         layout = list(order(rows) if order else wanted[: max(rows.widths)])
-    _check_widths(rows, layout, name)
+    check_widths(rows, layout, name)
     columns = {column.name: rows.column(i) for i, column in enumerate(layout) if column}
     if options.trim:
         columns = {key: [cell.strip() for cell in cells] for key, cells in columns.items()}
@@ -183,8 +183,8 @@ def count_titles(rows: Rows, path: str) -> int:
     return 1
 
 
-def _warn_of_unnamed(rows: Rows, header: Sequence[str], path: str) -> None:
-    """Cells to the right of the last name are often the rest of a cell that was split."""
+def warn_of_unnamed(rows: Rows, header: Sequence[str], path: str) -> None:
+    """Warn of cells to the right of the last name: often the rest of a cell that was split."""
     named = max(index for index, cell in enumerate(header) if cell.strip()) + 1
     for index in range(named, min(len(header), named + HEADER_WITHIN)):
         for cell, line in zip(rows.column(index), rows.lines, strict=True):
@@ -206,7 +206,8 @@ def _given_layout(names: str | Sequence[str], wanted: Sequence[Column]) -> list[
     return layout
 
 
-def _check_widths(rows: Rows, layout: Sequence[Column | None], path: str) -> None:
+def check_widths(rows: Rows, layout: Sequence[Column | None], path: str) -> None:
+    """Raise `InputError` if a row lacks a column, or has text after the last."""
     least = max(i + 1 for i, column in enumerate(layout) if column and not column.optional)
     if least <= min(rows.widths) and max(rows.widths) <= len(layout):
         return

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from fstgrammar.errors import FstGrammarError, InputError, LimitError
 from fstgrammar.files.containers import why_not_text
-from fstgrammar.files.encodings import advise, to_utf8
+from fstgrammar.files.encodings import advise, to_utf8, with_code_page
 from fstgrammar.files.streams import StrPath, check_size, display_name, read_chunks
 
 MAX_LINE_BYTES = 16 << 20
@@ -35,10 +35,14 @@ def split_blocks(
     head = next(chunks, b"")
     if refusal := why_not_text(head):
         raise InputError(refusal, path=name)
+    may_guess = encoding is None and not head.startswith(BOM_UTF8)
     encoding, chunks = to_utf8(chain([head], chunks), encoding)
+    blocks = _whole_lines(_with_line_feeds(chunks))
+    if may_guess and encoding == "utf-8":
+        blocks = with_code_page(blocks, name)
     number = 1
     advice: str | None = None
-    for lines in _whole_lines(_with_line_feeds(chunks)):
+    for lines in blocks:
         if lines is None:
             message = f"the line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB; split it"
             yield LimitError(message, path=name, line=number)

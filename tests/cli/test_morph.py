@@ -13,7 +13,11 @@ ROWS = "".join(f"{t.lemma}\t{form}\t{tags}\n" for t in ENGLISH for form, tags in
 @pytest.fixture(autouse=True)
 def model(fstc):
     Path("t.tsv").write_text(ROWS)
-    assert fstc("morph train t.tsv -o m.fst").err.startswith("m.fst: 7 tables, 4 paradigms, ")
+    assert (
+        fstc("morph train t.tsv -o m.fst")
+        .err.splitlines()[-1]
+        .startswith("m.fst: 7 tables, 4 paradigms, ")
+    )
 
 
 def test_analyze_prints_ties_or_the_n_best(fstc):
@@ -93,8 +97,14 @@ def test_eval_and_dev(fstc):
     assert json.loads(fstc("morph eval m.fst t.tsv --json").out)["lemma_accuracy"] == 100
     assert "(L-recall)" in fstc("morph eval m.fst t.tsv").out
     lines = fstc("morph train t.tsv -o p.fst --model paper --dev t.tsv --order 2").err.splitlines()
-    assert lines[1].startswith("--model paper --order 2 --delta ")
-    assert lines[2].startswith("t.tsv: lemma accuracy ")
+    assert lines[-2].startswith("--model paper --order 2 --delta ")
+    assert lines[-1].startswith("t.tsv: lemma accuracy ")
+
+
+def test_training_says_how_it_read_a_file(fstc):
+    Path("n.csv").write_text("lemma,IPA,SG,PL\nporta,pɔrta,porta,porte\n")
+    assert "  forms:   SG, PL\n  skipped: IPA\n" in fstc("morph train n.csv -o n.fst").err
+    assert fstc("morph train n.csv -o n.fst --quiet").err == ""
 
 
 def test_training_never_replaces_its_tables(fstc):

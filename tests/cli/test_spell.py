@@ -69,10 +69,10 @@ def test_eval(fstc):
 
 def test_a_target_may_take_another_as_its_lexicon(fstc):
     Path("fstc.toml").write_text(
-        'version = 1\n[targets.words]\ntable = "w.txt"\n'
-        '[targets.fix]\nspelling = []\nlexicon = "words"\nneeds = "words"\n'
+        'version = 1\n[targets.fix]\nspelling = []\nlexicon = "words"\n'
+        '[targets.words]\ntable = "w.txt"\n'
     )
-    assert fstc("build").status == 0
+    assert fstc("build fix").status == 0
     assert fstc("spell correct build/fix.far wrold").out == "world\n"
 
 

@@ -19,6 +19,11 @@ SAMPLES = {
         "lemma\tform\ttags\nniño\tniño\tN;SG\nniño\tniños\tN;PL\n",
         "('niños', 'N;PL')",
     ),
+    "inflection.tags.tsv": (
+        "lemma\tform\tgender\tnumber\nniño\tniño\tMASC\tSG\n\tniñas\tFEM\tPL\n",
+        "('niñas', 'FEM;PL')",
+    ),
+    "inflection.conllu": ("1\tNiños\tniño\tNOUN\t_\t_\t0\troot\t_\t_\n\n", "('niños', 'NOUN')"),
     "inflection.wide.tsv": (
         "lemma\tN;SG\tN;PL\nniño\tniño\tniños\ncafé\tcafé\tcafés\n",
         "('cafés', 'N;PL')",
@@ -50,6 +55,7 @@ SAMPLES = {
     "cases.fsttest": ("[m]\nniño -> niños :: 0.5\n", "output='niños', cost=0.5"),
     "project.toml": ('[a]\ntable = "año.tsv"\n', "{'a': {'table': 'año.tsv'}}"),
 }
+TOO_FEW_WORDS = ("spectral.tsv", "att.att", "notation.xfst")
 TABLES = [name for name in SAMPLES if name.endswith(".tsv")]
 
 
@@ -106,8 +112,11 @@ def test_ways_to_save_a_file(read, name):
     assert {way: read(name, save(text)) for way, save in SAVED.items()} == dict.fromkeys(
         SAVED, clean
     )
+    if name not in TOO_FEW_WORDS:
+        with pytest.warns(FstGrammarWarning, match="is read as cp1252"):
+            assert read(name, text.encode("cp1252")) == clean
     with pytest.raises(InputError, match=r"not valid UTF-8.*--encoding"):
-        read(name, text.encode("cp1252"))
+        read(name, text.encode() + b"\xff\n")
     with pytest.raises(InputError, match="rich text"):
         read(name, "{\\rtf1\\ansi\n" + text)
 

@@ -4,7 +4,7 @@ import lzma
 
 import pytest
 
-from fstgrammar import InputError, LimitError
+from fstgrammar import FstGrammarWarning, InputError, LimitError
 from fstgrammar.files import streams, text
 from fstgrammar.files.text import Block, read_lines, split_blocks
 from tests.machines import seeds
@@ -35,10 +35,57 @@ def test_the_size_of_chunks_does_not_matter():
         assert lines_and_errors(map(data.__getitem__, map(slice, cuts, cuts[1:]))) == LINES * 3
 
 
-def test_a_code_page_is_suggested_and_never_guessed(tmp_path):
+@pytest.mark.parametrize(
+    ("words", "page"),
+    [
+        ("Häuser Größe", "cp1252"),
+        ("niño café", "cp1252"),
+        ("città perché può", "cp1252"),
+        ("père frère", "cp1252"),
+        ("coração lições", "cp1252"),
+        ("don’t “go”", "cp1252"),
+        ("naïve señor Zürich", "cp1252"),
+        ("příliš žluťoučký", "cp1250"),
+        ("ręka książka", "iso8859-2"),
+        ("tükör időről", "cp1250"),
+        ("ağaç kuşları", "cp1254"),
+        ("книга книгами", "cp1251"),
+        ("книга книгами", "koi8-r"),
+        ("λόγος λόγου", "cp1253"),
+        ("niño café cantó", "mac-roman"),
+    ],
+)
+def test_the_only_plausible_code_page_is_taken_and_named(tmp_path, words, page):
+    (tmp_path / "f").write_bytes(f"first\n{words}\n".encode(page))
+    with pytest.warns(FstGrammarWarning, match=f"f: .* read as {page}.*--encoding"):
+        assert read_lines(tmp_path / "f") == ["first", words]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "māja".encode("cp1257"),  # Or mâja.
+        "日本語 食べる".encode("shift_jis"),
+        "café\n".encode() + "niño año\n".encode("cp1252"),
+        "niño".encode()[:3],
+    ],
+)
+def test_a_doubtful_code_page_is_not_guessed(tmp_path, content):
+    (tmp_path / "f").write_bytes(content)
+    with pytest.raises(InputError, match=r"not valid UTF-8.*--encoding"):
+        read_lines(tmp_path / "f")
+
+
+def test_a_code_page_may_show_late_in_a_stream():
+    with pytest.warns(FstGrammarWarning, match="cp1252"):
+        found = lines_and_errors([b"a\n", b"ni\xf1o\n", b"\x81\n\xe9\n", "año\n".encode()])
+    assert [x if isinstance(x, str) else x.line for x in found] == ["a", "niño", 3, "é", "año"]
+
+
+def test_a_code_page_is_suggested_or_given(tmp_path):
     (tmp_path / "f").write_bytes("uno\nel año pasado\n".encode("cp1252"))
     with pytest.raises(InputError, match=r"f:2:5: .*not valid UTF-8.*--encoding.*cp1252 \('el año"):
-        read_lines(tmp_path / "f")
+        read_lines(tmp_path / "f", "utf-8")
     assert read_lines(tmp_path / "f", "cp1252") == ["uno", "el año pasado"]
     with pytest.raises(InputError, match="f:2:5: the line is not valid ascii"):
         read_lines(tmp_path / "f", "ascii")

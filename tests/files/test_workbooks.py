@@ -2,6 +2,7 @@ import datetime
 import re
 
 import pytest
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from fstgrammar import FstGrammarWarning, InputError, LimitError, load, paradigms
 from fstgrammar.build import build_project
@@ -88,10 +89,10 @@ def test_no_sheet_is_lost_silently(read):
 
 def test_sheets_of_inflection_tables_each_have_their_layout(path):
     wide, long = [["lemma", "N;SG", "N;PL"], ["cat", "cat", "cats"]], [["go", "went", "V;PST"]]
-    path.write_bytes(workbook(wide, Verbs=long, Bad=[[], *long, ["be", None, "V;PST"]]))
+    path.write_bytes(workbook(wide, Verbs=long, Bad=[[], *long, ["be", "was", None]]))
     tables = paradigms.read_tables(path, sheet=["Sheet", "Verbs"])
     assert sorted(form for t in tables for form, _ in t.forms) == ["cat", "cats", "went"]
-    with pytest.raises(InputError, match=r"t.xlsx\[Bad\]:3: the row has no form"):
+    with pytest.raises(InputError, match=r"t.xlsx\[Bad\]:3: the row has no tags"):
         paradigms.read_tables(path, sheet="Bad")
 
 
@@ -137,3 +138,37 @@ def test_a_target_is_built_again_when_its_workbook_changes(path, tmp_path):
         path.write_bytes(workbook(PAIRS, Words=[["a", output]]))
         build_project(tmp_path)
         assert load(tmp_path / "build" / "t.fst")("a") == output
+
+
+def test_sheets_of_notes_need_no_choice(read):
+    prose = [["Collected in 2019 from two speakers."], [], ["Tone", "is not marked"], ["By hand"]]
+    for title, rows in [("Read me", PAIRS), ("Sheet2", prose)]:
+        with pytest.warns(FstGrammarWarning, match=f"'{title}' is taken for notes"):
+            assert read(workbook(PAIRS, **{title: rows})) == PAIRS
+    with pytest.warns(FstGrammarWarning, match="'Sheet' is taken for notes"):
+        assert read(workbook(prose, Words=PAIRS)) == PAIRS
+    assert read(workbook(prose, Notes=PAIRS), "notes") == PAIRS
+    with pytest.raises(InputError, match="say which with --sheet"):
+        read(workbook(PAIRS, More=[["cat"], ["ice cream"]]))
+
+
+def test_a_formula_that_was_never_calculated_is_named(read):
+    book = workbook([["a", '=A1&"s"']])
+    cell = re.search(rb'<c r="B1".*?</c>', parts_of(book)[SHEET])[0]
+    with pytest.warns(FstGrammarWarning, match="B1 is a formula with the stored result 0"):
+        assert read(edited(book, cell, b'<c r="B1"><f>A1</f><v>0</v></c>')) == [["a", "0"]]
+    assert read(workbook([["a", 0]])) == [["a", "0"]]
+
+
+def test_a_text_that_looks_like_an_escape_is_kept(read):
+    """ECMA-376 writes its first underscore as _x005F_, in a cell or among the shared texts."""
+    stored, typed = ["a_x005F_x000A_b", "ax005F_b"], ["a_x000A_b", "ax005F_b"]
+    assert read(workbook([stored])) == [typed]
+    parts = parts_of(workbook([[0, 1]]))
+    parts[SHEET] = parts[SHEET].replace(b't="n"', b't="s"')
+    texts = "".join(f"<si><t>{text}</t></si>" for text in stored)
+    parts["xl/texts.xml"] = f'<sst xmlns="{SHEET_MAIN_NS}">{texts}</sst>'
+    types = re.sub(rb"<Override[^>]*sharedStrings[^>]*>", b"", parts["[Content_Types].xml"])
+    entry = f'<Override PartName="/xl/texts.xml" ContentType="{SHARED_STRINGS}"/></Types>'
+    parts["[Content_Types].xml"] = types.replace(b"</Types>", entry.encode())
+    assert read(archive(parts)) == [typed]

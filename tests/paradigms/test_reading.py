@@ -83,7 +83,7 @@ def test_a_spreadsheets_cells_may_be_empty_or_hold_several_forms(read):
     [
         (LONG + "cat\tcats\n", ":7: the row has 2 cells"),
         (LONG + "cat\tcats\tN;PL\tmore\n", ":7: the row has 4 cells"),
-        (LONG + "cat\t\tN;PL\n", ":7: the row has no form"),
+        (LONG + "\tcats\tN;PL\n", ":7: the row has no lemma"),
         (LONG + "cat\tcats\t;\n", ":7: the row has no tags"),
         (LONG + "cat\tca\x01ts\tN;PL\n", ":7: .*control character"),
         (WIDE + "cat,cat,cats,catz\n", ":5:4: 'catz' stands in a column"),
@@ -92,7 +92,13 @@ def test_a_spreadsheets_cells_may_be_empty_or_hold_several_forms(read):
         (LONG + "cat\tN;SG\tcat\n", ":7: the tags 'N;SG' stand in another column"),
         ("Grundform\tWortform\tMerkmale\n" + LONG, ":1: .* could be a header"),
         ("walk,walks,walked\nsing,sings,sang\n", ":1: the first row has forms"),
-        ("lemma,SG,SG\nlemma,NOM,GEN\nTag,Tag,Tages\n", ":2: .* in one header"),
+        ("lemma,NOM,GEN,DAT\n", ":1: the table has no rows, only a header"),
+        ("lemma,SG,,PL,\n,NOM,GEN,NOM,GEN\n", ":1: the table has no rows, only a header"),
+        ("Wort,NOM,GEN,DAT\n", ":1: the table has no rows, only a header"),
+        ("lemma,form,tags\n", "the table has no rows, only a header"),
+        ("lemma,NOM,GEN,DAT\n,Tag,Tages,Tage\n", ":2: the row has no lemma"),
+        ("lemma,SG,PL\ngatto,gatto,gatti\n,gatta,gatte\n", ":3: the row has no lemma"),
+        (",NOM,GEN,DAT\n,Tag,Tages,Tage\nWeg,Weg,Weges,Wege\n", ":2: the row has no lemma"),
         ("singular,plural\ncat,cats\n", ":1: the row has 2 cells.*--wide"),
     ],
 )
@@ -142,8 +148,8 @@ def test_a_first_row_with_one_tag_is_no_header(read):
 
 
 def test_doubtful_columns_get_a_warning(read):
-    with pytest.warns(FstGrammarWarning, match="'Bedeutung' is read as forms"):
-        read("lemma,Bedeutung,PL\nox,Ochse,oxen\ncat,Mieze,cats\ndog,Hund,dogs\n")
+    with pytest.warns(FstGrammarWarning, match="'PL' is read as forms"):
+        read("lemma,PL,SG\nox,Ochse,oxen\ncat,Mieze,cats\ndog,Hund,dogs\n")
     with pytest.warns(FstGrammarWarning, match="column 1 is taken for the lemma"):
         read("cats\tcat\tN;PL\noxen\tox\tN;PL\n")
 

@@ -75,7 +75,8 @@ def train(
     """Learn paradigms from TABLES, and compile them to an analyzer that also inflects.
 
     A file has rows of lemma, form and tags, as in UniMorph; or a row for each lemma and a column
-    for each cell; or paradigms as `fstc morph show` prints them.
+    for each cell; or a treebank in CoNLL-U; or paradigms as `fstc morph show` prints them. How each
+    was read is printed: which columns are forms, which are tags, and which are skipped.
     """
     from fstgrammar.files.atomic import check_not_source
     from fstgrammar.fst.formats.store import save
@@ -83,6 +84,7 @@ def train(
 
     check_not_source(output, [*tables, *filter(None, [dev])])
     numbers = {name: options.pop(name) for name in ("order", "delta", "prior_weight")}
+    options["report"] = None if quiet else report
     held_out = read_tables(dev, **options) if dev else []
     fitted = training.fit(tables, model, held_out, numbers, options)
     machine = training.compile_model(fitted)

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
 from collections.abc import Sequence
 from typing import Any
+from xml.etree.ElementTree import iterparse
 from zipfile import ZipFile
 
+from openpyxl.cell.text import Text
 from openpyxl.reader.excel import ExcelReader
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from fstgrammar.errors import (
     FstGrammarError,
@@ -18,6 +22,7 @@ from fstgrammar.errors import (
 )
 from fstgrammar.files.cells import Rows
 from fstgrammar.files.containers import why_not_text
+from fstgrammar.files.workbooks.notes import without_notes
 from fstgrammar.files.workbooks.sheet_survey import Survey, survey
 from fstgrammar.files.workbooks.sheets import sheet_rows
 
@@ -25,6 +30,19 @@ MAX_WORKBOOK_BYTES = 256 << 20
 """The most that a workbook may hold, packed or unpacked."""
 MAX_PART_BYTES = 16 << 20
 """The same for a part other than cells and their texts, since openpyxl holds it as a tree."""
+
+_STALE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+
+
+class _Reader(ExcelReader):
+    def read_strings(self) -> None:
+        """Keep the escapes of texts. openpyxl undoes one kind, after which others look alike."""
+        if (part := self.package.find(SHARED_STRINGS)) is not None:
+            with self.archive.open(part.PartName[1:]) as xml:
+                for _, node in iterparse(xml):
+                    if node.tag == f"{{{SHEET_MAIN_NS}}}si":
+                        self.shared_strings.append(Text.from_tree(node).content)
+                        node.clear()
 
 
 def check_workbook_size(size: int, name: str) -> None:
@@ -38,7 +56,7 @@ def check_workbook_size(size: int, name: str) -> None:
 
 
 def read_workbook(content: bytes, name: str, wanted: Sequence[str]) -> list[tuple[str, Rows]]:
-    """Return the `wanted` sheets, or else the only one, each with what errors should call it.
+    """Return the `wanted` sheets, or else the only table, each with what errors should call it.
 
     Raises:
         InputError: the file is damaged or no workbook, or it is not clear which sheet is meant.
@@ -52,21 +70,35 @@ def read_workbook(content: bytes, name: str, wanted: Sequence[str]) -> list[tupl
         with warnings.catch_warnings():
             # They are about styles and extensions that would be lost if it were saved again.
             warnings.filterwarnings("ignore", module="openpyxl")
-            reader: Any = ExcelReader(
+            reader: Any = _Reader(
                 io.BytesIO(content), read_only=True, data_only=True, keep_links=False
             )
             reader.read()
             surveys = _surveys(reader)
             filled = [title for title, found in surveys.items() if found.is_filled]
             shown = [title for title in filled if reader.wb[title].sheet_state == "visible"]
-            titles = _chosen(wanted, filled, shown or filled)
+            shown = shown or filled
+            tables = shown if wanted else without_notes({t: reader.wb[t] for t in shown})
+            titles = _chosen(wanted, filled, tables)
             for title in () if wanted else (title for title in filled if title not in titles):
-                notes.append(f"{name}: the hidden sheet {title!r} is not read; --sheet chooses")
+                unread = (
+                    f"sheet {title!r} is taken for notes, and"
+                    if title in shown
+                    else f"hidden sheet {title!r}"
+                )
+                notes.append(f"{name}: the {unread} is not read; --sheet chooses")
+            is_stale = _STALE.search(reader.archive.read(reader.parser.workbook_part_name))
             for title in titles:
                 place = f"{name}[{title}]" if len(filled) > 1 else name
                 sheet = reader.wb[title]
                 sheet.reset_dimensions()  # Some writers state too few rows.
                 rows, doubts = sheet_rows(sheet.iter_rows(), surveys[title])
+                if (zero := surveys[title].zero) and (is_stale or not surveys[title].has_results):
+                    doubts.append(
+                        f"{zero} is a formula with the stored result 0, and is read so, as are its "
+                        "like; if they were never calculated, recalculate the workbook in a "
+                        "spreadsheet program and save it"
+                    )
                 sheets.append((place, rows))
                 notes += (f"{place}: {doubt}" for doubt in doubts)
     except FstGrammarError as error:

@@ -21,6 +21,10 @@ class Survey:
     merged: list[str] = field(default_factory=list)
     uncalculated: str | None = None
     """The first formula with no stored result. It would read as an empty cell."""
+    zero: str | None = None
+    """The first formula whose result is 0, which programs that cannot calculate store."""
+    has_results: bool = False
+    """Whether some formula has another result."""
 
 
 def check_cells(count: int) -> None:
@@ -75,10 +79,16 @@ class _Walk:
     def text(self, text: str) -> None:
         if self._tag in ("v", "t") and text.strip():
             self.found.is_filled = self._has_value = True
+            if self._has_formula and text.strip() == "0" and self._cell.get("t", "n") == "n":
+                self.found.zero = self.found.zero or self._place()
+            elif self._has_formula:
+                self.found.has_results = True
+
+    def _place(self) -> str:
+        return self._cell.get("r", f"a cell of row {self._row}")
 
     def end(self, name: str) -> None:
         self._tag = ""
         if self._has_formula and not self._has_value and name.rpartition(" ")[2] == "c":
             self.found.is_filled = True
-            place = self._cell.get("r", f"a cell of row {self._row}")
-            self.found.uncalculated = self.found.uncalculated or place
+            self.found.uncalculated = self.found.uncalculated or self._place()

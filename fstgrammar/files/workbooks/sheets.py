@@ -17,7 +17,7 @@ _Grid = dict[int, dict[int, str]]
 """The cells that are not empty, by row and then column, both from 1."""
 
 _AS_TEXT = "format the cells as Text and type them again"
-_ESCAPE = re.compile(r"_x(00[01][0-9A-F])_")
+_ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|005[Ff])_")
 _UNIT = re.compile(r"[%€£¥]|(?<!\[)\$|\[\$[^-\]]")
 
 
@@ -64,6 +64,7 @@ def _text(cell: Any, row: int, column: int) -> tuple[str, str | None]:
         raise InputError(message, line=row, column=column)
     if isinstance(value, str):
         if "_x00" in value:  # XML cannot hold control characters, so they come as codes.
+            # The code of _ keeps a text that looks like a code as it is.
             value = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), value)
             if "\0" in value:
                 raise InputError("the cell has a NUL", line=row, column=column)

@@ -2,47 +2,32 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
 
 from fstgrammar.files.conllu import TaggedWord, features_text, tagged_text
 from fstgrammar.paradigms.results import SHAPE, Token
+from fstgrammar.paradigms.tables.features import features_of
 from fstgrammar.paradigms.tables.tags import part_of_speech, split_tags
 
-# For each value: the tags that stand for it in UniMorph, in Wiktionary and in usual lexc grammars.
-_FEATURES = {
-    "Number": "Sing sg singular; Plur pl plural; Dual du",
-    "Person": "1 1st; 2 2nd; 3 3rd",
-    "Gender": "Masc masculine; Fem feminine; Neut neuter",
-    "Case": (
-        "Nom nominative; Acc accusative; Dat dative; Gen genitive; Ins instrumental instructive; "
-        "Voc vocative; Loc locative; Abl ablative; Par prt partitive; Ess essive; Ine inessive; "
-        "Ela elative; Ill illative; Ade adessive; All allative; Abe abessive; Tra translative; "
-        "Com comitative; Erg ergative; Abs absolutive"
-    ),
-    "Tense": "Pres prs present; Past pst preterite; Fut future; Imp imperfect",
-    "Mood": (
-        "Ind indicative; Sub sbjv subjunctive; Imp imperative; Cnd cond conditional; Pot potential"
-    ),
-    "Aspect": "Perf pfv; Imp ipfv; Prog",
-    "Voice": "Act active; Pass passive",
-    "VerbForm": (
-        "Inf nfin infinitive; Part v.ptcp ptcp participle; Conv v.cvb; Ger gerund; Vnoun v.msdr"
-    ),
-    "Polarity": "Pos positive; Neg negative",
-    "Definite": "Def; Ind indf ndef",
+# Parts of speech in UniMorph, Apertium and Giella, whose tags may mean other things elsewhere.
+_OTHER_PARTS = {
+    tag: part
+    for part, tags in {
+        "PART": "part pcle particle",
+        "CCONJ": "conj cnjcoo cc",
+        "SCONJ": "cnjsub cnjadv cs",
+        "ADP": "pr po post prep",
+        "PROPN": "np",
+        "PRON": "prn",
+        "INTJ": "ij interj",
+        "AUX": "vaux vbser vbhaver vbmod",
+        "ADJ": "a",
+        "PUNCT": "sent cm clb",
+    }.items()
+    for tag in tags.split()
 }
-_AMBIGUOUS = {"imp": "Mood", "ind": "Mood", "part": "", "abs": ""}
-_BY_TAG = {
-    name.casefold(): (feature, names[0])
-    for feature, values in _FEATURES.items()
-    for names in map(str.split, values.split(";"))
-    for name in names
-    if _AMBIGUOUS.get(name.casefold(), feature) == feature
-}
-_OWN_FEATURE = re.compile(r"[A-Z][A-Za-z0-9]*(\[[a-z0-9]+\])?=[A-Z0-9][A-Za-z0-9]*")
 
 
 def to_conllu(text: str, tokens: Sequence[Token], first_id: int = 1) -> str:
@@ -63,20 +48,22 @@ def _tagged(text: str, token: Token) -> TaggedWord:
         columns = best.lemma, best.tags, "_", "_"
     elif token.analyses:
         xpos = "_".join(best.tags.split()) or "_"
-        columns = best.lemma, part_of_speech(best.tags) or "X", xpos, _features(best.tags)
+        columns = best.lemma, _part(best.tags), xpos, _features(best.tags)
     tied = sum(analysis.cost == token.analyses[0].cost for analysis in token.analyses)
     space_after = not text[token.end : token.end + 1].strip()
     return TaggedWord(token.word, *columns, space_after, [f"Tied={tied}"] * (tied > 1))
 
 
 @lru_cache(maxsize=1 << 12)
+def _part(tags: str) -> str:
+    first = next(iter(split_tags(tags)), "").casefold()
+    return part_of_speech(tags) or _OTHER_PARTS.get(first, "X")
+
+
+@lru_cache(maxsize=1 << 12)
 def _features(tags: str) -> str:
     values: dict[str, set[str]] = {}
     for tag in split_tags(tags):
-        if _OWN_FEATURE.fullmatch(tag):
-            found = tag.partition("=")[::2]
-        else:
-            found = _BY_TAG.get(tag.rpartition("=")[2].casefold(), ("", ""))
-        if found[0]:
-            values.setdefault(found[0], set()).add(found[1])
+        for name, value in features_of(tag):
+            values.setdefault(name, set()).add(value)
     return features_text(values)

@@ -1,4 +1,4 @@
-"""Reads inflection tables: a row for each form, or a spreadsheet with a row for each lemma."""
+"""Reads inflection tables: a row for each form, a spreadsheet, or a treebank."""
 
 from __future__ import annotations
 
@@ -18,10 +18,13 @@ from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.tables import TableOptions
 from fstgrammar.fst.formats.binary import FST_MAGIC
 from fstgrammar.paradigms.paradigm import Paradigm
-from fstgrammar.paradigms.tables.columns import COLUMNS, LEMMA, cell_rows
-from fstgrammar.paradigms.tables.long_layout import long_blocks
+from fstgrammar.paradigms.tables.account import Account, Report
+from fstgrammar.paradigms.tables.entries import cell_rows
+from fstgrammar.paradigms.tables.layouts.columns import COLUMNS, LEMMA
+from fstgrammar.paradigms.tables.layouts.long import long_blocks
+from fstgrammar.paradigms.tables.layouts.wide import is_wide, wide_blocks
 from fstgrammar.paradigms.tables.table import Row, Table, Word, gather
-from fstgrammar.paradigms.tables.wide_layout import is_wide, wide_blocks
+from fstgrammar.paradigms.tables.treebanks import is_treebank, read_treebank
 from fstgrammar.paradigms.text_form import is_text_form, parse_paradigms
 
 Source = StrPath | Table | Row
@@ -31,60 +34,67 @@ Sources = StrPath | Iterable[Source]
 _COMMENT = re.compile(rb"^# .*", re.MULTILINE)
 
 
-def read_tables(sources: Sources, *, wide: bool | None = None, **options: Any) -> list[Table]:
-    """Return the tables of some files, or of rows of lemma, form and tags.
+def read_tables(
+    sources: Sources, *, wide: bool | None = None, report: Report | None = None, **options: Any
+) -> list[Table]:
+    """Return the tables of some files, or of rows of lemma, form and tags. A file may be CoNLL-U.
 
     Args:
         wide: whether a file has a row for each lemma and a column for each cell. By default, its
             header and its columns tell.
+        report: a function such as `print`. It is told how each file is read: which columns are
+            forms, which are tags, and which are skipped.
         options: `encoding`, `delimiter`, `columns`, `header` and `sheet`, as for any table.
 
     Raises:
         InputError: a file is empty or ambiguous, or has a malformed row.
     """
-    settled = TableOptions(**options)
-    blocks: list[list[Row]] = []
-    tables: list[Source] = []
-    for source in each_source(sources):
-        if not isinstance(source, str | PathLike):
-            tables.append(source)
-        else:
-            paradigms, rows = read_file(source, wide, settled)
-            tables += (paradigm.table(word) for paradigm in paradigms for word in paradigm.words)
-            blocks += rows
-    return gather([*blocks, *table_blocks(tables)])
+    paradigms, blocks = _read(sources, wide, report, TableOptions(**options))
+    return gather([*blocks, *_table_blocks(p.table(word) for p in paradigms for word in p.words)])
 
 
 def read_material(
-    sources: StrPath | Iterable[Source | Paradigm], *, wide: bool | None = None, **options: Any
+    sources: StrPath | Iterable[Source | Paradigm],
+    *,
+    wide: bool | None = None,
+    report: Report | None = None,
+    **options: Any,
 ) -> tuple[list[Paradigm], list[Table]]:
     """Do as `read_tables`, but keep what is given as paradigms apart from the tables."""
-    settled = TableOptions(**options)
+    paradigms, blocks = _read(sources, wide, report, TableOptions(**options))
+    return paradigms, gather(blocks)
+
+
+def _read(
+    sources: object, wide: bool | None, report: Report | None, options: TableOptions
+) -> tuple[list[Paradigm], list[list[Row]]]:
+    """Return what is given as paradigms, and the runs of all other rows."""
     paradigms: list[Paradigm] = []
     blocks: list[list[Row]] = []
     tables: list[Source] = []
-    for source in each_source(sources):
+    for source in _each_source(sources):
         if isinstance(source, Paradigm):
             paradigms.append(source)
         elif not isinstance(source, str | PathLike):
             tables.append(source)
         else:
-            written, rows = read_file(source, wide, settled)
-            paradigms += written
-            blocks += rows
-    return paradigms, gather([*blocks, *table_blocks(tables)])
+            for name, content in _sources(source, options):
+                given, rows = _read_file(content, Account(name, report), wide, options)
+                paradigms += given
+                blocks += rows
+    return paradigms, [*blocks, *_table_blocks(tables)]
 
 
-def read_file(
-    path: StrPath, wide: bool | None, options: TableOptions
+def _read_file(
+    content: bytes | Rows, account: Account, wide: bool | None, options: TableOptions
 ) -> tuple[list[Paradigm], list[list[Row]]]:
-    """Return the paradigms of a file in their text form, or else the runs of its rows."""
-    blocks: list[list[Row]] = []
-    for name, content in _sources(path, options):
-        if isinstance(content, bytes) and is_text_form(content):
-            return list(parse_paradigms(content.decode(), name)), []
-        blocks += _blocks(content, name, wide, options)
-    return [], blocks
+    if isinstance(content, bytes) and is_text_form(content):
+        account.tell("paradigms in their text form")
+        return parse_paradigms(content.decode(), account.name), []
+    if isinstance(content, bytes) and is_treebank(content, account.name):
+        signs, rows = read_treebank(content, account)
+        return signs, [rows]
+    return [], _blocks(content, account, wide, options)
 
 
 def _sources(path: StrPath, options: TableOptions) -> list[TableSource]:
@@ -99,13 +109,13 @@ def _sources(path: StrPath, options: TableOptions) -> list[TableSource]:
         raise
 
 
-def each_source(sources: object) -> Iterable[Any]:
+def _each_source(sources: object) -> Iterable[Any]:
     """Return several sources as they are, and a single one in a list."""
     is_single = isinstance(sources, str | PathLike) or not isinstance(sources, Iterable)
     return [sources] if is_single else cast("Iterable[Any]", sources)
 
 
-def table_blocks(sources: Iterable[Source]) -> list[list[Row]]:
+def _table_blocks(sources: Iterable[Source]) -> list[list[Row]]:
     """Return the rows of each table, and then those that are given singly."""
     blocks: list[list[Row]] = []
     loose: list[Row] = []
@@ -120,16 +130,18 @@ def table_blocks(sources: Iterable[Source]) -> list[list[Row]]:
 
 
 def _blocks(
-    content: bytes | Rows, name: str, wide: bool | None, options: TableOptions
+    content: bytes | Rows, account: Account, wide: bool | None, options: TableOptions
 ) -> list[list[Row]]:
     """Return a file's rows, in the runs that blank lines part."""
+    name = account.name
     if isinstance(content, bytes):
         content = _COMMENT.sub(b"", content)
     rows = files.read_rows(content, name, COLUMNS, options, _is_typical)
     if not rows.lines:
         raise InputError("the table has no rows", path=name)
     layout = wide_blocks if (is_wide(rows, options) if wide is None else wide) else long_blocks
-    blocks: list[list[Row]] = list(layout(rows, name, options))
+    blocks: list[list[Row]] = list(layout(rows, account, options))
+    account.close()
     if not any(blocks):
         raise InputError("the table has no forms", path=name)
     return blocks

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from fstgrammar.errors import InputError
-from fstgrammar.paradigms.tables.tags import Cell, cell_of, part_of_speech
+from fstgrammar.paradigms.tables.tags import UNSURE_PARTS, Cell, cell_of, part_of_speech
 
 Row = tuple[str, str, str]
 """A lemma, one of its forms, and that form's tags."""
@@ -72,9 +72,14 @@ def gather(blocks: Iterable[Iterable[Row]]) -> list[Table]:
     for number, block in enumerate(blocks):
         fresh: dict[tuple[str, str], _Draft] = {}
         is_whole = isinstance(block, Word) and not all(part_of_speech(row[2]) for row in block)
-        for lemma, form, tags in block:
+        rows = list(block)
+        partless = {lemma for lemma, _, tags in rows if not part_of_speech(tags)}
+        for lemma, form, tags in rows:
             tags = spellings.setdefault(cell_of(tags), tags)
-            if (word := (lemma, "" if is_whole else part_of_speech(tags))) not in fresh:
+            part = part_of_speech(tags)
+            if is_whole or (part in UNSURE_PARTS and lemma in partless):
+                part = ""
+            if (word := (lemma, part)) not in fresh:
                 fresh[word] = _Draft(lemma, number)
             fresh[word].rows[form, tags] = None
         for word, draft in fresh.items():

@@ -12,7 +12,11 @@ from fstgrammar.errors import InputError, suggestion
 Cell = tuple[str, ...]
 """A cell's tags, sorted."""
 
-_TAG = re.compile(r"(?:[^;|,(]|\([^()]*\)|\()+")  # UniMorph nests tags, as in NOM(3,SG).
+_UD_NAME = r"[A-Z][A-Za-z0-9]*(?:\[[a-z0-9]+\])?=[A-Z0-9][A-Za-z0-9]*"
+UD_FEATURE = re.compile(rf"{_UD_NAME}(?:,(?:[A-Z][a-z]|[0-9])[A-Za-z0-9]*)*")
+"""A feature of Universal Dependencies. It may have several values, as `PronType=Int,Rel` does."""
+# UniMorph nests tags, as in NOM(3,SG).
+_TAG = re.compile(rf"\s*{UD_FEATURE.pattern}(?=\s*(?:[;|,]|$))|(?:[^;|,(]|\([^()]*\)|\()+")
 
 # By Universal Dependencies' names. Where a cell has two, the earlier wins: N may also be "neuter".
 _PARTS_OF_SPEECH = {
@@ -27,7 +31,13 @@ _PARTS_OF_SPEECH = {
     "ADV": ("adv", "adverb"),
     "ADP": ("adp",),
     "INTJ": ("intj",),
+    "CCONJ": ("cconj",),
+    "SCONJ": ("sconj",),
+    "PUNCT": ("punct",),
+    "SYM": ("sym",),
 }
+UNSURE_PARTS = ("PART", "X")
+"""Parts of speech only where no other plain tag stands. PART is also a participle or partitive."""
 
 
 def split_tags(tags: str) -> list[str]:
@@ -78,13 +88,15 @@ def _loose(tags: str) -> Cell:
 def part_of_speech(tags: str) -> str:
     """Return the part of speech that some tags name, or "" if they name none."""
     names = set()
+    plain = [tag for tag in split_tags(tags) if "=" not in tag]
     for tag in split_tags(tags):
         key, _, value = tag.casefold().rpartition("=")
         if key in ("pos", "upos"):
             return tag_class(value) or value.upper()
         if not key:
             names.add(tag_class(value))
-    return next((name for name in _PARTS_OF_SPEECH if name in names), "")
+    unsure = plain[0] if len(plain) == 1 and plain[0] in UNSURE_PARTS else ""
+    return next((name for name in _PARTS_OF_SPEECH if name in names), unsure)
 
 
 def tag_class(tag: str) -> str:

@@ -1,0 +1,1 @@
+"""The layouts of tables: what their columns are, by their headers and by their cells."""
