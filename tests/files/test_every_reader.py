@@ -55,7 +55,7 @@ SAMPLES = {
     "cases.fsttest": ("[m]\nniño -> niños :: 0.5\n", "output='niños', cost=0.5"),
     "project.toml": ('[a]\ntable = "año.tsv"\n', "{'a': {'table': 'año.tsv'}}"),
 }
-TOO_FEW_WORDS = ("spectral.tsv", "att.att", "notation.xfst")
+TOO_FEW_WORDS = ("spectral.tsv", "bitext.tsv", "att.att", "notation.xfst")
 TABLES = [name for name in SAMPLES if name.endswith(".tsv")]
 
 

@@ -142,7 +142,7 @@ def test_a_target_is_built_again_when_its_workbook_changes(path, tmp_path):
 
 def test_sheets_of_notes_need_no_choice(read):
     prose = [["Collected in 2019 from two speakers."], [], ["Tone", "is not marked"], ["By hand"]]
-    for title, rows in [("Read me", PAIRS), ("Sheet2", prose)]:
+    for title, rows in [("Read me", PAIRS), ("Sheet2", prose), ("About this", [["By me"]])]:
         with pytest.warns(FstGrammarWarning, match=f"'{title}' is taken for notes"):
             assert read(workbook(PAIRS, **{title: rows})) == PAIRS
     with pytest.warns(FstGrammarWarning, match="'Sheet' is taken for notes"):

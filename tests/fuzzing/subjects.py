@@ -114,6 +114,8 @@ SUBJECTS = {
     "rule.fsttest": Subject(text, ("test rule.fst {}",)),
     "verbs.tsv": Subject(text, (*MORPHOLOGY, "morph eval morphology.fst {}")),
     "inflection.wide.tsv": Subject(text, MORPHOLOGY),
+    "inflection.tags.tsv": Subject(text, MORPHOLOGY),
+    "inflection.conllu": Subject(text, MORPHOLOGY),
     "paradigms.txt": Subject(text, MORPHOLOGY),
     "pairs.tsv": Subject(text, ("spell train {} --method rules --threshold 1 -o out.far",)),
     "words.tsv": Subject(text, ("spell train --lexicon {} -o out.far",)),

@@ -96,6 +96,7 @@ def test_a_spreadsheets_cells_may_be_empty_or_hold_several_forms(read):
         ("lemma,SG,,PL,\n,NOM,GEN,NOM,GEN\n", ":1: the table has no rows, only a header"),
         ("Wort,NOM,GEN,DAT\n", ":1: the table has no rows, only a header"),
         ("lemma,form,tags\n", "the table has no rows, only a header"),
+        ("lemma,one,many\n,cat,cats\n", ":2: the row has no lemma"),
         ("lemma,NOM,GEN,DAT\n,Tag,Tages,Tage\n", ":2: the row has no lemma"),
         ("lemma,SG,PL\ngatto,gatto,gatti\n,gatta,gatte\n", ":3: the row has no lemma"),
         (",NOM,GEN,DAT\n,Tag,Tages,Tage\nWeg,Weg,Weges,Wege\n", ":2: the row has no lemma"),

@@ -80,6 +80,7 @@ def read(path):
         "lemma,SG,,PL,\n,NOM,GEN,NOM,GEN\n" + BODY,
         "lemma,SG,SG,PL,PL\nlemma,NOM,GEN,NOM,GEN\n" + BODY,
         "Nouns\n,SG,,PL,\nlemma,NOM,GEN,NOM,GEN\n" + BODY,
+        "Noun,SG,,PL,\n,NOM,GEN,NOM,GEN\n" + BODY,
         ",SG,,PL,\n,NOM,GEN,NOM,GEN\n" + BODY,
         ("lemma,SG,,PL,\n,NOM,GEN,NOM,GEN\n" + BODY) * 2,
         "lemma,SG,,PL,,\n,NOM,GEN,NOM,GEN,notes\n" + BODY.replace("\n", ",checked\n"),
@@ -133,7 +134,8 @@ NOUNS = [(sg, [(sg, {"SG"}), (pl, {"PL"})]) for sg, pl in ITALIAN]
 
 
 @pytest.mark.parametrize(
-    "header", ["IPA", "PL (IPA)", "English gloss", "Übersetzung", "Freq.", "noun class", "Source"]
+    "header",
+    ["IPA", "Pron.", "PL (IPA)", "English gloss", "Übersetzung", "Freq.", "noun class", "Source"],
 )
 def test_a_header_shows_a_column_that_is_no_form(read, path, header):
     assert read(beside(header, ["pɔrta", "gatto", "kane", "libro"])) == NOUNS

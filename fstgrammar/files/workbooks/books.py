@@ -7,10 +7,9 @@ import re
 import warnings
 from collections.abc import Sequence
 from typing import Any
-from xml.etree.ElementTree import iterparse
+from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from openpyxl.cell.text import Text
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
@@ -37,12 +36,18 @@ _STALE = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 class _Reader(ExcelReader):
     def read_strings(self) -> None:
         """Keep the escapes of texts. openpyxl undoes one kind, after which others look alike."""
-        if (part := self.package.find(SHARED_STRINGS)) is not None:
+        for part in [p for p in self.package.Override if p.ContentType == SHARED_STRINGS][:1]:
             with self.archive.open(part.PartName[1:]) as xml:
                 for _, node in iterparse(xml):
                     if node.tag == f"{{{SHEET_MAIN_NS}}}si":
-                        self.shared_strings.append(Text.from_tree(node).content)
+                        self.shared_strings.append(_shared_text(node))
                         node.clear()
+
+
+def _shared_text(node: Element) -> str:
+    """Return a plain text, or the runs of a formatted one, without any phonetic guide."""
+    pieces = (node.iterfind(path, {"": SHEET_MAIN_NS}) for path in ("t", "r/t"))
+    return "".join(piece.text or "" for some in pieces for piece in some)
 
 
 def check_workbook_size(size: int, name: str) -> None:

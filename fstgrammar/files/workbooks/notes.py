@@ -21,15 +21,16 @@ def without_notes(sheets: Mapping[str, Any]) -> list[str]:
     if len(titles) > 1:
         titles = [t for t in titles if not _TITLES.fullmatch(t.strip(" _#").casefold())] or titles
     if len(titles) > 1:
-        titles = [title for title in titles if not _is_prose(sheets[title])] or titles
+        titles = [title for title in titles if not _is_prose(title, sheets[title])] or titles
     return titles
 
 
-def _is_prose(sheet: Any) -> bool:
-    """Return whether most rows have a single cell, and most of the text is sentences."""
+def _is_prose(title: str, sheet: Any) -> bool:
+    """Return whether most rows have a single cell, and the title or sentences show notes."""
     sheet.reset_dimensions()
     cells = sheet.iter_rows(max_row=_ROWS, max_col=_COLUMNS, values_only=True)
     rows = [texts for row in cells if (texts := [str(c) for c in row if c is not None])]
     lengths = [len(row[0].split()) for row in rows if len(row) == 1]
     in_sentences = sum(length for length in lengths if length >= _SENTENCE_WORDS)
-    return 2 * len(lengths) > len(rows) and 2 * in_sentences > sum(lengths)
+    is_named = any(map(_TITLES.fullmatch, title.casefold().split()))
+    return 2 * len(lengths) > len(rows) and (is_named or 2 * in_sentences > sum(lengths))

@@ -69,13 +69,15 @@ _NUMBERS = {"s": "Sing", "p": "Plur", "d": "Dual"}
 _GENDERS = {"m": "Masc", "f": "Fem"}
 _PERSON = re.compile(r"([1-4])[. ]?(sg|pl|du|s|p|d)")
 _POSSESSOR = re.compile(r"(?:pss|px)(?:([1-4])([spd])([mf])?[ie]?|(sg|pl|du)([1-4]))")
-# How grammar's terms begin in the languages of Europe, without their accents.
+# How grammar's terms begin in the languages of Europe, without their accents; then the pronouns
+# that stand for persons.
 _TERM = re.compile(
     "(?:nomin|gen[ie]t|dat|a[ck]+usa|vo[ck]a|abla|lo[ck]a|parti|infini|indi[ck]a|impera|"
     "[ck]ompara|superla|sub?j[ou]n[ct]?|[ck]on[gj]i?un[ck]?)t?i[vf]|singul|singol|plur|einzahl|"
     "mehrzahl|presen|prasens|pr[ae]ter|pas+[ae][dt]?o?$|imp[ae]rf|perfe|futur|parti[cz]ip|gerund|"
     "[ck]ondi[ctz]|mas[ck][uh]|fem+[ei]n|neutr|obl(?:ique)?$|aor(?:ist)?$|poss(?:essive|essed)?$|"
-    "part$|abs$|subj$|[mf]$"
+    "(?:part|abs|subj|m|f|yo|tu|el|[nv]osotros|ellos|ich|er|wir|ihr|sie|je|ils?|[nv]ous|io|lui|"
+    "[nv]oi|loro)$"
 )
 
 

@@ -24,7 +24,7 @@ FORM = Column(
     ),
 )
 TAGS = Column("tags", ("tag", "features", "feats", "msd", "cell"))
-POS = Column("pos", ("upos", "part of speech", "word class"), optional=True)
+POS = Column("pos", ("upos", "pos tag", "part of speech", "word class"), optional=True)
 COLUMNS = (LEMMA, FORM, TAGS)
 ROLES = (*COLUMNS, POS)
 
@@ -39,7 +39,7 @@ _REMARKS = re.compile(
     r"not[ae]s?|comments?|[ck]om+entar\w*|remar(?:k|que)s?|(?:an|be)merkung\w*|примечани\w*|"
     r"examples?|exemples?|ejemplos?|esempi\w*|beispiel\w*|etymolog\w*|"
     r"sources?|quelle|fuente|fonte|references?|ref|page|url|speakers?|consultants?|dialects?|"
-    r"date|status|checked|freq\w*|frecuencia|haufigkeit|rank|id|nr)\b|^(?:no\.?|#|count|index)$"
+    r"date|status|checked|freq\w*|frecuencia|haufigkeit|rank|id|nr)\b|^(?:no\.?|pron\.?|#|count|index)$"
 )
 _CLASSES = re.compile(
     r"(?:^| )(?:gender|genus|genre|gener[eo]|class|klasse|clas+e|conjugation|declension|paradigm|"

@@ -23,7 +23,7 @@ from fstgrammar.paradigms.tables.layouts.columns import (
 from fstgrammar.paradigms.tables.layouts.contents import AKIN, CLOSE, ENOUGH, Cells, kinship
 from fstgrammar.paradigms.tables.layouts.sheet import Sheet
 from fstgrammar.paradigms.tables.layouts.tag_columns import filled_down
-from fstgrammar.paradigms.tables.tags import cell_of
+from fstgrammar.paradigms.tables.tags import cell_of, tag_class
 
 _UNLIKE = "words unlike their lemmas"
 _NEIGHBOURS = 4
@@ -78,8 +78,12 @@ def plan_columns(sheet: Sheet, names: Sequence[str], account: Account, is_given:
             plan.skipped.append((index, ""))
         else:
             plan.forms.append(index)
-    if not is_given:
+    if not is_given and any(map(is_filled, lemmas)):
         _check_forms(sheet, names, lemmas, plan, account)
+        # Under "noun", lemmas that another column repeats are no cell of their own.
+        is_repeated = any(sheet.sample(i) == lemmas for i in plan.forms if i != plan.lemma)
+        if is_repeated and plan.lemma in plan.forms and not _is_cell(names[plan.lemma]):
+            plan.forms.remove(plan.lemma)
     if not plan.forms:
         message = "no column has forms; name the columns as in --columns 'lemma,-,N;SG,N;PL'"
         raise InputError(message, path=account.name)
@@ -95,7 +99,8 @@ def _has_tags(name: str, lemmas: Cells, cells: Cells) -> bool:
 
 
 def _is_cell(name: str) -> bool:
-    return is_grammatical(name) or len(cell_of(name)) > 1
+    is_part = len(name.strip()) > 1 and tag_class(name.strip())  # N and V are cases too.
+    return (is_grammatical(name) and not is_part) or len(cell_of(name)) > 1
 
 
 def _has_stems(cells: Cells, others: Sequence[Cells]) -> bool:
