@@ -81,6 +81,8 @@ def read(path):
         "lemma,SG,SG,PL,PL\nlemma,NOM,GEN,NOM,GEN\n" + BODY,
         "Nouns\n,SG,,PL,\nlemma,NOM,GEN,NOM,GEN\n" + BODY,
         "Noun,SG,,PL,\n,NOM,GEN,NOM,GEN\n" + BODY,
+        "SG,,PL,,lemma\nNOM,GEN,NOM,GEN,\n"
+        + "".join(f"{','.join(f)},{w}\n" for w, f in LATIN.items()),
         ",SG,,PL,\n,NOM,GEN,NOM,GEN\n" + BODY,
         ("lemma,SG,,PL,\n,NOM,GEN,NOM,GEN\n" + BODY) * 2,
         "lemma,SG,,PL,,\n,NOM,GEN,NOM,GEN,notes\n" + BODY.replace("\n", ",checked\n"),

@@ -107,7 +107,7 @@ def _goes_on(upper: Sequence[str], lower: Sequence[str]) -> bool:
     if LEMMA in files.named_columns(lower, ROLES) and not upper[0]:
         return True
     key = roles.index(LEMMA) if LEMMA in roles else 0
-    pairs = list(zip(upper, lower, strict=True))[key + 1 :]
+    pairs = [pair for i, pair in enumerate(zip(upper, lower, strict=True)) if i != key]
     above = [a for a, b in pairs if b]
     spans = "" in above or len(set(above)) < len(above)
     is_tags = mostly((b for _, b in pairs), is_grammatical)

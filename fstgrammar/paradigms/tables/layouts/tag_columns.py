@@ -15,6 +15,8 @@ _ANSWERS = frozenset({"yes", "no", "y", "n", "true", "false", "+", "x", "0", "1"
 
 def filled_down(cells: Cells) -> list[str]:
     """Return cells with the one above in place of each blank or ditto mark."""
+    if _DITTO.isdisjoint(map(str.strip, cells)):
+        return list(cells)
     filled, last = [], ""
     for cell in cells:
         filled.append(last := last if cell.strip() in _DITTO else cell)
@@ -23,7 +25,7 @@ def filled_down(cells: Cells) -> list[str]:
 
 def is_written_once(cells: Cells) -> bool:
     """Return whether a column has blanks where it might repeat the cell above."""
-    blanks = sum(cell.strip() in _DITTO for cell in cells)
+    blanks = sum(map(_DITTO.__contains__, map(str.strip, cells)))
     if not blanks or not cells[0].strip():
         return False
     return blanks > sum(a == b for a, b in pairwise(cells) if a.strip() not in _DITTO)
