@@ -27,7 +27,7 @@ _SECTIONS = {
     "Everyday": {"build": "build", "test": "test", "apply": "apply", "init": "build"},
     "Words and text": {
         "morph": "morph.group",
-        "spell": "spell",
+        "spell": "spell.group",
         "tn": "tn",
         "ngram": "ngram.group",
         "serve": "serve",

@@ -1,4 +1,4 @@
-"""`fstc spell`."""
+"""`fstc spell correct` and `eval`."""
 
 from __future__ import annotations
 
@@ -11,87 +11,21 @@ from fstgrammar.cli.common import (
     COUNT,
     FILE,
     TABLE_FLAGS,
-    OrderedGroup,
     cost_number,
     cost_text,
-    count_of,
     encoding_option,
     json_option,
     keys_option,
-    output_option,
     print_json,
     print_lines,
-    quiet_option,
-    report,
-    stacked,
-    table_options,
 )
 from fstgrammar.cli.lines import Lines, input_option, threads_option
-from fstgrammar.errors import FstGrammarError, InputError
-from fstgrammar.spelling.keyboards import KEYBOARDS
+from fstgrammar.cli.spell.train import rate_text, training_options
+from fstgrammar.errors import FstGrammarError
 
 if TYPE_CHECKING:
     from fstgrammar.runtime.results import Result
-    from fstgrammar.spelling import Correction, Corrector, Scores
-
-_training_options = stacked(
-    click.option(
-        "--method",
-        type=click.Choice(["default", "rules", "perceptron"]),
-        help="Ours, or one of Silfverberg, Kauppinen and Lindén (2016).",
-    ),
-    click.option(
-        "--lexicon", type=FILE, help="Words, words with counts, or an acceptor or analyzer."
-    ),
-    click.option(
-        "--keyboard", type=click.Choice(list(KEYBOARDS)), help="Whose neighbours get mistyped."
-    ),
-    click.option("--threshold", type=COUNT, help="How often a context of `rules` must occur."),
-    click.option("--epochs", type=COUNT, help="The passes of `perceptron` over the pairs."),
-    click.option("--candidates", type=COUNT, help="How many of its outputs are looked up."),
-    table_options("right,wrong"),
-)
-
-
-@click.command(short_help="Learn a corrector from pairs of wrong and right words.")
-@click.argument("pairs", nargs=-1, type=FILE)
-@output_option
-@click.option("--dev", type=FILE, help="Pairs to choose settings on, and to score it on.")
-@_training_options
-@quiet_option
-def train(
-    pairs: tuple[str, ...], output: str, dev: str | None, quiet: bool, **options: Any
-) -> None:
-    """Learn the mistakes of PAIRS, rows of a wrong and a right word, and write a .far archive.
-
-    With a --lexicon, the default method needs no pairs. PAIRS may also be an .xfst file of rules,
-    as `fstc spell show` prints them. Settings that are not given are chosen on --dev, or on a part
-    of PAIRS that is held out for that.
-    """
-    from fstgrammar import spelling
-    from fstgrammar.files.atomic import check_not_source
-    from fstgrammar.fst.formats.store import save
-
-    if not pairs and not options["lexicon"]:
-        raise click.UsageError("Give PAIRS, a --lexicon, or both.")
-    if output != "-" and not output.lower().endswith(".far"):
-        raise click.UsageError("A model is several machines, so name it with .far.")
-    if [*pairs, dev, options["lexicon"]].count("-") > 1:
-        raise click.UsageError("Only one file can be standard input.")
-    check_not_source(output, [*pairs, *filter(None, [dev, options["lexicon"]])])
-    layout = {name: options[name] for name in TABLE_FLAGS}
-    held_out = spelling.read_pairs(dev, **layout) if dev else None
-    machines = spelling.train(pairs, dev=held_out, **options)
-    save(machines, output)
-    if quiet:
-        return
-    corrector = spelling.Corrector(machines)
-    arcs = sum(machine.graph.num_arcs for machine in corrector.machines)
-    size = f"{count_of(len(machines), 'machine')}, {count_of(arcs, 'arc')}"
-    report(f"{output}: {size}; {_flags(corrector)}")
-    if held_out:
-        scores = spelling.evaluate(corrector, held_out)
-        report(f"{dev}: accuracy {scores.accuracy:.2f}%, correction rate {_rate(scores)}")
+    from fstgrammar.spelling import Correction, Corrector
 
 
 @click.command(short_help="Correct lines of text, or single words.")
@@ -175,25 +109,10 @@ def _record(correction: Correction) -> dict[str, Any]:
     return correction._asdict() | {"suggestions": suggestions, "output": correction.output}
 
 
-@click.command(short_help="Print a model's rules, or the mistakes that it has learned.")
-@click.argument("model", type=FILE)
-def show(model: str) -> None:
-    """Print the rules of a MODEL of --method rules, in XFST. `train` takes them back once edited.
-
-    For another method, print its commonest edits: what was written, what was meant, and how often.
-    """
-    from fstgrammar.spelling import load
-
-    corrector = load(model)
-    if corrector.description is None:
-        raise InputError("this was not made by `fstc spell train`; try `fstc info`", path=model)
-    print_lines([f"# {_flags(corrector)}", corrector.description.summary.removesuffix("\n")])
-
-
 @click.command("eval", short_help="Score a corrector, or cross-validate a method.")
 @click.argument("files", nargs=-1, required=True, type=FILE, metavar="[MODEL] PAIRS...")
 @click.option("--folds", type=click.IntRange(min=2), metavar="N", help="Cross-validate N-fold.")
-@_training_options
+@training_options
 @json_option
 def evaluate(files: tuple[str, ...], folds: int | None, as_json: bool, **options: Any) -> None:
     """Correct the wrong side of PAIRS, and print the accuracy and the correction rate.
@@ -225,26 +144,6 @@ def evaluate(files: tuple[str, ...], folds: int | None, as_json: bool, **options
         "broken (fp)": scores.broken,
         "missed (fn)": scores.missed,
         "accuracy": f"{scores.accuracy:.2f}%",
-        "correction rate": _rate(scores),
+        "correction rate": rate_text(scores),
     }
     print_lines(f"{name:18}{value}" for name, value in rows.items())
-
-
-def _flags(corrector: Corrector) -> str:
-    chosen = corrector.description.chosen.given() if corrector.description else {}
-    return " ".join(f"--{name} {value}" for name, value in chosen.items())
-
-
-def _rate(scores: Scores) -> str:
-    if (rate := scores.correction_rate) is None or (margin := scores.margin) is None:
-        return "none, since no input is wrong"
-    low, high = rate - margin, min(rate + margin, 100)
-    return f"{rate:.2f}% ± {margin:.2f} (95% interval: {low:.2f} to {high:.2f})"
-
-
-spell = OrderedGroup(
-    "spell",
-    commands=[train, correct, show, evaluate],
-    help="Learn spelling and OCR mistakes from pairs of words, and correct text.",
-    short_help="Learn and apply spelling correctors.",
-)
