@@ -109,6 +109,7 @@ bench: install kenlm .venv/normalizers
 	$(BIN)/python benchmarks/notation.py
 	$(BIN)/python benchmarks/rebuild.py
 	$(BIN)/python benchmarks/morphology.py
+	$(BIN)/python benchmarks/inflection.py
 	$(BIN)/python benchmarks/ngrams.py
 	$(BIN)/python benchmarks/service.py
 	$(BIN)/python benchmarks/parsing.py

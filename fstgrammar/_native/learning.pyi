@@ -47,3 +47,31 @@ class Perceptron:
 
     def weights(self) -> list[tuple[int, int, int, int, float]]:
         """Rows of context, the two labels before, label and weight; -1 for what is not seen."""
+
+class EditTrainer:
+    """Learns to edit lemmas into forms. Words are code points, and tags any numbers."""
+
+    def __init__(
+        self,
+        letters: Sequence[int],
+        vowels: Sequence[int],
+        lemmas: Sequence[Sequence[int]],
+        tags: Sequence[Sequence[int]],
+        forms: Sequence[Sequence[int]],
+    ) -> None:
+        """`letters` are those that can be inserted, and include all of the forms'."""
+
+    def train(self, passes: int, rate: float, invented: float, least_count: int) -> bytes:
+        """A new network. The share `invented` of the examples is shown with another stem."""
+
+class EditTransducer:
+    """Applies a network of an `EditTrainer`. Threads may share it."""
+
+    def __init__(self, letters: Sequence[int], vowels: Sequence[int], network: bytes) -> None: ...
+    def guess(
+        self, lemma: Sequence[int], tags: Sequence[int], width: int
+    ) -> list[tuple[list[int], float]]:
+        """The forms and costs that a beam of some width finds, best first. One may come twice."""
+
+    def cost(self, lemma: Sequence[int], tags: Sequence[int], form: Sequence[int]) -> float:
+        """The cost of one form, by the best of the edits that training would try for it."""

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from fstgrammar.paradigms.corpus_coverage import Coverage, coverage
     from fstgrammar.paradigms.evaluation import Scores, evaluate
     from fstgrammar.paradigms.paradigm import Paradigm
-    from fstgrammar.paradigms.results import Analysis, Derivation, Inflection, Token
+    from fstgrammar.paradigms.results import Analysis, Derivation, Inflected, Inflection, Token
     from fstgrammar.paradigms.tables.reading import read_tables
     from fstgrammar.paradigms.tables.table import Table
     from fstgrammar.paradigms.text_form import write_paradigms
@@ -27,7 +27,7 @@ else:
             ".evaluation": ["Scores", "evaluate"],
             ".paradigm": ["Paradigm"],
             ".tables.reading": ["read_tables"],
-            ".results": ["Analysis", "Derivation", "Inflection", "Token"],
+            ".results": ["Analysis", "Derivation", "Inflected", "Inflection", "Token"],
             ".tables.table": ["Table"],
             ".text_form": ["write_paradigms"],
             ".training": ["learn_paradigms", "train"],
@@ -39,6 +39,7 @@ __all__ = [
     "Analyzer",
     "Coverage",
     "Derivation",
+    "Inflected",
     "Inflection",
     "Paradigm",
     "Scores",

@@ -58,6 +58,17 @@ class Inflection(NamedTuple):
     paradigm: str
 
 
+class Inflected(NamedTuple):
+    """One form of a lemma."""
+
+    lemma: str
+    form: str
+    tags: str
+    cost: float
+    tier: str
+    """`attested` or `lexicon` for a known form, and `guessed` for any other."""
+
+
 class Token(NamedTuple):
     """The characters `text[start:end]` of running text, and their analyses."""
 

@@ -9,6 +9,8 @@ from fstgrammar.errors import InputError
 from fstgrammar.files.streams import StrPath
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import with_metadata
+from fstgrammar.paradigms.inflecting.examples import is_scattered, rows_of
+from fstgrammar.paradigms.inflecting.inflector import train_inflector
 from fstgrammar.paradigms.models.compilation import compile_analyzer
 from fstgrammar.paradigms.models.model import FORMAT_VERSION, KIND, Model, ModelName, Settings
 from fstgrammar.paradigms.models.tuning import grid_search
@@ -63,9 +65,10 @@ def fit(
     if fixed and model != "paper":
         raise InputError(f"{next(iter(fixed))} is a setting of the model `paper`, not of `{model}`")
     paradigms = learn_paradigms(sources, **options)
-    return Model(
-        paradigms, grid_search(paradigms, dev, fixed) if dev and model == "paper" else settings
-    )
+    if dev and model == "paper":
+        settings = grid_search(paradigms, dev, fixed)
+    inflector = train_inflector(rows_of(paradigms)) if is_scattered(paradigms) else None
+    return Model(paradigms, settings, inflector)
 
 
 def learn_paradigms(

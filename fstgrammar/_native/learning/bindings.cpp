@@ -1,6 +1,7 @@
 // What several kinds of model train with.
 #include "binding.hpp"
 #include "learning/averaged_perceptron.hpp"
+#include "learning/edit_training.hpp"
 #include "learning/string_alignment.hpp"
 
 namespace fstgrammar {
@@ -14,6 +15,23 @@ OutputArray<int32_t> alignment_sizes(Span<const uint32_t> input_letters,
   return to_array(without_gil([&] {
     return align(input_letters, input_sizes, output_letters, output_sizes, counts, longest, rounds);
   }));
+}
+
+using edits::Letters;
+using Words = std::vector<Letters>;
+
+nb::bytes train_edits(edits::EditTrainer& trainer, size_t passes, double rate, double invented,
+                      size_t least_count) {
+  const std::string network =
+      without_gil([&] { return trainer.train({passes, rate, invented, least_count}); });
+  return nb::bytes(network.data(), network.size());
+}
+
+void read_transducer(edits::EditTransducer* self, Letters letters, Letters vowels,
+                     const nb::bytes& network) {
+  edits::EditTransducer transducer(std::move(letters), std::move(vowels));
+  transducer.read(view_of(network));
+  new (self) edits::EditTransducer(std::move(transducer));
 }
 
 }  // namespace
@@ -31,6 +49,14 @@ NB_MODULE(learning, m) {
       .def("tag", &Perceptron::tag, "corpus"_a, WithoutGil())
       .def("averaged", &Perceptron::averaged, "unit"_a, WithoutGil())
       .def("weights", &Perceptron::weights);
+  nb::class_<edits::EditTrainer>(m, "EditTrainer")
+      .def(nb::init<Letters, Letters, Words, Words, const Words&>(), "letters"_a, "vowels"_a,
+           "lemmas"_a, "tags"_a, "forms"_a)
+      .def("train", train_edits, "passes"_a, "rate"_a, "invented"_a, "least_count"_a);
+  nb::class_<edits::EditTransducer>(m, "EditTransducer")
+      .def("__init__", read_transducer, "letters"_a, "vowels"_a, "network"_a)
+      .def("guess", &edits::EditTransducer::guess, "lemma"_a, "tags"_a, "width"_a, WithoutGil())
+      .def("cost", &edits::EditTransducer::cost, "lemma"_a, "tags"_a, "form"_a, WithoutGil());
 }
 
 }  // namespace fstgrammar

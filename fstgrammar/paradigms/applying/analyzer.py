@@ -13,9 +13,9 @@ from fstgrammar.fst.formats.store import Keys, read_machines
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import read_metadata
 from fstgrammar.paradigms.applying.cohorts import Cohort, Cutter
-from fstgrammar.paradigms.applying.generation import Form, make_request
 from fstgrammar.paradigms.applying.learned import Learned
 from fstgrammar.paradigms.applying.lexical import Lexical
+from fstgrammar.paradigms.inflecting.generation import Form, Request, make_question, make_request
 from fstgrammar.paradigms.models.model import FORMAT_VERSION, KIND, Settings
 from fstgrammar.paradigms.models.tiers import TIERS
 from fstgrammar.paradigms.paradigm import Paradigm
@@ -25,6 +25,7 @@ from fstgrammar.paradigms.results import (
     SHAPE,
     Analysis,
     Derivation,
+    Inflected,
     Inflection,
     Token,
 )
@@ -145,6 +146,21 @@ class Analyzer:
         found = self.tables(lemma, tags, known=known)
         return list(dict.fromkeys(form for table in found for form, _ in table.forms))
 
+    def inflect_batch(self, rows: Iterable[tuple[str, str]]) -> list[Inflected | None]:
+        """Return one form for each pair of a lemma and the tags of one cell.
+
+        A trained model always answers, and the `tier` tells a guess from a known form. A grammar
+        without a guesser gives None where it has no form. An error has the row's number as `line`.
+        """
+        found = []
+        for number, row in enumerate(rows, 1):
+            try:
+                found.append(self._form(*make_question(row)))
+            except FstGrammarError as error:
+                error.line = number
+                raise
+        return found
+
     def tables(
         self,
         lemma: str | None = None,
@@ -154,7 +170,11 @@ class Analyzer:
         nbest: int | None = None,
         complete: bool = False,
     ) -> list[Inflection]:
-        """Return a known lemma's tables, or the best one for a new lemma; none if nothing fits.
+        """Return a known lemma's tables, or the best one for a new lemma.
+
+        A table with a guess in it has the tier `guessed`. A trained model always answers a lemma
+        with tags. There is no table if none has the `known` forms, or if a lemma comes without
+        tags and fits no paradigm of whole tables.
 
         Args:
             tags: the cell to keep. If no cell has just these tags, all that have them are kept.
@@ -164,7 +184,7 @@ class Analyzer:
             complete: whether the usual cells that a known table lacks are guessed.
 
         Raises:
-            InputError: no cell of a trained model has the tags.
+            InputError: the model was trained on whole tables, and no cell has the tags.
         """
         _check([], nbest)
         request = make_request(lemma, tags, known, nbest, complete)
@@ -176,6 +196,15 @@ class Analyzer:
         return self._guesser.tables(
             lemma, tags, known=request.known, nbest=nbest, complete=complete
         )
+
+    def _form(self, lemma: str, tags: str) -> Inflected | None:
+        if isinstance(self._source, Learned):
+            return self._source.form(lemma, tags)
+        for table in self._source.tables(Request(lemma, tags, (), None, complete=False)):
+            return Inflected(lemma, *table.forms[0], table.cost, table.tier)
+        if not self._guesser or self._source.tables(Request(lemma, None, (), None, complete=False)):
+            return None
+        return self._guesser._form(lemma, tags)
 
     def _explain_token(self, token: Token, nbest: int | None) -> list[Derivation]:
         own = {(analysis.lemma, analysis.tags) for analysis in token.analyses}

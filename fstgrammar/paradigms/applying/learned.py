@@ -11,11 +11,11 @@ from functools import cached_property
 from typing import Any
 
 from fstgrammar.fst.machine import Machine
-from fstgrammar.paradigms.applying.generation import Generator, Request
+from fstgrammar.paradigms.inflecting.answering import Answerer
+from fstgrammar.paradigms.inflecting.generation import Request
 from fstgrammar.paradigms.models.derivations import Explainer
 from fstgrammar.paradigms.models.model import Model, stored_model, stored_settings
-from fstgrammar.paradigms.results import ATTESTED, Analysis, Inflection, Part, Reading
-from fstgrammar.paradigms.tables.cell_order import cell_ranks
+from fstgrammar.paradigms.results import Analysis, Inflected, Inflection, Part, Reading
 from fstgrammar.paradigms.tables.table import tidy
 from fstgrammar.paradigms.tables.tags import split_tags
 from fstgrammar.runtime.transducer import Transducer
@@ -45,8 +45,8 @@ class Learned:
         return Explainer(self.model)
 
     @cached_property
-    def _generator(self) -> Generator:
-        return Generator(self.model)
+    def _answerer(self) -> Answerer:
+        return Answerer(lambda: self.model, self._fields.get("inflector"))
 
     @cached_property
     def _transducer(self) -> Transducer:
@@ -107,16 +107,7 @@ class Learned:
         return sorted({form for table in tables for form, _ in table.forms})
 
     def tables(self, request: Request) -> list[Inflection]:
-        return [*map(self._in_order, self._generator.tables(request))]
+        return self._answerer.tables(request)
 
-    def _in_order(self, table: Inflection) -> Inflection:
-        """Put guessed cells where the author has them. A known table has its own order."""
-        if table.tier == ATTESTED or len(table.forms) < 2:
-            return table
-        ranks = self._ranks
-        forms = sorted(table.forms, key=lambda form: ranks.get(form[1], len(ranks)))
-        return table._replace(forms=tuple(forms))
-
-    @cached_property
-    def _ranks(self) -> dict[str, int]:
-        return cell_ranks((tags for _, tags in p.forms) for p in self.model.paradigms)
+    def form(self, lemma: str, tags: str) -> Inflected:
+        return self._answerer.form(lemma, tags)

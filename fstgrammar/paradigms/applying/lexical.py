@@ -24,8 +24,8 @@ from fstgrammar.fst.symbolic.alphabet import (
     is_symbolic,
     names_of,
 )
-from fstgrammar.paradigms.applying.generation import Form, Request, has_form
 from fstgrammar.paradigms.applying.readings import Splitter
+from fstgrammar.paradigms.inflecting.generation import Form, Request, has_form
 from fstgrammar.paradigms.results import LEXICON, Analysis, Inflection, Reading
 from fstgrammar.paradigms.tables.tags import part_of_speech, select_cells, split_tags
 from fstgrammar.runtime.results import Result

@@ -65,6 +65,8 @@ class Model:
 
     paradigms: Sequence[Paradigm]
     settings: Settings
+    inflector: Mapping[str, Any] | None = None
+    """The fields of an inflector, which is trained with the model if its forms are scattered."""
 
     @cached_property
     def layers(self) -> Sequence[Layer]:
@@ -88,7 +90,8 @@ class Model:
 
     def fields(self) -> dict[str, Any]:
         """Return the plain data for the file."""
-        return {"settings": self.settings.fields(), "paradigms": write_paradigms(self.paradigms)}
+        fields = {"settings": self.settings.fields(), "paradigms": write_paradigms(self.paradigms)}
+        return fields | ({"inflector": self.inflector} if self.inflector else {})
 
 
 def stored_settings(fields: Mapping[str, Any]) -> Settings:

@@ -150,6 +150,7 @@ class _Stem:
         self.letters = model.letters
         stems = [START + stem for paradigm in group for stem in model.stems[paradigm, index]]
         self._suffixes = {stem[-size:] for stem in stems for size in range(1, SUFFIX + 1)} | {""}
+        self._choices: dict[str, Exit] = {}
         self._states = {s[:size] for s in self._suffixes for size in range(len(s) + 1)} | {START}
         self._states |= {
             stem[start : start + size]
@@ -166,7 +167,9 @@ class _Stem:
 
     def exit(self, state: str | tuple[str]) -> Exit:
         if isinstance(state, tuple):
-            return self._choose(state[0])
+            if state[0] not in self._choices:
+                self._choices[state[0]] = self._choose(state[0])
+            return self._choices[state[0]]
         if state == START:
             return Exit({})
         suffix = state

@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from itertools import islice
 
 from fstgrammar.errors import InputError
@@ -48,14 +48,25 @@ class Generator:
             cells = dict.fromkeys((tags for _, tags in paradigm.forms), len(paradigm.words))
             self._words_with.update(cells)
             self._words_of.update(dict.fromkeys(map(part_of_speech, cells), len(paradigm.words)))
+        self.cells = lru_cache(1 << 12)(partial(select_cells, cells=self._words_with))
+        # The cells of one lemma are often asked for in a row.
+        self._candidates = lru_cache(16)(self._find_candidates)
+
+    def attested(self, lemma: str) -> list[Inflection]:
+        """Return the tables that a lemma had in training."""
+        return [self._table(0.0, *word) for word in self._words.get(lemma, ())]
 
     def tables(self, request: Request) -> list[Inflection]:
         """Return the attested tables, or else the best guess; or the `nbest` best of both."""
-        wanted = select_cells(request.tags, self._words_with)
-        known = [
-            (form, select_cells(tags or None, self._words_with)) for form, tags in request.known
-        ]
-        candidates = self._candidates(request)
+        wanted = self.cells(request.tags)
+        known = [(form, self.cells(tags or None)) for form, tags in request.known]
+        if request.lemma and not (known or request.nbest or request.complete):
+            own = [t._replace(forms=_within(t.forms, wanted)) for t in self.attested(request.lemma)]
+            if distinct_own := {frozenset(t.forms): t for t in reversed(own) if t.forms}:
+                return [t for t in own if distinct_own.get(frozenset(t.forms)) is t]
+        candidates = self._candidates(
+            request.lemma, request.known[0][0] if request.lemma is None else ""
+        )
         fitting = [c for c in candidates if all(has_form(c.forms, *pair) for pair in known)]
         attested = [c for c in fitting if c.tier == ATTESTED]
         # Where a known word lacks the cells, the forms that it has narrow down the guess.
@@ -78,11 +89,16 @@ class Generator:
     def _forms(self) -> PatternIndex:
         return PatternIndex.of_forms(self._paradigms)
 
-    def _candidates(self, request: Request) -> list[Inflection]:
-        if request.lemma is None:
-            found = self._forms.matches(request.known[0][0])
-        else:
-            found = self._lemmas.matches(request.lemma)
+    @cached_property
+    def _words(self) -> dict[str, list[tuple[int, Values]]]:
+        words: dict[str, list[tuple[int, Values]]] = {}
+        for number, paradigm in enumerate(self._paradigms):
+            for values in paradigm.words:
+                words.setdefault(tidy(fill(paradigm.lemma, values)), []).append((number, values))
+        return words
+
+    def _find_candidates(self, lemma: str | None, form: str) -> list[Inflection]:
+        found = self._forms.matches(form) if lemma is None else self._lemmas.matches(lemma)
         ranked = sorted(
             (self._cost(*pair), *pair) for pair in {(m.paradigm, m.values) for m in found}
         )
@@ -160,3 +176,13 @@ def make_request(
     tags = tidy(tags) if tags and cell_of(tags) else None
     forms = [(tidy(form), tidy(its_tags)) for form, its_tags in pairs]
     return Request(lemma and tidy(lemma), tags, forms, nbest, complete)
+
+
+def make_question(row: object) -> tuple[str, str]:
+    """Return a tidy lemma and tags, or raise `InputError`."""
+    if isinstance(row, str) or not isinstance(row, Sequence) or len(row) != 2:
+        raise InputError("a row is a pair of a lemma and its tags")
+    request = make_request(row[0] or "", row[1], (), None, complete=False)
+    if not request.lemma or not request.tags:
+        raise InputError(f"the row has no {'tags' if request.lemma else 'lemma'}")
+    return request.lemma, request.tags
