@@ -31,7 +31,7 @@ class Cells:
         self.some = lru_cache(1 << 14)(self._some)
 
     def _one(self, tags: str) -> str:
-        """Return the one cell that tags stand for, which may be new. An unknown tag is warned of."""
+        """Return the one cell that tags stand for, which may be new. Warn of an unknown tag."""
         cell = cell_of(tags)
         if cell in self._spellings:
             return self._spellings[cell]
