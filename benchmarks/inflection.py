@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 from harness import data_file, measure, print_table
@@ -58,6 +59,7 @@ def report(size, languages, folder):
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", "no known form has the tag")
     sizes, languages = ([x for x in some if x in sys.argv] or some for some in (SIZES, LANGUAGES))
     header = ["forms", *languages, "mean", "training, s", "forms a second", "whole command"]
     with tempfile.TemporaryDirectory() as scratch:

@@ -25,6 +25,7 @@ class Cells:
         self.all = cells
         self._spellings = {cell_of(tags): tags for tags in cells}
         self._names = dict.fromkeys(tag for cell in self._spellings for tag in cell)
+        self._folded = set(map(str.casefold, self._names))
         self._has_parts = all(map(part_of_speech, cells))
         self._warned: set[str] = set()
         self.one = lru_cache(1 << 14)(self._one)
@@ -37,7 +38,10 @@ class Cells:
             return self._spellings[cell]
         unknown = [tag for tag in cell if tag not in self._names]
         is_short = self._has_parts and not part_of_speech(tags)
-        if (unknown or is_short) and (found := select_cells(tags, self.all, strict=False)):
+        # Other notations leave no tag as it is known, unless only the case of some differs.
+        may_be_known = len(unknown) == len(cell) or self._folded.issuperset(map(str.casefold, cell))
+        is_loose = is_short or (unknown and may_be_known)
+        if is_loose and (found := select_cells(tags, self.all, strict=False)):
             return min(found, key=lambda other: (len(cell_of(other)), other))
         for tag in sorted(set(unknown) - self._warned):
             hint = suggestion(tag, self._names, otherwise="")

@@ -30,7 +30,7 @@ MAX_ROWS, QUICK_ROWS = 20_000, 2_000
 """Of more forms, it learns from a sample of this size."""
 MAX_ALPHABET = 500
 """Rarer letters than these are only copied, since each is scored at every step."""
-BEAM = 3
+MAX_BEAM = 100
 _DIRECTIONS = (1, -1)
 _SYLLABLES = re.compile("[\uac00-\ud7a3]+")
 
@@ -114,7 +114,7 @@ class Inflector:
         found: dict[tuple[int, ...], dict[int, float]] = {}
         least = dict.fromkeys(self._transducers, 0.0)
         for way, transducer in self._transducers.items():
-            guesses = transducer.guess(word[::way], cell, max(min(nbest, 100), BEAM))
+            guesses = transducer.guess(word[::way], cell, min(2 * nbest - 1, MAX_BEAM))
             least[way] = guesses[0][1] if guesses else 0.0
             for form, cost in guesses:
                 found.setdefault(tuple(form[::way]), {}).setdefault(way, cost)
