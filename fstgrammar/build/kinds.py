@@ -87,6 +87,7 @@ KINDS: dict[str, Kind] = {
         explains_emptiness=True,
     ),
     "table": Kind(f"{_RECIPES}:table", "file", {**_TABLE, "trim": "flag"}),
+    "hunspell": Kind(f"{_RECIPES}:hunspell", "file", {"encoding": "text"}),
     "morphology": Kind(
         f"{_RECIPES}:morphology",
         "files",
@@ -107,7 +108,7 @@ KINDS: dict[str, Kind] = {
         {
             **_TABLE,
             "method": "text",
-            "lexicon": "text",
+            "lexicon": "texts",
             "dev": "texts",
             "keyboard": "text",
             "threshold": "whole number",

@@ -152,7 +152,7 @@ def _read_target(document: Document, name: str, tables: Mapping[str, Any]) -> Ta
         for need in (need for need in needs if need not in tables):
             raise document.error(unknown_target(need, tables), *place, where)
     # A setting that names another target means its output, unless a file has that name.
-    named = (given.get(setting, "") for setting in kind.target_settings)
+    named = (value for setting in kind.target_settings for value in given.get(setting, ()))
     used = [
         n for n in named if n in tables and n != name and not (document.path.parent / n).is_file()
     ]

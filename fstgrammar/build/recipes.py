@@ -54,6 +54,13 @@ def table(job: Job) -> dict[str, Machine]:
     return {job.name: compile_table(job.sources[0], TableOptions(**_table_settings(job)))}
 
 
+def hunspell(job: Job) -> dict[str, Machine]:
+    """Return the acceptor of a Hunspell dictionary."""
+    from fstgrammar.spelling.hunspell.acceptor import compile_acceptor
+
+    return {job.name: compile_acceptor(job.sources[0], job.settings.get("encoding"))}
+
+
 def morphology(job: Job) -> dict[str, Machine]:
     """Return the analyzer that is learned from inflection tables."""
     from fstgrammar.paradigms import train
@@ -62,12 +69,11 @@ def morphology(job: Job) -> dict[str, Machine]:
 
 
 def spelling(job: Job) -> dict[str, Machine]:
-    """Return the cascade that is learned from pairs. Its lexicon may be a target that it needs."""
+    """Return the cascade that is learned from pairs. A lexicon may be a target that it needs."""
     from fstgrammar.spelling import train
 
     settings = _table_settings(job)
-    if (lexicon := settings.get("lexicon")) in job.outputs:
-        settings["lexicon"] = job.outputs[lexicon]
+    settings["lexicon"] = [Path(job.outputs.get(n, n)) for n in settings.get("lexicon", ())] or None
     return {key: to_machine(fst) for key, fst in train(job.sources, **settings).items()}
 
 

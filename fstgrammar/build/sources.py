@@ -43,9 +43,10 @@ def build_file(
     """Compile a source, write the result, and return it.
 
     A source is a Python script (`.py`), an XFST script (`.xfst`, `.foma`), one or more `.lexc`
-    files, a Thrax grammar (`.grm`), the AT&T text of foma or HFST (`.att`), or a table. Two-level
-    rules (`.twol`, `.twolc`) stand alone, or after the lexicon that they apply to.
-    A build that fails or is interrupted leaves an earlier output as it was.
+    files, a Thrax grammar (`.grm`), the AT&T text of foma or HFST (`.att`), a Hunspell
+    dictionary (`.dic`), or a table. Two-level rules (`.twol`, `.twolc`) stand alone, or after the
+    lexicon that they apply to. A build that fails or is interrupted leaves an earlier output as it
+    was.
     """
     options = options or TableOptions()
     sources = [source] if isinstance(source, str | os.PathLike) else list(source)
@@ -76,6 +77,8 @@ def build_file(
     elif exports:
         message = "--export chooses among a script's machines; this source has one"
         raise InputError(message, path=first)
+    elif suffix in (".dic", ".aff") and (acceptor := _of_dictionary(first, output, options)):
+        machines = {name: acceptor}
     else:
         check_no_grammar(first, options)
         machines = {name: compile_table(first, options)}
@@ -83,6 +86,17 @@ def build_file(
         warn_of_empty(machines, first)
     save(machines, output)
     return machines
+
+
+def _of_dictionary(path: StrPath, output: StrPath, options: TableOptions) -> Machine | None:
+    """A `.dic` file that has neither affixes beside it nor flags is a table."""
+    from fstgrammar.spelling.hunspell.acceptor import compile_acceptor
+    from fstgrammar.spelling.hunspell.reading import files_of, has_flags, is_dictionary
+
+    if not is_dictionary(path) and not has_flags(path):
+        return None
+    check_not_source(output, files_of(path))
+    return compile_acceptor(path, options.encoding)
 
 
 def _check_together(suffixes: list[str]) -> None:

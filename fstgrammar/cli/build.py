@@ -71,8 +71,8 @@ def build(
     A .py file is run, and what it exports is written: one machine to an .fst file, several to a
     .far archive or a folder. An .xfst or .foma file is a script in XFST notation, and one or more
     .lexc files are a lexicon. A .twol or .twolc file has two-level rules, which apply to the
-    lexicon before it. Any other file is a table whose rows are an input, an output and a weight;
-    the last one or two may be missing.
+    lexicon before it. A .dic file is a Hunspell dictionary, with its .aff beside it. Any other file
+    is a table whose rows are an input, an output and a weight; the last one or two may be missing.
 
     A .grm file is a Thrax grammar. Its imports are built first, and its exports are written.
 

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
-from typing import Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from fstgrammar.errors import FormatError, InputError, check_count, suggestion
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import damaged, model_kind, read_metadata, with_metadata
 from fstgrammar.spelling.keyboards import KEYBOARDS
+
+if TYPE_CHECKING:
+    from fstgrammar.spelling.hunspell.dictionary import Dictionary
 
 KIND, FORMAT_VERSION = "spelling", 1
 
@@ -76,9 +79,32 @@ class Description:
     text: TextPolicy
     machines: int
     lexicon: Mapping[str, Any] | None
-    """Its `letters`; and its `start`, `states` and `scale` if it is part of the last machine."""
+    """Its `letters`; and its `start`, `states` and `scale` if it is part of the last machine.
+
+    One from Hunspell also has `hunspell`, which is a stored `Dictionary`, and `added` words."""
     summary: str
     """What was learned, for a person to read."""
+
+    def dictionary(self) -> Dictionary | None:
+        """Return the lexicon's Hunspell dictionary, which alone knows just which words are right.
+
+        The machine of words has those to suggest, with epsilons between the parts of compounds.
+        """
+        if not self.lexicon or "hunspell" not in self.lexicon:
+            return None
+        from fstgrammar.spelling.hunspell.dictionary import Dictionary
+
+        try:
+            return Dictionary.from_stored(self.lexicon["hunspell"])
+        except (LookupError, TypeError, ValueError):
+            raise damaged(KIND) from None
+
+    def added_words(self) -> list[str]:
+        """Return the words that other lexicons added to a Hunspell dictionary."""
+        words = self.lexicon.get("added", []) if self.lexicon else []
+        if not isinstance(words, list) or not all(isinstance(word, str) for word in words):
+            raise damaged(KIND)
+        return words
 
     def attached(self, machine: Machine) -> Machine:
         """Return the first machine of a model with this in it."""
@@ -107,6 +133,8 @@ def description_of(machines: Sequence[Machine]) -> Description | None:
     except (KeyError, TypeError, InputError):
         raise damaged(KIND) from None
     if not isinstance(description.text.misread, str) or not isinstance(description.summary, str):
+        raise damaged(KIND)
+    if not isinstance(description.lexicon, dict | None):
         raise damaged(KIND)
     if description.machines != len(machines):
         raise FormatError(

@@ -50,7 +50,8 @@ def train(
         pairs: files, or (wrong, right) pairs; or one XFST file of rules. The default method needs
             none if it has a lexicon.
         method: "default", or the paper's "rules" or "perceptron".
-        lexicon: a file, words, words with counts, or an acceptor or analyzer.
+        lexicon: a file, words, words with counts, an acceptor or analyzer, or a Hunspell `.dic`
+            file; or a list of several, in which files are `Path` objects.
         dev: pairs to choose settings on, in place of some that are held out.
         options: `threshold`, `epochs`, `candidates` and `keyboard`, which are in `Settings`; and
             the keywords of `read_pairs`.
@@ -149,8 +150,8 @@ def settings_of(corrector: Corrector) -> Settings:
 
 def lexicon_of(corrector: Corrector) -> Lexicon | None:
     """Return the lexicon that a model was trained with."""
-    place = corrector.description.lexicon if corrector.description else None
-    if not place:
+    about = corrector.description
+    if not about or not (place := about.lexicon):
         return None
     graph = corrector.machines[-1].graph
     try:
@@ -163,7 +164,7 @@ def lexicon_of(corrector: Corrector) -> Lexicon | None:
             graph = Graph.from_arrays(
                 place["start"], finals, sources, labels, labels, weights, targets
             )
-        return Lexicon(graph, "".join(place["letters"]))
+        return Lexicon(graph, "".join(place["letters"]), about.dictionary(), about.added_words())
     except (KeyError, TypeError, IndexError):
         raise damaged(KIND) from None
 
@@ -195,7 +196,7 @@ def _assemble(
     summary = learned.summary
     if asked.method == "rules":
         summary = f"{_POLICY}{json.dumps(asdict(policy), ensure_ascii=False)}\n{summary}"
-    place = {"letters": lexicon.letters, **learned.lexicon_place} if lexicon else None
+    place = {**lexicon.stored(), **learned.lexicon_place} if lexicon else None
     about = Description(asked, learned.chosen, policy, len(learned.graphs), place, summary)
     return {
         f"{number}-{name}": about.attached(Machine(graph)) if number == 1 else Machine(graph)

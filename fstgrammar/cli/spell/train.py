@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -31,7 +32,11 @@ training_options = stacked(
         help="Ours, or one of Silfverberg, Kauppinen and Lindén (2016).",
     ),
     click.option(
-        "--lexicon", type=FILE, help="Words, words with counts, or an acceptor or analyzer."
+        "--lexicon",
+        type=FILE,
+        multiple=True,
+        callback=lambda _context, _option, names: [*map(Path, names)] or None,
+        help="Words, words with counts, a Hunspell .dic, or an acceptor or analyzer. Repeatable.",
     ),
     click.option(
         "--keyboard", type=click.Choice(list(KEYBOARDS)), help="Whose neighbours get mistyped."
@@ -66,9 +71,10 @@ def train(
         raise click.UsageError("Give PAIRS, a --lexicon, or both.")
     if output != "-" and not output.lower().endswith(".far"):
         raise click.UsageError("A model is several machines, so name it with .far.")
-    if [*pairs, dev, options["lexicon"]].count("-") > 1:
+    sources = [*pairs, *filter(None, [dev]), *map(str, options["lexicon"] or ())]
+    if sources.count("-") > 1:
         raise click.UsageError("Only one file can be standard input.")
-    check_not_source(output, [*pairs, *filter(None, [dev, options["lexicon"]])])
+    check_not_source(output, sources)
     layout = {name: options[name] for name in TABLE_FLAGS}
     held_out = spelling.read_pairs(dev, **layout) if dev else None
     machines = spelling.train(pairs, dev=held_out, **options)

@@ -19,6 +19,7 @@ from fstgrammar.fst.machine import Machine
 from fstgrammar.runtime.results import Result
 from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK, Transducer
 from fstgrammar.spelling.applying.casing import spellings
+from fstgrammar.spelling.applying.checker import Checker
 from fstgrammar.spelling.applying.policy import is_fit
 from fstgrammar.spelling.applying.results import Correction
 from fstgrammar.spelling.model import TextPolicy, description_of
@@ -142,11 +143,12 @@ class Corrector:
         words = list(map(nfc, _checked(words)))
         if not self._knows_words:
             return [False] * len(words)
-        return [output is not None for output in self._acceptor.batch(words)]
+        return [*map(self.checker.knows if self.checker.dictionary else self.checker.lists, words)]
 
     @cached_property
-    def _acceptor(self) -> Transducer:
-        return Transducer(self.machines[-1], labels="byte")
+    def checker(self) -> Checker:
+        """What says whether a word of running text is known."""
+        return Checker(self.machines, self.description)
 
     def _search(self, words: Sequence[str], nbest: int, threads: int) -> list[list[Result]]:
         try:

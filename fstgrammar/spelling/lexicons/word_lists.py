@@ -61,7 +61,7 @@ def read_counts(path: StrPath, encoding: str | None) -> dict[str, float]:
 
 def _check_kind(text: bytes, name: str) -> None:
     if re.match(rb"\d+\s*\n(?:.*\n){0,50}?[^\s/]+/\S", text):
-        message = "this is a Hunspell dictionary, which lists stems; expand it with `unmunch`"
+        message = "this is a Hunspell dictionary; name it NAME.dic, and put NAME.aff beside it"
     elif PurePath(name).suffix.lower() in _GRAMMAR_SUFFIXES:
         message = "this is a grammar; compile it with `fstc build`, and give the .fst"
     elif re.match(rb'\s*(\[\s*)*[\[{]\s*"[^"\n]+"\s*[:,\]]', text):

@@ -50,9 +50,16 @@ class Channel:
 
 
 def learn_channel(
-    pairs: Sequence[Pair], aligned: Sequence[Aligned], letters: Iterable[str], keyboard: str
+    pairs: Sequence[Pair],
+    aligned: Sequence[Aligned],
+    letters: Iterable[str],
+    keyboard: str,
+    listed: Mapping[Edit, str] | None = None,
 ) -> Channel:
-    """Return the channel of some pairs and their alignments. `letters` may be mistaken too."""
+    """Return the channel of some pairs and their alignments. `letters` may be mistaken too.
+
+    `listed` has further slips, with their kinds.
+    """
     weights = {pair: count**REPEATS for pair, count in Counter(aligned).items()}
     wrongs = {pair for pair in weights if pair.input != pair.output}
     found = Counter(edit[:2] for pair in wrongs for edit in edits_of(pair))
@@ -68,6 +75,7 @@ def learn_channel(
                     seen[Edit(wrong, right, before[len(before) - m :], after[:n])] += weight
     used = Counter("".join(pair.input + pair.output for pair in weights))
     kinds = slips({*letters, *(letter for letter, _ in used.most_common(MAX_LETTERS))}, keyboard)
+    kinds |= {e: k for e, k in (listed or {}).items() if RATES[k] > RATES.get(kinds.get(e, ""), 0)}
     written = _count_stretches(
         ((pair.output, weight) for pair, weight in weights.items()),
         {edit.written for edit in (*seen, *kinds)} | set(copied),

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Container, Iterable, Iterator
-from itertools import groupby, permutations
+from itertools import groupby, pairwise, permutations
 from typing import NamedTuple
 
 from fstgrammar.learning.alignment import Aligned
+from fstgrammar.spelling.hunspell.rules import Rules
 from fstgrammar.spelling.keyboards import neighbours
 from fstgrammar.text.words import EDGE
 
@@ -25,6 +26,7 @@ RATES = {
     "vowel": 0.002,
     "accent": 0.02,
     "swapped": 0.005,
+    "listed": 0.02,
 }
 """How often each slip happens where it can, until pairs say otherwise. These are guesses."""
 
@@ -73,6 +75,23 @@ def slips(letters: Iterable[str], keyboard: str) -> dict[Edit, str]:
             kinds[Edit(a, b)] = "neighbour"
             kinds[Edit(a, "", before=b)] = kinds[Edit(a, "", after=b)] = "brushed"
         kinds[Edit(a + b, b + a)] = "swapped"
+    return kinds
+
+
+def listed_slips(rules: Rules) -> dict[Edit, str]:
+    """Return the edits of a Hunspell dictionary's KEY, MAP and REP, each with its kind."""
+    kinds = {}
+    for row in rules.keys:
+        for a, b in (*pairwise(row), *pairwise(row[::-1])):
+            kinds[Edit(a, b)] = "neighbour"
+            kinds[Edit(a, "", before=b)] = kinds[Edit(a, "", after=b)] = "brushed"
+    for group in rules.related:
+        kinds |= {Edit(a, b): "accent" for a, b in permutations(dict.fromkeys(group), 2)}
+    for written, right in rules.replacements:
+        wrong = written.removeprefix("^").removesuffix("$")
+        if wrong and wrong != right:
+            edges = EDGE * written.startswith("^"), EDGE * written.endswith("$")
+            kinds[Edit(wrong, right, *edges)] = "listed"
     return kinds
 
 

@@ -16,7 +16,7 @@ from fstgrammar.runtime.transducer import Transducer
 from fstgrammar.spelling.keyboards import KEYBOARDS
 from fstgrammar.spelling.lexicons.acceptor import Lexicon
 from fstgrammar.spelling.methods.noisy_channel.channel import learn_channel
-from fstgrammar.spelling.methods.noisy_channel.edits import distance
+from fstgrammar.spelling.methods.noisy_channel.edits import distance, listed_slips
 from fstgrammar.spelling.methods.noisy_channel.error_machine import Reach, error_machine
 from fstgrammar.spelling.methods.noisy_channel.weights import Example, Weights, fit
 from fstgrammar.spelling.methods.noisy_channel.word_machine import WordModel
@@ -69,7 +69,8 @@ class NoisyChannel:
     ) -> None:
         letters = lexicon.letters + "".join(KEYBOARDS[keyboard]).replace(" ", "") if lexicon else ""
         pairs = [pair for pair in pairs if max(map(len, pair)) <= LONGEST_WORD]
-        self._channel = learn_channel(pairs, align(pairs), letters, keyboard)
+        listed = listed_slips(lexicon.dictionary.rules) if lexicon and lexicon.dictionary else {}
+        self._channel = learn_channel(pairs, align(pairs), letters, keyboard, listed)
         self._words = WordModel((right for _, right in pairs), lexicon, reach.is_open)
         self._reach = reach
 

@@ -1,0 +1,103 @@
+"""The one place that says whether a model knows a word of a text."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from fstgrammar.fst.machine import Machine
+from fstgrammar.spelling.model import Description
+from fstgrammar.text.capitals import rare_spellings, spellings
+
+if TYPE_CHECKING:
+    from fstgrammar.runtime.transducer import Transducer
+
+_OPTIONAL = re.compile(
+    "[\u00ad\u200b-\u200d\u2060"  # The soft hyphen, and signs of no width.
+    "\u0591-\u05bd\u05bf\u05c1\u05c2\u05c4\u05c5\u05c7"  # Hebrew points.
+    "\u0640\u064b-\u0652\u0670]"  # Arabic lengthening and short vowels.
+    "|(?<=[\u0400-\u04ff])[\u0300\u0301]"  # Cyrillic stress.
+)
+_AROUND_ACCEPTED = re.compile(r"['’][sS]$|[-‐‑–.]")
+
+
+class Checker:
+    """The words of a model, and some that are accepted besides.
+
+    A Hunspell dictionary has its own rules for capitals, stops, hyphens and compounds. A word of
+    another lexicon is also known with a capital, in capitals, and after an elided word (`l'`).
+    Either is known in its compatibility forms, with optional marks and with a curly apostrophe.
+    """
+
+    def __init__(self, machines: Sequence[Machine], description: Description | None) -> None:
+        self._machine = machines[-1]
+        self.dictionary = description.dictionary() if description else None
+        """The Hunspell dictionary that the model was trained with, if any."""
+        self.has_words = bool(
+            description and (description.lexicon or description.chosen.method == "default")
+        )
+        """Whether the model has words at all. If not, it knows only those that are accepted."""
+        self._accepted: set[str] = set()
+        self.accept(description.added_words() if description else ())
+
+    def accept(self, words: Iterable[str]) -> None:
+        """Know some more words from now on: as they are, with a capital and in capitals."""
+        for word in words:
+            word = unicodedata.normalize("NFC", word).replace("’", "'")
+            self._accepted.update((word, word[:1].title() + word[1:], word.upper()))
+
+    def knows(self, word: str) -> bool:
+        """Return whether a word is right as it stands in a text."""
+        if self._has(word):
+            return True
+        if not word.isascii() and any(map(self._has, _plainer(word))):
+            return True
+        return bool(self._accepted) and self._is_accepted(word)
+
+    def suggests(self, word: str) -> bool:
+        """Return whether a word is known, and is not marked as one never to suggest."""
+        if self.dictionary and word not in self._accepted:
+            return self.dictionary.suggests(word)
+        return self.knows(word)
+
+    def lists(self, word: str) -> bool:
+        """Return whether the model's machine of words has just this spelling."""
+        return self.has_words and self._acceptor.batch([word])[0] is not None
+
+    @cached_property
+    def _acceptor(self) -> Transducer:
+        from fstgrammar.runtime.transducer import Transducer
+
+        return Transducer(self._machine, labels="byte")
+
+    def _has(self, word: str) -> bool:
+        if self.dictionary:
+            return self.dictionary.knows(word)
+        if self._has_in_some_case(word):
+            return True
+        elided, apostrophe, rest = word.partition("'")
+        return bool(rest) and self._has_in_some_case(elided + apostrophe) and self._has(rest)
+
+    def _has_in_some_case(self, word: str) -> bool:
+        return bool(word) and any(map(self.lists, [*spellings(word, True), *rare_spellings(word)]))
+
+    def _is_accepted(self, word: str) -> bool:
+        """An accepted word may also have `'s` or a full stop, and be a part before a hyphen."""
+        word = unicodedata.normalize("NFC", word).replace("’", "'")
+        if word in self._accepted or word.rstrip(".") in self._accepted:
+            return True
+        pieces = [piece for piece in _AROUND_ACCEPTED.split(word) if piece]
+        others = [piece for piece in pieces if piece not in self._accepted]
+        return len(others) < len(pieces) and all(map(self._has, others))
+
+
+def _plainer(word: str) -> Iterator[str]:
+    """Yield the other ways in which a lexicon may have a word."""
+    composed = unicodedata.normalize("NFC", word)
+    plain = unicodedata.normalize("NFKC", word)
+    bare = _OPTIONAL.sub("", plain)
+    forms = (way for form in (composed, plain, bare) for way in (form, form.replace("’", "'")))
+    yield from (form for form in dict.fromkeys(forms) if form and form != word)

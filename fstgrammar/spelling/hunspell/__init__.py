@@ -1,0 +1,1 @@
+"""Hunspell dictionaries: reading them, compiling them to an automaton, and their verdicts."""
