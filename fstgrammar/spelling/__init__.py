@@ -7,6 +7,8 @@ from fstgrammar._lazy import lazy_attributes
 if TYPE_CHECKING:
     from fstgrammar.learning.alignment import Aligned, align
     from fstgrammar.spelling.applying.corrector import Corrector, load, rewritten
+    from fstgrammar.spelling.applying.pipe import PipeSession
+    from fstgrammar.spelling.applying.proofreader import Misspelling, Proofreader
     from fstgrammar.spelling.applying.results import Correction
     from fstgrammar.spelling.evaluation import cross_validate, evaluate
     from fstgrammar.spelling.pairs import read_pairs
@@ -18,6 +20,8 @@ else:
         {
             "fstgrammar.learning.alignment": ["Aligned", "align"],
             ".applying.corrector": ["Corrector", "load", "rewritten"],
+            ".applying.pipe": ["PipeSession"],
+            ".applying.proofreader": ["Misspelling", "Proofreader"],
             ".evaluation": ["cross_validate", "evaluate"],
             ".pairs": ["read_pairs"],
             ".applying.results": ["Correction"],
@@ -30,6 +34,9 @@ __all__ = [
     "Aligned",
     "Correction",
     "Corrector",
+    "Misspelling",
+    "PipeSession",
+    "Proofreader",
     "Scores",
     "align",
     "cross_validate",

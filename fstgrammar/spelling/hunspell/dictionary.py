@@ -55,6 +55,8 @@ class Dictionary:
 
     def knows(self, word: str) -> bool:
         """Return whether a word is right as it stands in a text, with its capitals and stops."""
+        if self.classes[self._automaton.find(self._converted(word))].alone == _RIGHT:
+            return True
         return self._verdict(word, {}) not in (_FORBIDDEN, _UNKNOWN)
 
     def suggests(self, word: str) -> bool:

@@ -1,0 +1,207 @@
+"""Finds the unknown words of texts and files, and suggests what they may stand for."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from fstgrammar.errors import FstGrammarError, InputError, check_count
+from fstgrammar.files.streams import StrPath, display_name
+from fstgrammar.files.text import read_blocks, read_lines
+from fstgrammar.fst.formats.binary import OpenFstObject, as_machine
+from fstgrammar.fst.formats.store import read_machines
+from fstgrammar.fst.labels import check_text
+from fstgrammar.fst.machine import Machine
+from fstgrammar.spelling.applying.checker import Checker
+from fstgrammar.spelling.model import description_of
+
+if TYPE_CHECKING:
+    from fstgrammar.spelling.applying.suggestions import Suggester
+
+SUGGESTIONS = 5
+_MOST_REMEMBERED = 2_000_000
+_ADVICE = "make a model with `fstc spell train --lexicon FILE -o MODEL.far`"
+_NOT_A_WORD = re.compile(r"#|personal_ws-")
+"""A comment, or the first line of Aspell's personal lists."""
+
+
+class Misspelling(NamedTuple):
+    """An unknown word, and where it begins. Lines and columns count characters from 1."""
+
+    word: str
+    line: int
+    column: int
+    suggestions: tuple[str, ...] = ()
+
+
+class Proofreader:
+    """Checks text with a spelling model. Each distinct word is looked up once.
+
+    Args:
+        model: a model's file, or what `train` returned.
+        accept: words that are right too; or a file of them, one on each line.
+
+    Raises:
+        FormatError: the file is foreign, truncated or damaged.
+        InputError: it cannot be read, or is no spelling model with words.
+    """
+
+    def __init__(
+        self,
+        model: StrPath | Mapping[str, OpenFstObject | Machine],
+        accept: StrPath | Iterable[str] = (),
+    ) -> None:
+        path = None if isinstance(model, Mapping) else model
+        if path is not None and re.search(r"\.(dic|aff)$", str(path)):
+            raise InputError(f"this is a dictionary; {_ADVICE}", path=path)
+        given = model if isinstance(model, Mapping) else dict(read_machines(model))
+        self._machines = {key: as_machine(machine) for key, machine in given.items()}
+        try:
+            machines = list(self._machines.values())
+            self._description = description_of(machines) if machines else None
+            if not self._description or not (c := Checker(machines, self._description)).has_words:
+                raise InputError(f"this is no spelling model with a lexicon; {_ADVICE}")
+        except FstGrammarError as error:
+            error.path = path and display_name(path)
+            raise
+        self._checker = c
+        self._verdicts: dict[str, bool] = {}
+        self._clean: set[str] = set()
+        """The stretches between spaces that have no unknown word."""
+        self._faulty: dict[str, list[tuple[int, str]]] = {}
+        self.accept(accept)
+
+    def accept(self, words: StrPath | Iterable[str], encoding: str | None = None) -> None:
+        """Take some words as right from now on, or those of a file."""
+        if isinstance(words, str | os.PathLike):
+            words = read_accepted(words, encoding)
+        self._checker.accept(words)
+        self._verdicts.clear()
+        self._faulty.clear()
+
+    def knows(self, word: str) -> bool:
+        """Return whether a word is right as it stands in a text."""
+        _check(word)
+        return self._checker.knows(word)
+
+    def suggest(self, word: str, nbest: int = SUGGESTIONS) -> list[str]:
+        """Return known words that a word may stand for, likeliest first, and in its capitals."""
+        _check(word)
+        check_count("nbest", nbest, 1)
+        return list(self._suggester.suggest([word], nbest)[word])
+
+    def check(self, text: str, suggestions: int = SUGGESTIONS) -> list[Misspelling]:
+        """Return the unknown words of a text, each with at most so many suggestions."""
+        _check(text)
+        return self.check_lines(re.split("\r\n|\r|\n", text), 1, suggestions)
+
+    def check_file(
+        self, path: StrPath, suggestions: int = SUGGESTIONS, encoding: str | None = None
+    ) -> Iterator[Misspelling]:
+        """Yield the unknown words of a file as it is read.
+
+        Raises:
+            InputError: it cannot be read, or is not text in the encoding found or given.
+        """
+        for block in read_blocks(path, encoding):
+            if isinstance(block, FstGrammarError):
+                raise block
+            lines = block.lines.decode().split("\n")
+            yield from self.check_lines(lines, block.first_line, suggestions)
+
+    def check_lines(
+        self, lines: Iterable[str], first: int = 1, suggestions: int = SUGGESTIONS
+    ) -> list[Misspelling]:
+        """Return the unknown words of some lines, the first of which has the number `first`."""
+        check_count("suggestions", suggestions, 0)
+        if len(self._clean) + len(self._faulty) > _MOST_REMEMBERED:
+            self._clean, self._faulty, self._verdicts = set(), {}, {}
+        is_clean = self._clean.issuperset
+        found = [
+            Misspelling(word, number, offset + 1)
+            for number, line in enumerate(lines, first)
+            if not is_clean(stretches := line.split())
+            for offset, word in self._unknown_in_line(line, stretches)
+        ]
+        if not suggestions or not found:
+            return found
+        best = self._suggester.suggest([one.word for one in found], suggestions)
+        return [one._replace(suggestions=best[one.word]) for one in found]
+
+    def words(self, line: str) -> list[tuple[int, str]]:
+        """Return the words of a line that are checked, each after its offset."""
+        return [(start, line[start:end]) for start, end in self._spans(line)]
+
+    @cached_property
+    def _spans(self) -> Callable[[str], Iterable[tuple[int, int]]]:
+        if dictionary := self._checker.dictionary:
+            from fstgrammar.text.runs import Runs
+
+            return Runs(dictionary.rules.word_characters).spans
+        from collections import Counter
+
+        from fstgrammar.text.letters import Letters
+        from fstgrammar.text.prose import Scanner
+
+        assert self._description
+        alphabet = Counter(str((self._description.lexicon or {}).get("letters", "")))
+        letters = Letters.of_alphabet(alphabet)
+        return Scanner(self._description.text.misread, letters, self._checker.knows).spans
+
+    @cached_property
+    def _suggester(self) -> Suggester:
+        from fstgrammar.spelling.applying.suggestions import Suggester
+
+        return Suggester(self._machines, self._checker)
+
+    def _unknown_in_line(self, line: str, stretches: Sequence[str]) -> list[tuple[int, str]]:
+        if not self._checker.dictionary and ("<" in line or "`" in line):
+            return self._unknown_in(line)  # Markup may hold spaces.
+        found, clean, end = [], self._clean, 0
+        for stretch in stretches:
+            if stretch in clean:
+                end += len(stretch) + 1  # At least; and no later stretch begins before that.
+                continue
+            if not (unknown := self._faulty.get(stretch) or self._unknown_in(stretch)):
+                clean.add(stretch)
+                end += len(stretch) + 1
+                continue
+            self._faulty[stretch] = unknown
+            start = _find_whole(line, stretch, end)
+            found += [(start + offset, word) for offset, word in unknown]
+            end = start + len(stretch)
+        return found
+
+    def _unknown_in(self, text: str) -> list[tuple[int, str]]:
+        found, verdicts = [], self._verdicts
+        for start, end in self._spans(text):
+            if (is_known := verdicts.get(word := text[start:end])) is None:
+                is_known = verdicts[word] = self._checker.knows(word)
+            if not is_known:
+                found.append((start, word))
+        return found
+
+
+def read_accepted(path: StrPath, encoding: str | None = None) -> list[str]:
+    """Return the words of a personal list. What follows a slash is for Hunspell, and is dropped."""
+    lines = (line for line in read_lines(path, encoding) if not _NOT_A_WORD.match(line))
+    return [word for line in lines for word in line.partition("/")[0].split()]
+
+
+def _find_whole(line: str, stretch: str, start: int) -> int:
+    """Return the first place from `start` on where a stretch stands between spaces."""
+    while True:
+        start = line.index(stretch, start)
+        end = start + len(stretch)
+        if not line[start - 1 : start].strip() and not line[end : end + 1].strip():
+            return start
+        start = end
+
+
+def _check(text: str) -> None:
+    if not isinstance(text, str):
+        raise InputError(f"the input must be a str, not {type(text).__name__}")
+    check_text(text)
