@@ -34,3 +34,15 @@ class WordClasses:
 
     def beginnings(self, text: str, /) -> list[tuple[int, int]]:
         """The length and the class of each word that the text begins with, shortest first."""
+
+class Stretches:
+    """The distinct stretches between the ASCII spaces and controls of some texts."""
+
+    def __init__(self) -> None: ...
+    def __len__(self) -> int: ...
+    def read(self, text: str, /) -> list[str]:
+        """Return the stretches that no earlier text had. They take the next numbers."""
+
+    def flag(self, number: int, is_flagged: bool, /) -> None: ...
+    def flagged(self) -> list[tuple[int, int, int]]:
+        """The line, column and number of each flagged stretch of the last text, all from 0."""

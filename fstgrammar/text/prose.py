@@ -21,6 +21,11 @@ _DASH = re.compile(r"(?<=\w)--+")
 _WORD = re.compile(r"[a9]+(?:['?]+[a9]+)*")
 
 
+def without_markup(text: str) -> str:
+    """Return a text with an underscore for each character of its tags and code."""
+    return _MARKUP.sub(lambda match: "_" * len(match[0]), text)
+
+
 class Scanner:
     """Finds the words of prose, perhaps by a model's own letters and words.
 
@@ -36,7 +41,7 @@ class Scanner:
 
     def spans(self, text: str) -> Iterator[tuple[int, int]]:
         """Yield where each word starts and ends. One letter alone says too little to correct it."""
-        text = _MARKUP.sub(lambda match: "_" * len(match[0]), text)
+        text = without_markup(text)
         text = _DASH.sub(lambda match: "—" * len(match[0]), text)
         classes = text.translate(self._classes)
         if self._letters:

@@ -1,5 +1,6 @@
 // What spellers leave to C++.
 #include "binding.hpp"
+#include "spelling/stretches.hpp"
 #include "spelling/tagged_forms.hpp"
 #include "spelling/word_classes.hpp"
 
@@ -27,6 +28,12 @@ void bind_dictionaries(nb::module_& m) {
                   })
       .def("find", &WordClasses::find)
       .def("beginnings", &WordClasses::beginnings);
+  nb::class_<Stretches>(m, "Stretches")
+      .def(nb::init<>())
+      .def("__len__", &Stretches::size)
+      .def("read", &Stretches::read)
+      .def("flag", &Stretches::flag)
+      .def("flagged", &Stretches::flagged);
 }
 
 }  // namespace

@@ -75,7 +75,7 @@ def check(
         lines = Lines(model, (), path, encoding)
         try:
             for first, texts in lines.texts():
-                found = proofreader.check_lines(texts, first, 0 if is_list else nbest)
+                found = proofreader.check("\n".join(texts), nbest * (not is_list), first_line=first)
                 _print(found, lines.name, is_list, as_json)
                 has_failed |= bool(found)
         except FstGrammarError as error:  # The other files are still checked.

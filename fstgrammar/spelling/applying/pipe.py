@@ -58,7 +58,7 @@ class PipeSession:
     def _check(self, line: str) -> list[str]:
         if self._is_tex:
             line = _TEX_COMMAND.sub(lambda match: " " * len(match[0]), line)
-        found = self._proofreader.check_lines([line], 1, self._suggestions)
+        found = self._proofreader.check(line, self._suggestions)
         unknown = {one.column - 1: one.suggestions for one in found}
         answers = []
         for offset, word in self._proofreader.words(line):

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from fstgrammar._native.spelling import Stretches
 from fstgrammar.errors import FstGrammarError, InputError, check_count
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.text import read_blocks, read_lines
@@ -17,6 +19,9 @@ from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import Machine
 from fstgrammar.spelling.applying.checker import Checker
 from fstgrammar.spelling.model import description_of
+from fstgrammar.text.letters import Letters
+from fstgrammar.text.prose import Scanner, without_markup
+from fstgrammar.text.runs import Runs
 
 if TYPE_CHECKING:
     from fstgrammar.spelling.applying.suggestions import Suggester
@@ -39,6 +44,8 @@ class Misspelling(NamedTuple):
 
 class Proofreader:
     """Checks text with a spelling model. Each distinct word is looked up once.
+
+    It remembers what it has seen, so each thread needs its own.
 
     Args:
         model: a model's file, or what `train` returned.
@@ -68,10 +75,7 @@ class Proofreader:
             error.path = path and display_name(path)
             raise
         self._checker = c
-        self._verdicts: dict[str, bool] = {}
-        self._clean: set[str] = set()
-        """The stretches between spaces that have no unknown word."""
-        self._faulty: dict[str, list[tuple[int, str]]] = {}
+        self._forget()
         self.accept(accept)
 
     def accept(self, words: StrPath | Iterable[str], encoding: str | None = None) -> None:
@@ -80,7 +84,9 @@ class Proofreader:
             words = read_accepted(words, encoding)
         self._checker.accept(words)
         self._verdicts.clear()
-        self._faulty.clear()
+        for number, unknown in self._faulty.items():
+            unknown[:] = [one for one in unknown if not self._checker.knows(one[1])]
+            self._stretches.flag(number, bool(unknown))
 
     def knows(self, word: str) -> bool:
         """Return whether a word is right as it stands in a text."""
@@ -93,10 +99,29 @@ class Proofreader:
         check_count("nbest", nbest, 1)
         return list(self._suggester.suggest([word], nbest)[word])
 
-    def check(self, text: str, suggestions: int = SUGGESTIONS) -> list[Misspelling]:
+    def check(
+        self, text: str, suggestions: int = SUGGESTIONS, *, first_line: int = 1
+    ) -> list[Misspelling]:
         """Return the unknown words of a text, each with at most so many suggestions."""
         _check(text)
-        return self.check_lines(re.split("\r\n|\r|\n", text), 1, suggestions)
+        check_count("suggestions", suggestions, 0)
+        if len(self._stretches) > _MOST_REMEMBERED:
+            self._forget()
+        text = re.sub("\r\n?", "\n", text) if "\r" in text else text
+        known = len(self._stretches)
+        for number, stretch in enumerate(self._stretches.read(self._masked(text)), known):
+            if unknown := self._unknown_in(stretch):
+                self._faulty[number] = unknown
+                self._stretches.flag(number, True)
+        found = [
+            Misspelling(word, first_line + line, column + offset + 1)
+            for line, column, number in self._stretches.flagged()
+            for offset, word in self._faulty[number]
+        ]
+        if not suggestions or not found:
+            return found
+        best = self._suggester.suggest([one.word for one in found], suggestions)
+        return [one._replace(suggestions=best[one.word]) for one in found]
 
     def check_file(
         self, path: StrPath, suggestions: int = SUGGESTIONS, encoding: str | None = None
@@ -109,27 +134,7 @@ class Proofreader:
         for block in read_blocks(path, encoding):
             if isinstance(block, FstGrammarError):
                 raise block
-            lines = block.lines.decode().split("\n")
-            yield from self.check_lines(lines, block.first_line, suggestions)
-
-    def check_lines(
-        self, lines: Iterable[str], first: int = 1, suggestions: int = SUGGESTIONS
-    ) -> list[Misspelling]:
-        """Return the unknown words of some lines, the first of which has the number `first`."""
-        check_count("suggestions", suggestions, 0)
-        if len(self._clean) + len(self._faulty) > _MOST_REMEMBERED:
-            self._clean, self._faulty, self._verdicts = set(), {}, {}
-        is_clean = self._clean.issuperset
-        found = [
-            Misspelling(word, number, offset + 1)
-            for number, line in enumerate(lines, first)
-            if not is_clean(stretches := line.split())
-            for offset, word in self._unknown_in_line(line, stretches)
-        ]
-        if not suggestions or not found:
-            return found
-        best = self._suggester.suggest([one.word for one in found], suggestions)
-        return [one._replace(suggestions=best[one.word]) for one in found]
+            yield from self.check(block.lines.decode(), suggestions, first_line=block.first_line)
 
     def words(self, line: str) -> list[tuple[int, str]]:
         """Return the words of a line that are checked, each after its offset."""
@@ -138,14 +143,7 @@ class Proofreader:
     @cached_property
     def _spans(self) -> Callable[[str], Iterable[tuple[int, int]]]:
         if dictionary := self._checker.dictionary:
-            from fstgrammar.text.runs import Runs
-
             return Runs(dictionary.rules.word_characters).spans
-        from collections import Counter
-
-        from fstgrammar.text.letters import Letters
-        from fstgrammar.text.prose import Scanner
-
         assert self._description
         alphabet = Counter(str((self._description.lexicon or {}).get("letters", "")))
         letters = Letters.of_alphabet(alphabet)
@@ -157,23 +155,14 @@ class Proofreader:
 
         return Suggester(self._machines, self._checker)
 
-    def _unknown_in_line(self, line: str, stretches: Sequence[str]) -> list[tuple[int, str]]:
-        if not self._checker.dictionary and ("<" in line or "`" in line):
-            return self._unknown_in(line)  # Markup may hold spaces.
-        found, clean, end = [], self._clean, 0
-        for stretch in stretches:
-            if stretch in clean:
-                end += len(stretch) + 1  # At least; and no later stretch begins before that.
-                continue
-            if not (unknown := self._faulty.get(stretch) or self._unknown_in(stretch)):
-                clean.add(stretch)
-                end += len(stretch) + 1
-                continue
-            self._faulty[stretch] = unknown
-            start = _find_whole(line, stretch, end)
-            found += [(start + offset, word) for offset, word in unknown]
-            end = start + len(stretch)
-        return found
+    def _forget(self) -> None:
+        self._verdicts: dict[str, bool] = {}
+        self._stretches = Stretches()
+        self._faulty: dict[int, list[tuple[int, str]]] = {}
+
+    def _masked(self, text: str) -> str:
+        """Markup may hold spaces, so it is hidden before the text is cut at them."""
+        return text if self._checker.dictionary else without_markup(text)
 
     def _unknown_in(self, text: str) -> list[tuple[int, str]]:
         found, verdicts = [], self._verdicts
@@ -189,16 +178,6 @@ def read_accepted(path: StrPath, encoding: str | None = None) -> list[str]:
     """Return the words of a personal list. What follows a slash is for Hunspell, and is dropped."""
     lines = (line for line in read_lines(path, encoding) if not _NOT_A_WORD.match(line))
     return [word for line in lines for word in line.partition("/")[0].split()]
-
-
-def _find_whole(line: str, stretch: str, start: int) -> int:
-    """Return the first place from `start` on where a stretch stands between spaces."""
-    while True:
-        start = line.index(stretch, start)
-        end = start + len(stretch)
-        if not line[start - 1 : start].strip() and not line[end : end + 1].strip():
-            return start
-        start = end
 
 
 def _check(text: str) -> None:

@@ -220,6 +220,8 @@ def _beyond_acceptor(compiled: Compiled) -> Iterator[str]:
     parts = [part for found in classes for part in (*found.first, *found.last)]
     if not parts:
         return
+    if rules.has_phrases:
+        yield "the stems with a space, which forbid compounds"
     names = "CHECKCOMPOUNDDUP", "CHECKCOMPOUNDREP", "SIMPLIFIEDTRIPLE"
     yield from (name for name in names if name in rules.switches)
     if any(seam.end_flag or seam.start_flag or seam.end[:1] == "0" for seam in rules.seams):

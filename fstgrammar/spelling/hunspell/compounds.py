@@ -152,10 +152,11 @@ class Compounds:
     def _is_misspelled(self, text: str) -> bool:
         """Return whether the dictionary has it as two words, or with one of REP's replacements."""
         find, classes = self._automaton.find, self._classes
-        for at in range(len(text)):
-            if at and classes[find(f"{text[:at]} {text[at:]}")].listed:
+        for at in range(1, len(text)) if self._rules.has_phrases else ():
+            if classes[find(f"{text[:at]} {text[at:]}")].listed:
                 return True
-            for size in (1, 2) if self._replacements else ():
+        for at in range(len(text)) if self._replacements else ():
+            for size in (1, 2):
                 for wrong, right in self._replacements.get(text[at : at + size], ()):
                     end = at + len(wrong)
                     if (

@@ -160,7 +160,11 @@ def _stems(lines: list[str], affixes: AffixFile) -> list[tuple[str, Flags]]:
                     sounds.append([capitals.capitalized(wrong), right])
                     if affixes.rules.language in ("de", "hu"):
                         sounds.append([wrong, capitals.small(right)])
-    affixes.rules = replace(affixes.rules, replacements=[*affixes.rules.replacements, *sounds])
+    affixes.rules = replace(
+        affixes.rules,
+        replacements=[*affixes.rules.replacements, *sounds],
+        has_phrases=any(" " in word for word in seen),
+    )
     return stems + [(word, flags) for word, flags in hidden.items() if word not in seen]
 
 

@@ -79,6 +79,8 @@ class Rules:
     """KEY: the rows of the keyboard."""
     switches: Sequence[str] = ()
     """The directives without a value, such as CHECKSHARPS."""
+    has_phrases: bool = False
+    """Whether any stem has a space, which rules out the compound of its words."""
     shortest_part: int = 3
     most_words: int | None = None
     most_syllables: int = 0
