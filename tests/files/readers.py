@@ -12,6 +12,8 @@ from fstgrammar.rules import thrax
 from fstgrammar.rules.lexicons import compile_table
 from fstgrammar.runtime import Transducer
 from fstgrammar.spectral import read_values
+from fstgrammar.spelling.applying.proofreader import read_accepted
+from fstgrammar.spelling.hunspell.reading import read_dictionary
 from fstgrammar.spelling.lexicons.word_lists import read_counts
 from fstgrammar.spelling.pairs import read_pairs
 from fstgrammar.testing.cases import read_cases
@@ -21,6 +23,11 @@ from fstgrammar.testing.rule_tables import read_rule_table
 def outputs(machine):
     found = Transducer(machine).batch(["niño", "café", "sol"], nbest=2)
     return [[(one.output, one.cost) for one in some] for some in found]
+
+
+def stems(path):
+    path.with_suffix(".aff").write_text("SET UTF-8\nSFX S Y 1\nSFX S 0 s .\n")
+    return read_dictionary(path).stems
 
 
 def ngrams(model, path):
@@ -34,6 +41,8 @@ READERS = {
     "spelling": read_pairs,
     "weights": weighted_pairs.read_pairs,
     "words": lambda path: read_counts(path, None),
+    "stems": stems,
+    "accepted": read_accepted,
     "spectral": read_values,
     "bitext": lambda path: [pair for pair in bitext.read_pairs(path) if any(pair)],
     "corpus": lambda path: ngrams(ngram.train(path, order=2, smoothing="witten-bell"), path),

@@ -34,6 +34,8 @@ SAMPLES = {
     "spectral.tsv": ("tokens\tvalue\né a\t0.25\nb\t-1\n", "[('é a', 0.25), ('b', -1.0)]"),
     "bitext.tsv": ("source\ttarget\nsí , claro\tyes , sure\nel sol\tthe sun\n", "('sí', ','"),
     "words.txt": ("niño\nsol\n", "{'niño': 0.0, 'sol': 0.0}"),
+    "stems.dic": ("2\nniño/S\nsol\n", "[('niño', frozenset({83})), ('sol', frozenset())]"),
+    "accepted.txt": ("niño\nsol\n", "['niño', 'sol']"),
     "bitext.txt": ("el niño ||| the boy\nsol ||| sun\n", "('el', 'niño')"),
     "corpus.txt": ("el niño come\nel sol\n", "el niño"),
     "notation.xfst": ("define V [i|é];\nregex ñ -> n || V _ ;\n", "('nino', 0.0)"),

@@ -119,6 +119,9 @@ SUBJECTS = {
     "paradigms.txt": Subject(text, MORPHOLOGY),
     "pairs.tsv": Subject(text, ("spell train {} --method rules --threshold 1 -o out.far",)),
     "words.tsv": Subject(text, ("spell train --lexicon {} -o out.far",)),
+    "animals.dic": Subject(text, (*BUILD, "spell train --lexicon {} -o out.far")),
+    "animals.aff": Subject(text, (*BUILD, "spell train --lexicon animals.dic -o out.far")),
+    "accepted.txt": Subject(text, ("spell check spelling.far --accept {} accepted.txt",)),
     "spelling.xfst": Subject(text, ("spell train {} -o out.far",)),
     "costs.tsv": Subject(text, ("train-weights rule.fst {} -o out.fst",)),
     "values.tsv": Subject(text, ("spectral train {} --states 2 -o out.json",)),
@@ -136,7 +139,9 @@ SUBJECTS = {
             "morph eval {} verbs.tsv",
         ),
     ),
-    "spelling.far": Subject(model, (*SPELLING, "spell correct {} --lm ngram.fst 'the dgo'")),
+    "spelling.far": Subject(
+        model, (*SPELLING, "spell correct {} --lm ngram.fst 'the dgo'", "spell check {} on.txt")
+    ),
     "rules.far": Subject(model, SPELLING),
     "perceptron.far": Subject(model, SPELLING),
     "ngram.fst": Subject(machine, NGRAMS),

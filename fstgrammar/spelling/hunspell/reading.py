@@ -14,7 +14,7 @@ from typing import NamedTuple
 from fstgrammar.errors import FstGrammarWarning, InputError
 from fstgrammar.files.containers import why_not_text
 from fstgrammar.files.streams import StrPath, display_name, join_chunks, read_chunks
-from fstgrammar.files.text import read_utf8
+from fstgrammar.files.text import read_lines, read_utf8
 from fstgrammar.spelling.hunspell.affix_file import AffixFile, Flags, is_decoded
 from fstgrammar.spelling.hunspell.capitals import Capitals, Case
 
@@ -110,7 +110,8 @@ def _lines(data: bytes, encoding: str) -> tuple[list[str], str]:
     with suppress(UnicodeError):
         data.decode()
         encoding = "utf-8"
-    return re.split("\r\n|\r|\n", data.decode(encoding, "surrogateescape")), encoding
+    text = data.decode(encoding, "surrogateescape").replace("\ufeff", "").rstrip("\x1a")
+    return re.split("\r\n|\r|\n", text), encoding
 
 
 def _sound(lines: list[str], encoding: str, path: str) -> list[str]:
@@ -121,6 +122,10 @@ def _sound(lines: list[str], encoding: str, path: str) -> list[str]:
     if is_decoded("".join(lines)):
         return lines
     bad = [n for n, line in enumerate(lines) if not is_decoded(re.split("[/\t]", line)[0])]
+    if 100 * len(bad) > len(lines) and encoding == "utf-8":
+        return _sound(
+            read_lines(path) or [""], encoding, path
+        )  # It finds the code page, or raises.
     if 100 * len(bad) > len(lines):
         message = f"this is not {encoding}; mend SET in the .aff file, or give --encoding"
         raise InputError(message, path=path, line=bad[0] + 1)
