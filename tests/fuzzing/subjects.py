@@ -117,6 +117,7 @@ SUBJECTS = {
     "inflection.tags.tsv": Subject(text, MORPHOLOGY),
     "inflection.conllu": Subject(text, MORPHOLOGY),
     "paradigms.txt": Subject(text, MORPHOLOGY),
+    "wanted.tsv": Subject(text, ("morph inflect morphology.fst --input {}",)),
     "pairs.tsv": Subject(text, ("spell train {} --method rules --threshold 1 -o out.far",)),
     "words.tsv": Subject(text, ("spell train --lexicon {} -o out.far",)),
     "animals.dic": Subject(text, (*BUILD, "spell train --lexicon {} -o out.far")),

@@ -167,3 +167,5 @@ def test_the_command_answers_each_row(machine, fstc):
     run = fstc("morph inflect s.fst --input -", stdin=b"kopak\nbomik\tN;INDF;SG;LOC\n")
     assert (run.status, run.out) == (1, "bomik\tbomikde\tN;INDF;SG;LOC\n")
     assert ":1: expected lemma TAB tags" in run.err
+    run = fstc("morph inflect s.fst --input -", stdin=b'Lemma\tTags\n"bomik"\t"N;INDF;SG;LOC"\n')
+    assert run.out == "lemma\tform\ttags\nbomik\tbomikde\tN;INDF;SG;LOC\n"

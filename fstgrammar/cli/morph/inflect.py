@@ -29,6 +29,7 @@ from fstgrammar.paradigms.results import GUESSED
 if TYPE_CHECKING:
     from fstgrammar.paradigms import Analyzer, Inflection
 
+_HEADER = "lemma", "tags"
 _NONE = "none"
 _NO_FORM = None, None, _NONE
 
@@ -138,11 +139,13 @@ class _Rows:
 
     def _print(self, texts: list[str]) -> None:
         asked = {text: _question(text) for text in texts if text.strip()}
+        asked = {t: row for t, row in asked.items() if tuple(map(str.casefold, row)) != _HEADER}
         found = dict(zip(asked, self._analyzer.inflect_batch(asked.values()), strict=True))
         rows = []
         for text in texts:
             if text not in asked:
-                rows += [""] * (not self._as_json)
+                header = "\t".join(["lemma", "form", "tags", *["tier"] * self._mark])
+                rows += [header if text.strip() else ""] * (not self._as_json)
                 continue
             (lemma, tags), answer = asked[text], found[text]
             form, cost, tier = (answer.form, answer.cost, answer.tier) if answer else _NO_FORM
@@ -159,4 +162,9 @@ def _question(line: str) -> tuple[str, str]:
     cells = [cell.strip() for cell in line.rstrip().split("\t")]
     if len(cells) not in (2, 3):
         raise InputError(f"expected lemma TAB tags, not {line[:60]!r}")
-    return cells[0], cells[-1]
+    return _unquoted(cells[0]), _unquoted(cells[-1])
+
+
+def _unquoted(cell: str) -> str:
+    is_quoted = len(cell) > 1 and cell[0] == cell[-1] == '"'
+    return cell[1:-1].replace('""', '"') if is_quoted else cell
