@@ -121,6 +121,7 @@ bench: install kenlm .venv/normalizers
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/limits.py
 	$(BIN)/python benchmarks/spelling.py
+	$(BIN)/python benchmarks/hunspell.py
 	$(BIN)/python benchmarks/sampling.py
 	$(BIN)/python benchmarks/chart.py
 

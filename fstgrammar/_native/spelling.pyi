@@ -24,7 +24,7 @@ def tagged_forms(
 class WordClasses:
     """A deterministic automaton that gives each of its words a class from 1 up."""
 
-    def __init__(self, block: bytes, /) -> None: ...
+    def __init__(self, block: bytes, classes: int, /) -> None: ...
     @staticmethod
     def pack(graph: Graph, /) -> bytes:
         """The block for a graph over bytes that starts at 0, and has classes as final weights."""

@@ -25,6 +25,7 @@ _SOURCE_SUFFIXES = {
     "lexc": (".lexc",),
     "twolc": (".twol", ".twolc"),
     "thrax": (".grm",),
+    "hunspell": (".dic",),
 }
 _SHAPES: dict[Shape, tuple[str, tuple[type, ...]]] = {
     "text": ("a text in quotes", (str,)),

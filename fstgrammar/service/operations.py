@@ -119,6 +119,7 @@ def correct(call: Call, request: schemas.CorrectRequest) -> Json:
     """Return the suggestions for each word, or a text corrected."""
     corrector, nbest = call.model.corrector, request.nbest
     assert corrector is not None
+    checker = corrector.checker
     if request.lm is not None:
         scorers = {name: model.scorer for name, model in call.models.items() if model.scorer}
         if request.lm not in scorers or request.words is not None:
@@ -129,7 +130,12 @@ def correct(call: Call, request: schemas.CorrectRequest) -> Json:
     if request.words is not None:
         found = call.each(request.words, lambda some: corrector.suggest_all(some, nbest))
         pairs = zip(request.words, found, strict=True)
-        return {"results": [{"word": word, "suggestions": _outputs(some)} for word, some in pairs]}
+        answer = {
+            "results": [{"word": word, "suggestions": _outputs(some)} for word, some in pairs]
+        }
+        words = request.words if checker.has_words else []
+        unknown = call.each(words, lambda some: [[w] * (not checker.knows(w)) for w in some])
+        return {**answer, "unknown": [{"word": word} for some in unknown for word in some]}
     text = request.text or ""
     call.limits.check("words", len(text.split()), "the number of words")
     # The text is taken in pieces that end at spaces; or for context in lines, of 100 words at most.
@@ -142,7 +148,15 @@ def correct(call: Call, request: schemas.CorrectRequest) -> Json:
         for c in some
     ]
     results = [c._asdict() | {"suggestions": _outputs(c.suggestions)} for c in corrections]
-    return {"output": rewritten(text, corrections)[0].output, "results": results}
+    spans = call.each(
+        chunks * checker.has_words, lambda some: [checker.unknown(c[0]) for c in some]
+    )
+    places = [
+        {"word": chunk[0][start:end], "start": chunk.start() + start, "end": chunk.start() + end}
+        for chunk, some in zip(chunks, spans, strict=False)
+        for start, end in some
+    ]
+    return {"output": rewritten(text, corrections)[0].output, "results": results, "unknown": places}
 
 
 def apply(call: Call, request: schemas.ApplyRequest) -> Json:

@@ -127,6 +127,7 @@ class CorrectAnswer(BaseModel):
 
     output: str = ""
     results: list[Corrected]
+    unknown: list[Word]
 
 
 class Applied(BaseModel):

@@ -30,7 +30,7 @@ def rare_spellings(word: str, dotless: bool | None = None) -> list[str]:
     """
     if not word.isupper():
         return []
-    found = []
+    found: list[str] = []
     for small in lowered(word, dotless):
         # Of three, as in FLUSSSAND, either pair may be the ß.
         pieces = re.split("(s{2,3})", small)

@@ -30,6 +30,7 @@ def test_nbest_and_json(fstc):
     suggestions = [{"output": "home", "cost": float(rows[0][2])}]
     found = {"word": "horne", "start": 3, "end": 8, "output": "home", "suggestions": suggestions}
     record = json.loads(fstc("spell correct m.far --json", "é, horne").out)
+    assert record.pop("unknown") == [{"word": "horne", "start": 3, "end": 8}]
     assert record == {"input": "é, horne", "output": "é, home", "corrections": [found]}
     record = json.loads(fstc("spell correct m.far --json --words horne").out)
     assert record["corrections"] == [found | {"start": 0, "end": 5}]

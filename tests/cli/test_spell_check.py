@@ -126,3 +126,9 @@ def test_what_has_no_words_is_refused(dictionary):
     for model in (rules, dictionary):
         with pytest.raises(InputError, match="fstc spell train --lexicon"):
             Proofreader(model)
+
+
+def test_the_json_of_correct_marks_unknown_words(fstc, dictionary):
+    model = str(dictionary.with_suffix(".far"))
+    record = json.loads(fstc("spell correct --json", model, "The xyzzyq").out)
+    assert record["unknown"] == [{"word": "xyzzyq", "start": 4, "end": 10}]

@@ -2,10 +2,11 @@
 
 import shutil
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from fstgrammar import convert
+from fstgrammar import convert, save, spelling
 from tests.files.spreadsheets import workbook as make_workbook
 from tests.files.test_every_reader import SAMPLES
 from tests.fuzzing.mutators import (
@@ -143,6 +144,7 @@ SUBJECTS = {
     "spelling.far": Subject(
         model, (*SPELLING, "spell correct {} --lm ngram.fst 'the dgo'", "spell check {} on.txt")
     ),
+    "hunspell.far": Subject(model, (*SPELLING, "spell check {} text.txt on.txt")),
     "rules.far": Subject(model, SPELLING),
     "perceptron.far": Subject(model, SPELLING),
     "ngram.fst": Subject(machine, NGRAMS),
@@ -159,6 +161,11 @@ SUBJECTS = {
 }
 
 
+@cache
+def _hunspell_model():
+    return spelling.train(lexicon=TESTS / "samples/animals.dic")
+
+
 def write_samples(folder):
     for source in ("samples", "released/0.1"):
         shutil.copytree(TESTS / source, folder, dirs_exist_ok=True)
@@ -166,6 +173,7 @@ def write_samples(folder):
         (folder / name).write_text(content)
     for suffix in ("hfst", "hfstol", "fomabin"):
         convert(folder / "flags.att", folder / f"flags.{suffix}")
+    save(_hunspell_model(), folder / "hunspell.far")
     rows = [["input", "output", "weight"], ["a", "b", 0.5], ["c", True, 2], ["d", 12, None]]
     content = make_workbook(rows, merged=["C3:C4"], formats={"B4": "000"}, hidden=["B"], B=[["x"]])
     (folder / "book.xlsx").write_bytes(content)

@@ -61,6 +61,9 @@ def test_inflect_correct_apply_and_score(server, models):
     fixed = server.post("fix/correct", text=text).json()
     assert fixed["output"] == "open 9/5, " * 9 + "daily!"
     assert [text[c["start"] : c["end"]] for c in fixed["results"]] == ["opn"] * 9 + ["dialy"]
+    unknown = server.post("fix/correct", text="open xyzzyq").json()["unknown"]
+    assert unknown == [{"word": "xyzzyq", "start": 5, "end": 11}]
+    assert server.post("fix/correct", words=["Open", "opn"]).json()["unknown"] == [{"word": "opn"}]
     (word,) = server.post("fix/correct", words=["opn"], nbest=2).json()["results"]
     assert [found["output"] for found in word["suggestions"]] == ["open", "opn"]
     found = server.post("rules/apply", texts=["k", "z"], key="b", nbest=5).json()["results"]

@@ -19,8 +19,8 @@ void bind_dictionaries(nb::module_& m) {
   m.def("tagged_forms", tagged_forms, "sources"_a, "texts"_a, "targets"_a, "contexts"_a, "kinds"_a,
         "tags"_a, "width"_a, "max_arcs"_a, WithoutGil());
   nb::class_<WordClasses>(m, "WordClasses")
-      .def("__init__", [](WordClasses* self,
-                          const nb::bytes& block) { new (self) WordClasses(view_of(block)); })
+      .def("__init__", [](WordClasses* self, const nb::bytes& block,
+                          int classes) { new (self) WordClasses(view_of(block), classes); })
       .def_static("pack",
                   [](const Graph& graph) {
                     const std::string block = WordClasses::pack(graph);

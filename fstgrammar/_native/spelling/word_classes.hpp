@@ -14,14 +14,14 @@ namespace fstgrammar {
 // a large automaton reads nothing of it.
 class WordClasses {
  public:
-  explicit WordClasses(std::string_view block) : block_(block) {}
+  WordClasses(std::string_view block, int classes) : block_(block), classes_(classes) {}
 
   int find(std::string_view word) const {
     size_t state = 0;
     for (char byte : word) {
       if (!step(state, byte)) return 0;
     }
-    return read<uint16_t>(state);
+    return class_of(state);
   }
 
   // The number of characters and the class of each beginning of the text that is a word.
@@ -32,7 +32,7 @@ class WordClasses {
     for (char byte : text) {
       if (!step(state, byte)) break;
       size += (byte & 0xC0) != 0x80;
-      if (const int number = read<uint16_t>(state)) found.emplace_back(size, number);
+      if (const int number = class_of(state)) found.emplace_back(size, number);
     }
     return found;
   }
@@ -62,10 +62,19 @@ class WordClasses {
  private:
   static constexpr size_t kHead = 3;
 
+  static void check(bool holds) {
+    if (!holds)
+      throw BadFormat("the spelling model's dictionary is damaged; train or copy it again");
+  }
+
+  int class_of(size_t state) const {
+    const int number = read<uint16_t>(state);
+    check(number < classes_);
+    return number;
+  }
+
   const char* at(size_t place, size_t size) const {
-    if (place > block_.size() || size > block_.size() - place) {
-      throw BadFormat("the dictionary in the spelling model is damaged; train or copy it again");
-    }
+    check(place <= block_.size() && size <= block_.size() - place);
     return block_.data() + place;
   }
 
@@ -85,6 +94,7 @@ class WordClasses {
   }
 
   std::string block_;
+  int classes_;
 };
 
 }  // namespace fstgrammar

@@ -59,7 +59,17 @@ def correct(model: str, texts: tuple[str, ...], **options: Any) -> None:
 
     def keep_place(error: FstGrammarError) -> None:
         if options["as_json"]:
-            print_json([{"input": None, "output": None, "corrections": [], "error": error.message}])
+            print_json(
+                [
+                    {
+                        "input": None,
+                        "output": None,
+                        "corrections": [],
+                        "unknown": [],
+                        "error": error.message,
+                    }
+                ]
+            )
         elif not options["nbest"]:
             print_lines([""])
 
@@ -91,7 +101,12 @@ def _print_corrected(
         results = [rewritten(*pair, nbest or 1) for pair in zip(texts, found, strict=True)]
     if as_json:
         print_json(
-            {"input": text, "output": some[0].output, "corrections": [*map(_record, corrections)]}
+            {
+                "input": text,
+                "output": some[0].output,
+                "corrections": [*map(_record, corrections)],
+                "unknown": _unknown(corrector, text, words),
+            }
             for text, some, corrections in zip(texts, results, found, strict=True)
         )
     elif nbest:
@@ -99,6 +114,13 @@ def _print_corrected(
         print_lines(f"{text}\t{r.output}\t{cost_text(r.cost)}" for text, rs in pairs for r in rs)
     else:
         print_lines(some[0].output for some in results)
+
+
+def _unknown(corrector: Corrector, text: str, is_word: bool) -> list[dict[str, Any]]:
+    if not (checker := corrector.checker).has_words:
+        return []
+    spans = [(0, len(text))] * (not checker.knows(text)) if is_word else checker.unknown(text)
+    return [{"word": text[start:end], "start": start, "end": end} for start, end in spans]
 
 
 def _record(correction: Correction) -> dict[str, Any]:

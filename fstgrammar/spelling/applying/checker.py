@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from fstgrammar.fst.machine import Machine
 from fstgrammar.spelling.model import Description
 from fstgrammar.text.capitals import rare_spellings, spellings
+from fstgrammar.text.letters import Letters
+from fstgrammar.text.prose import Scanner
+from fstgrammar.text.runs import Runs
 
 if TYPE_CHECKING:
     from fstgrammar.runtime.transducer import Transducer
@@ -33,7 +37,7 @@ class Checker:
     """
 
     def __init__(self, machines: Sequence[Machine], description: Description | None) -> None:
-        self._machine = machines[-1]
+        self._machine, self._description = machines[-1], description
         self.dictionary = description.dictionary() if description else None
         """The Hunspell dictionary that the model was trained with, if any."""
         self.has_words = bool(
@@ -66,6 +70,20 @@ class Checker:
     def lists(self, word: str) -> bool:
         """Return whether the model's machine of words has just this spelling."""
         return self.has_words and self._acceptor.batch([word])[0] is not None
+
+    def unknown(self, text: str) -> list[tuple[int, int]]:
+        """Return where each unknown word of a text starts and ends."""
+        return [(start, end) for start, end in self.spans(text) if not self.knows(text[start:end])]
+
+    @cached_property
+    def spans(self) -> Callable[[str], Iterable[tuple[int, int]]]:
+        """Finds the words of a text that are checked: by WORDCHARS, or the lexicon's letters."""
+        if self.dictionary:
+            return Runs(self.dictionary.rules.word_characters).spans
+        about = self._description
+        alphabet = str(about.lexicon.get("letters", "")) if about and about.lexicon else ""
+        letters = Letters.of_alphabet(Counter(alphabet))
+        return Scanner(about.text.misread if about else "", letters, self.knows).spans
 
     @cached_property
     def _acceptor(self) -> Transducer:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -19,9 +18,7 @@ from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import Machine
 from fstgrammar.spelling.applying.checker import Checker
 from fstgrammar.spelling.model import description_of
-from fstgrammar.text.letters import Letters
-from fstgrammar.text.prose import Scanner, without_markup
-from fstgrammar.text.runs import Runs
+from fstgrammar.text.prose import without_markup
 
 if TYPE_CHECKING:
     from fstgrammar.spelling.applying.suggestions import Suggester
@@ -68,13 +65,13 @@ class Proofreader:
         self._machines = {key: as_machine(machine) for key, machine in given.items()}
         try:
             machines = list(self._machines.values())
-            self._description = description_of(machines) if machines else None
-            if not self._description or not (c := Checker(machines, self._description)).has_words:
+            checker = Checker(machines, description_of(machines)) if machines else None
+            if not (checker and checker.has_words):
                 raise InputError(f"this is no spelling model with a lexicon; {_ADVICE}")
         except FstGrammarError as error:
-            error.path = path and display_name(path)
+            error.path = None if path is None else display_name(path)
             raise
-        self._checker = c
+        self._checker = checker
         self._forget()
         self.accept(accept)
 
@@ -82,7 +79,9 @@ class Proofreader:
         """Take some words as right from now on, or those of a file."""
         if isinstance(words, str | os.PathLike):
             words = read_accepted(words, encoding)
-        self._checker.accept(words)
+        if not isinstance(words, Iterable):
+            raise InputError(f"this takes words or a file of them, not {type(words).__name__}")
+        self._checker.accept([*map(_check, words)])
         self._verdicts.clear()
         for number, unknown in self._faulty.items():
             unknown[:] = [one for one in unknown if not self._checker.knows(one[1])]
@@ -90,8 +89,7 @@ class Proofreader:
 
     def knows(self, word: str) -> bool:
         """Return whether a word is right as it stands in a text."""
-        _check(word)
-        return self._checker.knows(word)
+        return self._checker.knows(_check(word))
 
     def suggest(self, word: str, nbest: int = SUGGESTIONS) -> list[str]:
         """Return known words that a word may stand for, likeliest first, and in its capitals."""
@@ -138,16 +136,7 @@ class Proofreader:
 
     def words(self, line: str) -> list[tuple[int, str]]:
         """Return the words of a line that are checked, each after its offset."""
-        return [(start, line[start:end]) for start, end in self._spans(line)]
-
-    @cached_property
-    def _spans(self) -> Callable[[str], Iterable[tuple[int, int]]]:
-        if dictionary := self._checker.dictionary:
-            return Runs(dictionary.rules.word_characters).spans
-        assert self._description
-        alphabet = Counter(str((self._description.lexicon or {}).get("letters", "")))
-        letters = Letters.of_alphabet(alphabet)
-        return Scanner(self._description.text.misread, letters, self._checker.knows).spans
+        return [(start, line[start:end]) for start, end in self._checker.spans(line)]
 
     @cached_property
     def _suggester(self) -> Suggester:
@@ -166,7 +155,7 @@ class Proofreader:
 
     def _unknown_in(self, text: str) -> list[tuple[int, str]]:
         found, verdicts = [], self._verdicts
-        for start, end in self._spans(text):
+        for start, end in self._checker.spans(text):
             if (is_known := verdicts.get(word := text[start:end])) is None:
                 is_known = verdicts[word] = self._checker.knows(word)
             if not is_known:
@@ -180,7 +169,8 @@ def read_accepted(path: StrPath, encoding: str | None = None) -> list[str]:
     return [word for line in lines for word in line.partition("/")[0].split()]
 
 
-def _check(text: str) -> None:
+def _check(text: str) -> str:
     if not isinstance(text, str):
         raise InputError(f"the input must be a str, not {type(text).__name__}")
     check_text(text)
+    return text

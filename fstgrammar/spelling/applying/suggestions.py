@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 from itertools import chain, islice
 
 from fstgrammar.fst.machine import Machine
+from fstgrammar.runtime.results import Result
+from fstgrammar.runtime.transducer import Transducer
 from fstgrammar.spelling.applying.checker import Checker
 from fstgrammar.spelling.applying.corrector import Corrector
 from fstgrammar.spelling.hunspell.capitals import Capitals, Case
+from fstgrammar.text.words import LONGEST_WORD
 
 _SPARE = 4
 """The search also finds the word itself, other capitals, and compounds that a check refuses."""
@@ -25,6 +29,7 @@ class Suggester:
         rules = checker.dictionary.rules if checker.dictionary else None
         self._capitals = Capitals(bool(rules and rules.dotless))
         self._phrases = [pair for pair in (rules.replacements if rules else ()) if " " in pair[1]]
+        self._splits = not (rules and "NOSPLITSUGS" in rules.switches)
         self._known: dict[tuple[str, int], tuple[str, ...]] = {}
 
     def suggest(self, words: Iterable[str], nbest: int) -> dict[str, tuple[str, ...]]:
@@ -34,12 +39,24 @@ class Suggester:
         words = list(dict.fromkeys(words))
         keys = {word: self._keys(word) for word in words if (word, nbest) not in self._known}
         distinct = list(dict.fromkeys(chain(*keys.values())))
-        outputs = self._corrector.suggest_all(distinct, nbest + _SPARE)
-        found = dict(zip(distinct, outputs, strict=True))
+        found = dict(zip(distinct, self._search(distinct, nbest + _SPARE), strict=True))
         for word, some in keys.items():
             ranked = sorted((r.cost, r.output) for key in some for r in found[key])
             self._known[word, nbest] = tuple(islice(self._distinct(word, ranked), nbest))
         return {word: self._known[word, nbest] for word in words}
+
+    def _search(self, words: list[str], nbest: int) -> list[list[Result]]:
+        """Korean dictionaries spell syllables letter by letter, which a corrector would undo."""
+        dictionary = self._checker.dictionary
+        if not (dictionary and dictionary.converted("가") != "가"):
+            return self._corrector.suggest_all(words, nbest)
+        return self._cascade.batch(
+            [dictionary.converted(w[:LONGEST_WORD]) for w in words], nbest=nbest
+        )
+
+    @cached_property
+    def _cascade(self) -> Transducer:
+        return Transducer(*self._corrector.machines, guided=True)
 
     def _keys(self, word: str) -> list[str]:
         """Return the spellings to search from. A capital may be a name's, or the sentence's."""
@@ -52,7 +69,8 @@ class Suggester:
     def _distinct(self, word: str, ranked: list[tuple[float, str]]) -> Iterator[str]:
         bare, capitals = word.rstrip("."), self._capitals
         case, seen = capitals.case_of(bare), {bare}
-        for output in self._candidates(bare, ranked):
+        written = self._checker.dictionary.written if self._checker.dictionary else str
+        for output in map(written, self._candidates(bare, ranked)):
             if case is Case.CAPITALS or case is Case.CAPITALIZED:
                 cased = (capitals.capitals if case is Case.CAPITALS else capitals.capitalized)(
                     output
@@ -69,7 +87,7 @@ class Suggester:
         yield from filter(self._is_fit, self._replaced(small))
         fit = [(cost, output) for cost, output in ranked if self._is_fit(output)]
         near = [output for cost, output in fit if cost <= fit[0][0] + _MARGIN]
-        splits = (f"{word[:at]} {word[at:]}" for at in range(2, len(word) - 1))
+        splits = (f"{word[:at]} {word[at:]}" for at in range(2, len(word) - 1) if self._splits)
         yield from (*near[:3], *islice(filter(self._is_fit, splits), 1), *near[3:])
 
     def _replaced(self, word: str) -> Iterator[str]:

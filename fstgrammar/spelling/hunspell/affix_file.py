@@ -21,7 +21,7 @@ _FLAGS = {
 _SWITCHES = {
     *("CHECKSHARPS", "FULLSTRIP", "FORBIDWARN", "COMPOUNDMORESUFFIXES", "SIMPLIFIEDTRIPLE"),
     *("CHECKCOMPOUNDCASE", "CHECKCOMPOUNDDUP", "CHECKCOMPOUNDREP", "CHECKCOMPOUNDTRIPLE"),
-    "SYLLABLENUM",
+    *("SYLLABLENUM", "NOSPLITSUGS"),
 }
 _VALUES = {
     *("LANG", "WORDCHARS", "IGNORE", "KEY"),
@@ -185,10 +185,10 @@ class AffixFile:
             language=re.split("[-_]", value("LANG"))[0],
             word_characters=value("WORDCHARS"),
             ignored=value("IGNORE"),
-            conversions=table("ICONV"),
-            output_conversions=table("OCONV"),
+            conversions=[(a, b) for a, b in table("ICONV")],
+            output_conversions=[(a, b) for a, b in table("OCONV")],
             breaks=[row[0] for row in table("BREAK")] if "BREAK" in self._tables else Rules.breaks,
-            replacements=[[side.replace("_", " ") for side in row] for row in table("REP")],
+            replacements=[(a.replace("_", " "), b.replace("_", " ")) for a, b in table("REP")],
             related=[[a or b for a, b in _GROUP.findall(row[0])] for row in table("MAP")],
             keys=[*filter(None, value("KEY").split("|"))],
             switches=self._switches,

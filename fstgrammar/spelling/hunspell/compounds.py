@@ -171,7 +171,7 @@ class Compounds:
         """Those that CHECKCOMPOUNDREP tries, by their first two letters."""
         found = defaultdict(list)
         for wrong, right in self._rules.replacements:
-            if "CHECKCOMPOUNDREP" in self._switches and wrong[0] != "^" and wrong[-1] != "$":
+            if "CHECKCOMPOUNDREP" in self._switches and wrong[:1] != "^" and wrong[-1:] != "$":
                 found[wrong[:2]].append((wrong, right))
         return found
 

@@ -14,7 +14,7 @@ from fstgrammar._native.spelling import WordClasses
 from fstgrammar.spelling.hunspell.capitals import Capitals, Case
 from fstgrammar.spelling.hunspell.compounds import Compounds
 from fstgrammar.spelling.hunspell.conversion import Conversion
-from fstgrammar.spelling.hunspell.rules import Part, Rules, Seam, Verdict, WordClass
+from fstgrammar.spelling.hunspell.rules import Part, Rules, Seam, Verdict, WordClass, has_type
 
 LONGEST = 299
 """Hunspell knows no word of more bytes."""
@@ -29,9 +29,10 @@ class Dictionary:
 
     def __init__(self, rules: Rules, classes: Sequence[WordClass], automaton: bytes) -> None:
         self.rules, self.classes, self._block = rules, classes, automaton
-        self._automaton = WordClasses(automaton)
+        self._automaton = WordClasses(automaton, len(classes))
         self._capitals = Capitals(rules.dotless)
-        self._converted = Conversion(rules.conversions)
+        self.converted = Conversion(rules.conversions)
+        """What ICONV makes of a word."""
         self._ignored = dict.fromkeys(map(ord, rules.ignored))
         self._has_sharps = "CHECKSHARPS" in rules.switches
         has_compounds = any(c.first or c.ruled for c in classes)
@@ -51,11 +52,14 @@ class Dictionary:
             for row in fields["classes"]
         ]
         automaton = binascii.a2b_base64(fields["automaton"])
-        return cls(Rules(**{**fields["rules"], "seams": seams}), classes, automaton)
+        rules = Rules(**{**fields["rules"], "seams": seams})
+        if not (has_type(rules, Rules) and has_type(classes, Sequence[WordClass])):
+            raise TypeError("a field is of another type")
+        return cls(rules, classes, automaton)
 
     def knows(self, word: str) -> bool:
         """Return whether a word is right as it stands in a text, with its capitals and stops."""
-        if self.classes[self._automaton.find(self._converted(word))].alone == _RIGHT:
+        if self.classes[self._automaton.find(self.converted(word))].alone == _RIGHT:
             return True
         return self._verdict(word, {}) not in (_FORBIDDEN, _UNKNOWN)
 
@@ -65,7 +69,7 @@ class Dictionary:
 
     def lists(self, word: str) -> bool:
         """Return whether a word may be suggested in just these capitals, and without a break."""
-        return self._look_up(self._converted(word), False, False) in (_RIGHT, _KEEPS_CASE)
+        return self._look_up(self.converted(word), False, False) in (_RIGHT, _KEEPS_CASE)
 
     @cached_property
     def written(self) -> Conversion:
@@ -75,7 +79,7 @@ class Dictionary:
     def _verdict(self, word: str, pieces: dict[str, bool]) -> int:
         if len(word) > LONGEST // 4 and len(word.encode()) > LONGEST:
             return _UNKNOWN
-        word = self._converted(word)
+        word = self.converted(word)
         word = (word.translate(self._ignored) if self._ignored else word).lstrip(" ")
         bare = word.rstrip(".")
         if not bare or (bare[0] <= "9" and _NUMBER.fullmatch(bare)):

@@ -141,7 +141,7 @@ def _stems(lines: list[str], affixes: AffixFile) -> list[tuple[str, Flags]]:
     stems: list[tuple[str, Flags]] = []
     hidden: dict[str, Flags] = {}
     seen: set[str] = set()
-    sounds: list[list[str]] = []
+    sounds: list[tuple[str, str]] = []
     for line in lines:
         entry, *description = _DESCRIPTION.split(line, 1)
         word, *written = _SLASH.split(entry, 1)
@@ -160,11 +160,11 @@ def _stems(lines: list[str], affixes: AffixFile) -> list[tuple[str, Flags]]:
         for field in affixes.description(description[0]) if description else ():
             if field.startswith("ph:") and field[3:] and is_decoded(field):
                 wrong, right = _replacement(field[3:], word)
-                sounds.append([wrong, right])
+                sounds.append((wrong, right))
                 if case is Case.CAPITALIZED and wrong.islower():
-                    sounds.append([capitals.capitalized(wrong), right])
+                    sounds.append((capitals.capitalized(wrong), right))
                     if affixes.rules.language in ("de", "hu"):
-                        sounds.append([wrong, capitals.small(right)])
+                        sounds.append((wrong, capitals.small(right)))
     affixes.rules = replace(
         affixes.rules,
         replacements=[*affixes.rules.replacements, *sounds],

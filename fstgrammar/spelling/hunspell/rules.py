@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple
+from functools import cache
+from operator import call
+from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
 
 
 class Verdict(IntEnum):
@@ -68,10 +70,10 @@ class Rules:
     language: str = ""
     word_characters: str = ""
     ignored: str = ""
-    conversions: Sequence[Sequence[str]] = ()
-    output_conversions: Sequence[Sequence[str]] = ()
+    conversions: Sequence[tuple[str, str]] = ()
+    output_conversions: Sequence[tuple[str, str]] = ()
     breaks: Sequence[str] = ("-", "^-", "-$")
-    replacements: Sequence[Sequence[str]] = ()
+    replacements: Sequence[tuple[str, str]] = ()
     """REP: what is written, perhaps with `^` or `$`, and what is meant."""
     related: Sequence[Sequence[str]] = ()
     """MAP: groups of letters that are taken for each other."""
@@ -110,3 +112,21 @@ def rule_places(rule: Sequence[tuple[int, str]], place: int) -> range:
     while end < len(rule) and rule[end][1]:
         end += 1
     return range(place, end + 1)
+
+
+def has_type(value: object, hint: Any) -> bool:
+    """Return whether what JSON gave is of one of the types above. A list may stand for a tuple."""
+    return _test_for(hint)(value)
+
+
+@cache
+def _test_for(hint: Any) -> Callable[[Any], bool]:
+    if hint in (Rules, Seam, Part, WordClass):
+        fields = [(name, _test_for(kind)) for name, kind in get_type_hints(hint).items()]
+        return lambda value: all(test(getattr(value, name)) for name, test in fields)
+    if (origin := get_origin(hint)) not in (Sequence, tuple):
+        return lambda value: isinstance(value, hint)
+    tests = [*map(_test_for, get_args(hint))]
+    if origin is Sequence:
+        return lambda value: isinstance(value, list | tuple) and all(map(tests[0], value))
+    return lambda value: len(value) == len(tests) and all(map(call, tests, value))

@@ -2,6 +2,7 @@
 
 import gzip
 from pathlib import Path
+from unicodedata import normalize
 
 import pynini
 import pytest
@@ -144,3 +145,11 @@ def test_a_project_follows_both_files(fstc, tmp_path):
     assert fstc("build").status == 0
     assert fstc("spell check build/fix.far --list", stdin=b"oxs oxen").out == "oxs\n"
     assert set(pynini.Fst.read("build/words.fst").paths().ostrings()) == {"ox", "oxen"}
+
+
+def test_korean_is_suggested_in_syllables(tmp_path):
+    letters = {syllable: normalize("NFD", syllable) for syllable in "가나남무"}
+    tables = ["ICONV 4", *(f"ICONV {a} {b}" for a, b in letters.items())]
+    tables += ["OCONV 4", *(f"OCONV {b} {a}" for a, b in letters.items())]
+    path = write_dictionary(tmp_path, ";".join(tables), normalize("NFD", "나무 남가가"))
+    assert Proofreader(train(lexicon=path)).check("나무 남무", 1) == [("남무", 1, 4, ("나무",))]
