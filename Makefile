@@ -103,13 +103,14 @@ demo-harmony:
 	$(BIN)/fstc build rules/finnish_harmony/grammar.py -o out/harmony.fst
 
 bench: install kenlm .venv/normalizers
-	$(BIN)/pip install --quiet kaldifst editdistpy matplotlib
+	$(BIN)/pip install --quiet kaldifst editdistpy matplotlib ufal.udpipe
 	$(BIN)/python benchmarks/normalizer.py
 	$(BIN)/python benchmarks/lexicon.py
 	$(BIN)/python benchmarks/notation.py
 	$(BIN)/python benchmarks/rebuild.py
 	$(BIN)/python benchmarks/morphology.py
 	$(BIN)/python benchmarks/inflection.py
+	$(BIN)/python benchmarks/tagging.py
 	$(BIN)/python benchmarks/ngrams.py
 	$(BIN)/python benchmarks/service.py
 	$(BIN)/python benchmarks/parsing.py

@@ -102,6 +102,13 @@ KINDS: dict[str, Kind] = {
         },
         suffixes=(".fst", ".far"),
     ),
+    "tagger": Kind(
+        f"{_RECIPES}:tagger",
+        "files",
+        {"analyzer": "text", "dev": "texts", "epochs": "whole number", "encoding": "text"},
+        suffixes=(".far",),
+        target_settings=("analyzer",),
+    ),
     "spelling": Kind(
         f"{_RECIPES}:spelling",
         "files",

@@ -153,7 +153,8 @@ def _read_target(document: Document, name: str, tables: Mapping[str, Any]) -> Ta
         for need in (need for need in needs if need not in tables):
             raise document.error(unknown_target(need, tables), *place, where)
     # A setting that names another target means its output, unless a file has that name.
-    named = (value for setting in kind.target_settings for value in given.get(setting, ()))
+    values = (given.get(setting, ()) for setting in kind.target_settings)
+    named = (n for value in values for n in ([value] if isinstance(value, str) else value))
     used = [
         n for n in named if n in tables and n != name and not (document.path.parent / n).is_file()
     ]

@@ -68,6 +68,16 @@ def morphology(job: Job) -> dict[str, Machine]:
     return {job.name: to_machine(train(job.sources, **_table_settings(job)))}
 
 
+def tagger(job: Job) -> dict[str, Machine]:
+    """Return the tagger that is learned from treebanks. Its analyzer may be a target."""
+    from fstgrammar.tagging import train
+
+    settings = dict(job.settings)
+    if analyzer := settings.get("analyzer"):
+        settings["analyzer"] = job.outputs.get(analyzer, analyzer)
+    return train(job.sources, **settings)
+
+
 def spelling(job: Job) -> dict[str, Machine]:
     """Return the cascade that is learned from pairs. A lexicon may be a target that it needs."""
     from fstgrammar.spelling import train

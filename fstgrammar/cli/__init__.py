@@ -27,6 +27,7 @@ _SECTIONS = {
     "Everyday": {"build": "build", "test": "test", "apply": "apply", "init": "build"},
     "Words and text": {
         "morph": "morph.group",
+        "tag": "tag",
         "spell": "spell.group",
         "tn": "tn",
         "ngram": "ngram.group",

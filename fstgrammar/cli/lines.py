@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import click
@@ -65,9 +65,11 @@ class Lines:
         lines = "".join(f"{text}\n" for text in texts).encode("utf-8", "surrogateescape")
         return split_blocks(iter([lines]), self.name, "utf-8")
 
-    def texts(self) -> Iterator[tuple[int, list[str]]]:
+    def texts(
+        self, blocks: Iterable[Block | FstGrammarError] | None = None
+    ) -> Iterator[tuple[int, list[str]]]:
         """Yield runs of sound lines, each with the number of its first, and report the others."""
-        for block in self:
+        for block in self if blocks is None else blocks:
             if isinstance(block, FstGrammarError):
                 self.fail(block)
             else:
@@ -94,3 +96,19 @@ class Lines:
         self.on_failure(error)
         if self.failed <= _ERRORS_SHOWN:
             report(error)
+
+
+def passages(runs: Iterable[tuple[int, list[str]]]) -> Iterator[tuple[int, str]]:
+    """Join the lines that a sentence may run across, and yield them with the first one's number."""
+    start, held = 1, list[str]()
+    for first, texts in runs:
+        for number, text in enumerate(texts, first):
+            if held and not text.lstrip()[:1].islower():
+                yield start, "\n".join(held)
+                held = []
+            start, held = start if held else number, [*held, text]
+            if not text.strip() or text.rstrip()[-1] in ".!?" or len(held) > 100:
+                yield start, "\n".join(held)
+                held = []
+    if held:
+        yield start, "\n".join(held)

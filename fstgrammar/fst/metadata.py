@@ -16,7 +16,7 @@ from fstgrammar.errors import FormatError
 from fstgrammar.fst.machine import Machine, SymbolTable
 
 TABLE_PREFIX = "fstgrammar "
-NORMALIZER_KIND = "normalizer"
+NORMALIZER_KIND, TAGGER_KIND = "normalizer", "tagger"
 
 _JSON_LABEL = 2**31 - 3
 _NAME = re.compile(rf"{TABLE_PREFIX}(\S+) (\S+)")
@@ -41,11 +41,6 @@ def model_kind(machine: Machine) -> str | None:
     """Return the kind and format version of a trained model, as in `morphology 1`."""
     table = machine.input_symbols
     return table.name.removeprefix(TABLE_PREFIX) if table and is_model_table(table) else None
-
-
-def is_normalizer(machine: Machine) -> bool:
-    """Return whether a machine begins a packed normalizer, which is more than a cascade."""
-    return (model_kind(machine) or "").partition(" ")[0] == NORMALIZER_KIND
 
 
 def without_metadata(machine: Machine) -> Machine:

@@ -8,7 +8,7 @@ from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.fst.formats.store import GENERATED_KEY, Keys, read_machines
 from fstgrammar.fst.labels import LabelKind, Names
-from fstgrammar.fst.metadata import is_normalizer
+from fstgrammar.fst.metadata import NORMALIZER_KIND, TAGGER_KIND, model_kind
 from fstgrammar.runtime.transducer import DEFAULT_CACHE_BYTES, DEFAULT_MAX_WORK, Ties, Transducer
 
 
@@ -43,8 +43,9 @@ def load(
 
         generated = read_symbols(generated).symbols
     machines = [m for name, m in read_machines(path, key, symbols=True) if name != GENERATED_KEY]
-    if not key and machines and is_normalizer(machines[0]):
-        message = "a normalizer is more than a cascade; use `fstc tn apply`, or choose a --key"
+    kind = (model_kind(machines[0]) or "").partition(" ")[0] if machines and not key else ""
+    if group := {NORMALIZER_KIND: "tn", TAGGER_KIND: "tag"}.get(kind):
+        message = f"a {kind} is more than a cascade; use `fstc {group} apply`, or choose a --key"
         raise NotACascadeError(message, path=display_name(path))
     try:
         return Transducer(

@@ -42,6 +42,14 @@ _OPERATIONS = [
         [{"lemma": "hablar"}, {"lemma": "tuitear", "tags": "IND;PRS"}],
     ),
     Operation(
+        "tag",
+        "Choose each word's lemma and tags by its context",
+        schemas.TagRequest,
+        schemas.TagAnswer,
+        operations.tag,
+        [{"text": "A kutya ugat."}, {"words": ["A", "kutya", "ugat", "."], "rivals": 2}],
+    ),
+    Operation(
         "correct",
         "Correct spelling",
         schemas.CorrectRequest,

@@ -16,7 +16,7 @@ from fstgrammar.files.streams import StrPath
 from fstgrammar.fst.formats.kinds import MODEL_SUFFIXES, is_machine_file
 from fstgrammar.fst.formats.store import GENERATED_KEY, read_machines
 from fstgrammar.fst.machine import Machine
-from fstgrammar.fst.metadata import is_normalizer
+from fstgrammar.fst.metadata import NORMALIZER_KIND, TAGGER_KIND
 from fstgrammar.fst.pushdown import is_pushdown
 from fstgrammar.fst.summary import kind_of
 from fstgrammar.normalization import Normalizer
@@ -24,6 +24,7 @@ from fstgrammar.paradigms import Analyzer
 from fstgrammar.paradigms.applying.lexical import count_tags
 from fstgrammar.runtime import Transducer
 from fstgrammar.spelling import Corrector
+from fstgrammar.tagging import Tagger
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -44,6 +45,7 @@ class Served:
     corrector: Corrector | None = None
     scorer: LanguageModel | None = None
     normalizer: Normalizer | None = None
+    tagger: Tagger | None = None
     transducer: Callable[[str | None, bool], Transducer] | None = None
     """Of a key or the whole cascade, inverted or not."""
     keys: tuple[str, ...] = ()
@@ -57,6 +59,7 @@ class Served:
         parts = {
             "analyze": self.analyzer,
             "inflect": self.analyzer,
+            "tag": self.tagger,
             "correct": self.corrector,
             "score": self.scorer,
             "normalize": self.normalizer,
@@ -132,7 +135,11 @@ def _of_machines(name: str, machines: Mapping[str, Machine], work: int) -> Serve
     cascade, keys = list(machines.values()), tuple(machines) * (len(machines) > 1)
     if (kind := (kind_of(cascade[0]) or "").partition(" ")[0]) == "ngram":
         return _of_ngrams(name, cascade[0])
-    if is_normalizer(cascade[0]):
+    if kind == TAGGER_KIND:
+        tagger = Tagger(machines, max_work=work)
+        tagger.tag_text("a")
+        return Served(name, kind, tagger=tagger)
+    if kind == NORMALIZER_KIND:
         return Served(name, kind, normalizer=Normalizer(machines, max_work=work))
     if kind == "spelling":
         return Served(

@@ -115,6 +115,23 @@ def inflect(call: Call, request: schemas.InflectRequest) -> Json:
     }
 
 
+def tag(call: Call, request: schemas.TagRequest) -> Json:
+    """Return the sentences of a text, or one of some words, with an analysis for each word."""
+    tagger = call.model.tagger
+    assert tagger is not None
+    if request.words is None:
+        _check_tokens(request.text or "", call.limits)
+        sentences = tagger.tag_text(request.text or "")
+    else:
+        sentences = [tagger.tag_tokens((word, [word], True) for word in request.words)[1]]
+    results = [{"words": [word.record() for word in words]} for words in sentences]
+    for words, result in zip(sentences, results, strict=True) if request.rivals else ():
+        for word, record in zip(words, result["words"], strict=True):
+            others = [a._asdict() for a in tagger.candidates(word.word) if a != word.analysis]
+            record["rivals"] = others[: request.rivals]
+    return {"results": results}
+
+
 def correct(call: Call, request: schemas.CorrectRequest) -> Json:
     """Return the suggestions for each word, or a text corrected."""
     corrector, nbest = call.model.corrector, request.nbest

@@ -34,6 +34,14 @@ class InflectRequest(Body):
     nbest: Count | None = None
 
 
+class TagRequest(Body):
+    """Either running text, or the words of one sentence."""
+
+    words: list[str] | None = None
+    text: str | None = None
+    rivals: int = Field(0, ge=0, le=10, description="Add so many other analyses of each word.")
+
+
 class CorrectRequest(Body):
     """Either words as they are, or running text."""
 
@@ -111,6 +119,26 @@ class Table(BaseModel):
 
 class InflectAnswer(BaseModel):
     results: list[Table]
+
+
+class Tags(BaseModel):
+    lemma: str
+    upos: str
+    xpos: str
+    features: str
+
+
+class TaggedWord(Word, Tags):
+    known: bool = Field(description="Whether the tagger's treebank has the word.")
+    rivals: list[Tags] = []
+
+
+class TaggedSentence(BaseModel):
+    words: list[TaggedWord]
+
+
+class TagAnswer(BaseModel):
+    results: list[TaggedSentence]
 
 
 class Output(BaseModel):

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from fstgrammar import convert, save, spelling
+from fstgrammar import convert, save, spelling, tagging
 from tests.files.spreadsheets import workbook as make_workbook
 from tests.files.test_every_reader import SAMPLES
 from tests.fuzzing.mutators import (
@@ -109,6 +109,10 @@ SUBJECTS = {
             "deps parse dependencies.model {}",
             "deps eval dependencies.model {}",
             "morph analyze morphology.fst --conllu --input {}",
+            "tag train {} -o out.far",
+            "tag apply tagger.far --input {}",
+            "tag apply tagger.far --json --input {}",
+            "tag eval tagger.far {}",
         ),
     ),
     "fstc.toml": Subject(text, ("build a",)),
@@ -145,6 +149,7 @@ SUBJECTS = {
         model, (*SPELLING, "spell correct {} --lm ngram.fst 'the dgo'", "spell check {} on.txt")
     ),
     "hunspell.far": Subject(model, (*SPELLING, "spell check {} text.txt on.txt")),
+    "tagger.far": Subject(model, ("tag apply {} 'The Saws walked.'", "tag eval {} english.conllu")),
     "rules.far": Subject(model, SPELLING),
     "perceptron.far": Subject(model, SPELLING),
     "ngram.fst": Subject(machine, NGRAMS),
@@ -171,6 +176,8 @@ def write_samples(folder):
         shutil.copytree(TESTS / source, folder, dirs_exist_ok=True)
     for name, content in {**FILES, "on.txt": "on\nturn the fan on\nThe price fell .\n"}.items():
         (folder / name).write_text(content)
+    tagger = tagging.train(folder / "english.conllu", analyzer=folder / "lexicon.fst")
+    save(tagger, folder / "tagger.far")
     for suffix in ("hfst", "hfstol", "fomabin"):
         convert(folder / "flags.att", folder / f"flags.{suffix}")
     save(_hunspell_model(), folder / "hunspell.far")

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import fstgrammar
-from fstgrammar import ngram, normalization, paradigms, spelling
+from fstgrammar import ngram, normalization, paradigms, spelling, tagging
 from fstgrammar.rules import lexicon, regex, rule
 from tests.servers import served
 
@@ -26,6 +26,7 @@ def models(tmp_path_factory):
             "ar.fst": paradigms.train(ARABIC),
             "en.fst": regex('{walk} ["+V":0 "+Past":{ed} | "+V":0]'),
             "fix.far": spelling.train(lexicon=["open", "daily"]),
+            "tags.far": tagging.train(Path(__file__).parents[1] / "samples/english.conllu"),
             "tn.far": normalization.pack(lexicon(TAGGED), lexicon(SPOKEN)),
             "rules.far": {"a": rule("x", "<b>y"), "b": lexicon([("k", "1"), ("k", "2", 0.5)])},
         }

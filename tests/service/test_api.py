@@ -34,6 +34,20 @@ def test_analyze(server, models):
     assert found.json() == {"results": expected[:2]}
 
 
+def test_tag(server):
+    first, second = server.post("tags/tag", text="I saw. The saw.", rivals=1).json()["results"]
+    assert [(w["lemma"], w["start"]) for w in second["words"]] == [
+        ("the", 7),
+        ("saw", 11),
+        (".", 14),
+    ]
+    saw = first["words"][1]
+    assert (saw["lemma"], saw["known"], saw["rivals"][0]["lemma"]) == ("see", True, "saw")
+    (given,) = server.post("tags/tag", words=["I", "saw", "."]).json()["results"]
+    assert [word["upos"] for word in given["words"]] == ["PRON", "VERB", "PUNCT"]
+    assert server.post("tags/tag", words=[""]).status_code == 422
+
+
 def test_normalize(server):
     said, other = server.post("tn/normalize", texts=["$2", "$3"], nbest=2).json()["results"]
     token = {"class": "money", "fields": {"sign": "$", "amount": "2"}, "start": 0, "end": 2}
@@ -81,6 +95,7 @@ def test_the_other_routes(server, models):
     assert {m["name"]: m["operations"][0] for m in listed.json()["models"]} == {
         **dict.fromkeys(["es", "ar", "en"], "analyze"),
         **{"fix": "correct", "lm": "score", "rules": "apply", "tn": "normalize"},
+        "tags": "tag",
     }
     assert str(models) not in listed.text
     assert [server.client.get(path).status_code for path in ("/healthz", "/readyz")] == [200, 200]
@@ -122,6 +137,7 @@ def test_schemathesis_finds_no_server_error(server, tmp_path):
         "es": "/(analyze|inflect|apply)$",
         "fix": "/correct$",
         "tn": "/normalize$",
+        "tags": "/tag$",
         "lm": "/score$|^[^{]*$|inflect$",
     }
     for name, pattern in paths.items():

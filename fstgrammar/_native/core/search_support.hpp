@@ -42,7 +42,7 @@ class IndexMap {
   }
 
   // The index stored for `key`, or -1.
-  int32_t find(uint64_t key) { return slots_.empty() ? -1 : slot_for(key).index; }
+  int32_t find(uint64_t key) const { return slots_.empty() ? -1 : slots_[place_of(key)].index; }
 
   int32_t size() const { return static_cast<int32_t>(size_); }
 
@@ -58,12 +58,14 @@ class IndexMap {
     int32_t index = -1;
   };
 
-  Slot& slot_for(uint64_t key) {
+  size_t place_of(uint64_t key) const {
     for (size_t i = mix_hash(key >> 32, key);; ++i) {
-      Slot& slot = slots_[i & (slots_.size() - 1)];
-      if (slot.index < 0 || slot.key == key) return slot;
+      const size_t place = i & (slots_.size() - 1);
+      if (slots_[place].index < 0 || slots_[place].key == key) return place;
     }
   }
+
+  Slot& slot_for(uint64_t key) { return slots_[place_of(key)]; }
 
   void grow() {
     std::vector<Slot> old(std::max<size_t>(64, 2 * slots_.size()));

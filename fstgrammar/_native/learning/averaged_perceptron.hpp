@@ -4,19 +4,9 @@
 #include <algorithm>
 #include <tuple>
 
-#include "core/graph.hpp"
+#include "learning/averaged_weights.hpp"
 
 namespace fstgrammar {
-
-using Ints = std::vector<int32_t>;
-
-// The weights of one context, for the labels that have any.
-struct Weight {
-  int32_t label;
-  double value;
-  double lag;  // Each change times the step of it, from which the average follows.
-};
-using Row = std::vector<Weight>;
 
 // Texts as their positions, end to end. A position has a letter, and a context for each template.
 struct Corpus {
@@ -58,7 +48,7 @@ class Perceptron {
         update(corpus, first);
         ++mistakes;
       }
-      ++steps_;
+      rows_.step();
     }
     return mistakes;
   }
@@ -77,13 +67,12 @@ class Perceptron {
   // A tagger with the mean of the weights after each step, rounded to multiples of `unit`.
   Perceptron averaged(double unit) const {
     Perceptron mean = *this;
-    std::fill(mean.best_trigrams_.begin(), mean.best_trigrams_.end(), 0);
+    mean.rows_ = rows_.averaged(unit);
+    for (auto* dense : {&mean.unigrams_, &mean.bigrams_, &mean.best_trigrams_}) {
+      std::fill(dense->begin(), dense->end(), 0.f);
+    }
     for (size_t row = 0; row < rows_.size(); ++row) {
-      for (Weight& weight : mean.rows_[row]) {
-        weight.value = std::round((weight.value - weight.lag / steps_) / unit) * unit;
-        weight.lag = 0;
-        mean.index(row, weight);
-      }
+      for (const Weight& weight : mean.rows_[row]) mean.index(row, weight);
     }
     return mean;
   }
@@ -132,9 +121,7 @@ class Perceptron {
 
   size_t pair(int32_t first, int32_t second) const { return first * size_ + second; }
 
-  void scatter(size_t row, double sign) {
-    for (const Weight& weight : rows_[row]) scratch_[weight.label] += sign * weight.value;
-  }
+  void scatter(size_t row, double sign) { rows_.scatter(row, sign, scratch_.data()); }
 
   double trigram(int32_t first, int32_t second, int32_t label) const {
     if (const int32_t row = trigram_rows_[pair(first, second)]; row >= 0) {
@@ -265,26 +252,19 @@ class Perceptron {
   size_t trigram_row(int32_t first, int32_t second) {
     int32_t& row = trigram_rows_[pair(first, second)];
     if (row < 0) {
-      row = static_cast<int32_t>(rows_.size());
-      rows_.emplace_back();
+      row = rows_.append();
       histories_.emplace_back(first, second);
     }
     return row;
   }
 
   void add(size_t row, int32_t label, double change) {
-    Row& weights = rows_[row];
-    auto found = std::find_if(weights.begin(), weights.end(),
-                              [label](const Weight& weight) { return weight.label == label; });
-    Weight& weight = found != weights.end() ? *found : weights.emplace_back(Weight{label, 0, 0});
-    weight.value += change;
-    weight.lag += change * steps_;
-    index(row, weight);
+    index(row, rows_.add(row, label, static_cast<float>(change)));
   }
 
   // Copies the weight of a structured feature to where decoding looks for it.
   void index(size_t row, const Weight& weight) {
-    const auto value = static_cast<float>(weight.value);
+    const float value = weight.value;
     if (row > contexts_ + size_) {
       const int32_t last = histories_[row - contexts_ - size_ - 1].second;
       float& best = best_trigrams_[pair(last, weight.label)];
@@ -298,9 +278,8 @@ class Perceptron {
 
   std::vector<Ints> options_;  // The labels of each letter, and then of the end.
   size_t size_, contexts_, templates_;
-  double steps_ = 0;
   // One for each context; the unigrams; the bigrams after each label; and those of `histories_`.
-  std::vector<Row> rows_;
+  AveragedWeights rows_;
   std::vector<std::pair<int32_t, int32_t>> histories_;
   Ints trigram_rows_;
   std::vector<float> unigrams_, bigrams_, best_trigrams_;

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +23,7 @@ from fstgrammar.cli.common import (
     print_lines,
     report,
 )
-from fstgrammar.cli.lines import Lines, input_option, threads_option
+from fstgrammar.cli.lines import Lines, input_option, passages, threads_option
 from fstgrammar.errors import InputError
 
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ def analyze(model: str, words: tuple[str, ...], conllu: bool, strict: bool, **op
     analyzer = load(model, options.pop("keys"), guesser=options.pop("guesser"))
     printer = _Printer(analyzer, **options)
     if conllu:
-        for number, passage in _passages(lines):
+        for number, passage in passages(lines.texts()):
             lines.print_each(number, [passage], printer.print_conllu)
     else:
         show = partial(printer.print_stream, stream, dictionary_case)
@@ -93,22 +93,6 @@ def analyze(model: str, words: tuple[str, ...], conllu: bool, strict: bool, **op
         report(f"fstc: no analysis for {count:,} of {count_of(printer.words, 'word')}, {first}")
     if lines.failed or (strict and printer.unanalyzed):
         raise click.exceptions.Exit(1)
-
-
-def _passages(lines: Lines) -> Iterator[tuple[int, str]]:
-    """Join the lines that a sentence may run across."""
-    start, held = 1, list[str]()
-    for first, texts in lines.texts():
-        for number, text in enumerate(texts, first):
-            if held and not text.lstrip()[:1].islower():
-                yield start, "\n".join(held)
-                held = []
-            start, held = start if held else number, [*held, text]
-            if not text.strip() or text.rstrip()[-1] in ".!?" or len(held) > 100:
-                yield start, "\n".join(held)
-                held = []
-    if held:
-        yield start, "\n".join(held)
 
 
 class _Printer:

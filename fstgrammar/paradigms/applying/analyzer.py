@@ -11,7 +11,7 @@ from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.fst.formats.binary import OpenFstObject, as_machine
 from fstgrammar.fst.formats.store import Keys, read_machines
 from fstgrammar.fst.machine import Machine
-from fstgrammar.fst.metadata import read_metadata
+from fstgrammar.fst.metadata import TAGGER_KIND, model_kind, read_metadata
 from fstgrammar.paradigms.applying.cohorts import Cohort, Cutter
 from fstgrammar.paradigms.applying.learned import Learned
 from fstgrammar.paradigms.applying.lexical import Lexical
@@ -55,6 +55,8 @@ class Analyzer:
         if guesser is not None and not isinstance(guesser, Analyzer):
             raise InputError(f"the guesser must be an Analyzer, not {type(guesser).__name__}")
         plain = [as_machine(machine) for machine in machines]
+        if (model_kind(plain[0]) or "").startswith(TAGGER_KIND):
+            raise InputError("this is a tagger, and no analyzer; use `fstc tag apply`")
         fields = read_metadata(plain[0], KIND, FORMAT_VERSION) if len(plain) == 1 else None
         self._guesser = guesser
         self._source: Learned | Lexical

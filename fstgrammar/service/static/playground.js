@@ -62,6 +62,11 @@ function analysisRow(word, { lemma, tags, cost: value, pieces }) {
     element("span", { className: "tags", title: tags }, describe(tags)));
 }
 
+const taggedRow = ({ lemma, upos, features, known }) => element("li", {}, element("div", {},
+  isolated(lemma),
+  element("span", { className: "tags" }, [upos, ...features.split("|").filter((f) => f !== "_")].join(" ")),
+  known === false ? element("span", { className: "note" }, "guessed") : ""));
+
 function difference(text, corrections) {
   const letters = [...text]; // Offsets count code points, and JavaScript's strings do not.
   const parts = [];
@@ -83,6 +88,13 @@ const VIEWS = {
     body: { nbest: 4, explain: true },
     show: ({ results }) => results.filter(isWord).map(({ word, analyses }) =>
       titled(word, analyses.map((analysis) => analysisRow(word, analysis)), "No analysis.")),
+  },
+  tag: {
+    prompt: "Text to tag",
+    hint: "Each word’s analysis in this sentence, and then its rivals.",
+    body: { rivals: 2 },
+    show: ({ results }) => results.flatMap(({ words }) => words).filter(({ upos }) => upos !== "PUNCT")
+      .map((word) => titled(word.word, [word, ...word.rivals].map(taggedRow))),
   },
   correct: {
     prompt: "Text to correct",
