@@ -57,7 +57,8 @@ class Checker:
         """Return whether a word is right as it stands in a text."""
         if self._has(word):
             return True
-        if not word.isascii() and any(map(self._has, _plainer(word))):
+        is_plain = word.isascii() or (word.isalpha() and unicodedata.is_normalized("NFKC", word))
+        if (not is_plain or "\u0640" in word) and any(map(self._has, _plainer(word))):
             return True
         return bool(self._accepted) and self._is_accepted(word)
 

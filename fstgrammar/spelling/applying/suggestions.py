@@ -85,6 +85,8 @@ class Suggester:
         cases = small, self._capitals.capitalized(small), self._capitals.capitals(word)
         yield from islice(filter(self._is_fit, cases), 1)
         yield from filter(self._is_fit, self._replaced(small))
+        if word.strip("-") == word:  # Dictionaries also have the halves of compounds, as `Haupt-`.
+            ranked = [(cost, output) for cost, output in ranked if output.strip("-") == output]
         fit = [(cost, output) for cost, output in ranked if self._is_fit(output)]
         near = [output for cost, output in fit if cost <= fit[0][0] + _MARGIN]
         splits = (f"{word[:at]} {word[at:]}" for at in range(2, len(word) - 1) if self._splits)

@@ -35,7 +35,10 @@ class Capitals:
 
     def small(self, word: str) -> str:
         """Return a word in small letters."""
-        return word.translate(self._small)
+        # `lower` is faster, but knows nothing of Turkish, and writes a last sigma as such.
+        if "I" in word or "İ" in word or "Σ" in word:
+            return word.translate(self._small)
+        return word.lower()
 
     def capitals(self, word: str) -> str:
         """Return a word in capitals."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -87,6 +88,8 @@ class Compounds:
             # Counts that no rule looks at stay 0, so that what is known of a place is used again.
             count = words + part.words if rules.most_words else 0
             vowels = syllables + rules.syllables(text[:size]) if self._counts_syllables else 0
+            if count >= (rules.most_words or math.inf) and vowels > rules.most_syllables + 1:
+                continue  # No last part takes away more than one syllable.
             is_double = size > 2 and text[size - 1] == text[size - 2]
             for at in (size, size - 1)[: 1 + (is_double and "SIMPLIFIEDTRIPLE" in self._switches)]:
                 for last in self._classes[self._automaton.find(text[at:])].last:

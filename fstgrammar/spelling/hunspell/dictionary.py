@@ -20,7 +20,7 @@ LONGEST = 299
 """Hunspell knows no word of more bytes."""
 
 _NUMBER = re.compile(r"[0-9]+(?:[-.,][0-9]+)*")
-_MOST_BREAKS, _MOST_SHARPS = 9, 5
+_MOST_BREAKS, _MOST_SHARPS, _MOST_PIECES = 9, 5, 100
 _FORBIDDEN, _RIGHT, _UNSUGGESTED, _KEEPS_CASE, _UNKNOWN = map(int, Verdict)
 
 
@@ -35,6 +35,7 @@ class Dictionary:
         """What ICONV makes of a word."""
         self._ignored = dict.fromkeys(map(ord, rules.ignored))
         self._has_sharps = "CHECKSHARPS" in rules.switches
+        self._right = {number for number, found in enumerate(classes) if found.alone == _RIGHT}
         has_compounds = any(c.first or c.ruled for c in classes)
         self._compounds = Compounds(rules, classes, self._automaton) if has_compounds else None
 
@@ -59,8 +60,16 @@ class Dictionary:
 
     def knows(self, word: str) -> bool:
         """Return whether a word is right as it stands in a text, with its capitals and stops."""
-        if self.classes[self._automaton.find(self.converted(word))].alone == _RIGHT:
+        # Most words are a listed form, perhaps with a capital, and need none of the other rules.
+        text = self.converted(word) if self.rules.conversions else word
+        if (number := self._automaton.find(text)) in self._right:
             return True
+        if not (number or self._compounds or self._ignored) and text.isalpha():
+            if text.islower() and not self._break.search(text):
+                return False
+            is_capitalized = text[1:].islower() and text[0] != "İ"
+            if is_capitalized and self._automaton.find(self._capitals.small(text)) in self._right:
+                return True
         return self._verdict(word, {}) not in (_FORBIDDEN, _UNKNOWN)
 
     def suggests(self, word: str) -> bool:
@@ -151,10 +160,10 @@ class Dictionary:
         """Return whether a word is right once it is taken apart at the strings of BREAK."""
 
         def knows(piece: str) -> bool:
-            if piece not in pieces:
+            if piece not in pieces and len(pieces) < _MOST_PIECES:
                 pieces[piece] = False  # A conversion may bring the same word back.
                 pieces[piece] = self._verdict(piece, pieces) not in (_FORBIDDEN, _UNKNOWN)
-            return pieces[piece]
+            return pieces.get(piece, False)
 
         if not self._break.search(word) or sum(map(word.count, self.rules.breaks)) > _MOST_BREAKS:
             return False

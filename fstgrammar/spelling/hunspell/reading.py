@@ -72,6 +72,8 @@ def read_dictionary(path: StrPath, encoding: str | None = None) -> Source:
     affixes = AffixFile(*_lines(directives, declared), aff)
     lines, used = _lines(words, declared)
     stems = _stems(_sound(lines, used, dic), affixes)
+    if not directives.strip() and any(max(flags, default=0) > 0 for _, flags in stems):
+        _warn(f"{aff}: the file is empty, so the flags of the stems mean nothing")
     if affixes.unobeyed:
         _warn(f"{aff}: these directives are not obeyed: {', '.join(affixes.unobeyed)}")
     return Source(affixes, stems)

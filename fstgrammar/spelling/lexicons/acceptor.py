@@ -234,8 +234,12 @@ def _count_letters(graph: Graph) -> Counter[str]:
         found = {bytes([inputs[i]]) + e for i in arcs for e in endings(targets[i], size - 1)}
         return list(found)
 
-    codes = Counter(bytes([label]) for label in inputs if 0x20 <= label < 0x7F)
-    leads = Counter(arc for arc in zip(inputs, targets, strict=True) if 0xC2 <= arc[0] < 0xF0)
+    uses = np.bincount(graph.inputs, minlength=0x7F).tolist()
+    codes = Counter({bytes([label]): uses[label] for label in range(0x20, 0x7F) if uses[label]})
+    is_lead = (graph.inputs >= 0xC2) & (graph.inputs < 0xF0)
+    leads = Counter(
+        zip(graph.inputs[is_lead].tolist(), graph.targets[is_lead].tolist(), strict=True)
+    )
     for (lead, target), count in leads.items():
         for ending in endings(target, 1 + (lead >= 0xE0)):
             codes[bytes([lead]) + ending] += count

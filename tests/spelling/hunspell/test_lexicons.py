@@ -153,3 +153,19 @@ def test_korean_is_suggested_in_syllables(tmp_path):
     tables += ["OCONV 4", *(f"OCONV {b} {a}" for a, b in letters.items())]
     path = write_dictionary(tmp_path, ";".join(tables), normalize("NFD", "나무 남가가"))
     assert Proofreader(train(lexicon=path)).check("나무 남무", 1) == [("남무", 1, 4, ("나무",))]
+
+
+def test_an_empty_affix_file_gets_a_warning(tmp_path):
+    path = write_dictionary(tmp_path, "", "ox/S")
+    path.with_suffix(".aff").write_text("")
+    with pytest.warns(FstGrammarWarning, match="xx.aff: the file is empty"):
+        compile_dictionary(path)
+
+
+@pytest.mark.parametrize(
+    "directives", ["", "LANG hu; COMPOUNDWORDMAX 2; COMPOUNDSYLLABLE 6 a", "BREAK 1; BREAK ^a"]
+)
+def test_a_word_with_endless_ways_to_part_it_is_refused(tmp_path, directives):
+    path = write_dictionary(tmp_path, f"COMPOUNDFLAG C; COMPOUNDMIN 1; {directives}", "a/C aa/C")
+    knows = compile_dictionary(path).dictionary.knows
+    assert (knows("aaaaa"), knows("a" * 290 + "b")) == (True, False)
