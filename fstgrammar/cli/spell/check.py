@@ -74,10 +74,19 @@ def check(
     for path in files or "-":
         lines = Lines(model, (), path, encoding)
         try:
-            for first, texts in lines.texts():
-                found = proofreader.check("\n".join(texts), nbest * (not is_list), first_line=first)
-                _print(found, lines.name, is_list, as_json)
-                has_failed |= bool(found)
+            for block in lines:
+                if isinstance(block, FstGrammarError):
+                    lines.fail(block)
+                elif is_list:
+                    print_lines(words := proofreader.unknown_words(block.lines.decode()))
+                    has_failed |= bool(words)
+                else:
+                    found = proofreader.check(
+                        block.lines.decode(), nbest, first_line=block.first_line
+                    )
+                    _print(found, lines.name, as_json)
+                    has_failed |= bool(found)
+                sys.stdout.buffer.flush()
         except FstGrammarError as error:  # The other files are still checked.
             error.path = error.path or lines.name
             lines.fail(error)
@@ -86,17 +95,14 @@ def check(
         raise click.exceptions.Exit(1)
 
 
-def _print(found: list[Misspelling], name: str, is_list: bool, as_json: bool) -> None:
-    if is_list:
-        print_lines(one.word for one in found)
-    elif as_json:
+def _print(found: list[Misspelling], name: str, as_json: bool) -> None:
+    if as_json:
         print_json({"file": name, **one._asdict()} for one in found)
     else:
         print_lines(
             f"{name}:{line}:{column}: {word}{' -> ' * bool(some)}{', '.join(some)}"
             for word, line, column, some in found
         )
-    sys.stdout.buffer.flush()
 
 
 def _converse(proofreader: Proofreader, lines: Lines, personal: str | None, nbest: int) -> None:

@@ -101,25 +101,20 @@ class Proofreader:
         self, text: str, suggestions: int = SUGGESTIONS, *, first_line: int = 1
     ) -> list[Misspelling]:
         """Return the unknown words of a text, each with at most so many suggestions."""
-        _check(text)
         check_count("suggestions", suggestions, 0)
-        if len(self._stretches) > _MOST_REMEMBERED:
-            self._forget()
-        text = re.sub("\r\n?", "\n", text) if "\r" in text else text
-        known = len(self._stretches)
-        for number, stretch in enumerate(self._stretches.read(self._masked(text)), known):
-            if unknown := self._unknown_in(stretch):
-                self._faulty[number] = unknown
-                self._stretches.flag(number, True)
         found = [
             Misspelling(word, first_line + line, column + offset + 1)
-            for line, column, number in self._stretches.flagged()
+            for line, column, number in self._faults(text)
             for offset, word in self._faulty[number]
         ]
         if not suggestions or not found:
             return found
         best = self._suggester.suggest([one.word for one in found], suggestions)
         return [one._replace(suggestions=best[one.word]) for one in found]
+
+    def unknown_words(self, text: str) -> list[str]:
+        """Return each occurrence of an unknown word, in the order of the text."""
+        return [word for _, _, number in self._faults(text) for _, word in self._faulty[number]]
 
     def check_file(
         self, path: StrPath, suggestions: int = SUGGESTIONS, encoding: str | None = None
@@ -143,6 +138,19 @@ class Proofreader:
         from fstgrammar.spelling.applying.suggestions import Suggester
 
         return Suggester(self._machines, self._checker)
+
+    def _faults(self, text: str) -> list[tuple[int, int, int]]:
+        """Return the line, column and number of each stretch that has an unknown word."""
+        _check(text)
+        if len(self._stretches) > _MOST_REMEMBERED:
+            self._forget()
+        text = re.sub("\r\n?", "\n", text) if "\r" in text else text
+        known = len(self._stretches)
+        for number, stretch in enumerate(self._stretches.read(self._masked(text)), known):
+            if unknown := self._unknown_in(stretch):
+                self._faulty[number] = unknown
+                self._stretches.flag(number, True)
+        return self._stretches.flagged()
 
     def _forget(self) -> None:
         self._verdicts: dict[str, bool] = {}
