@@ -79,15 +79,49 @@ def write_states(
 ) -> NDArray[np.uint8]:
     """States as a vector file has them. A target of -1 leaves an arc out."""
 
-class Scorer:
-    """Hash tables of a model in which each n-gram's history and suffix are n-grams too."""
+def pack_records(columns: Sequence[NDArray[np.uint32]], widths: Sequence[int]) -> NDArray[np.uint8]:
+    """So many low bits of each column's value, record after record."""
+
+class MappingGuard:
+    """While it lives, a mapped file that is cut short reads as zeros, and kills no process."""
+
+    def __init__(self, mapping: NDArray[np.uint8]) -> None: ...
+
+class TrieLevel:
+    """The packed n-grams of one order. It uses the arrays in place."""
 
     def __init__(
         self,
-        histories: Sequence[NDArray[np.int32]],
-        words: Sequence[NDArray[np.int32]],
-        costs: Sequence[NDArray[np.float32]],
-        backoffs: Sequence[NDArray[np.float32]],
+        size: int,
+        word_bits: int,
+        cost_bits: int,
+        is_top: bool,
+        records: NDArray[np.uint8],
+        bases: NDArray[np.uint32],
+        wide: NDArray[np.uint32],
+        cost_book: NDArray[np.float32],
+        backoff_book: NDArray[np.float32],
     ) -> None: ...
+
+class Scorer:
+    """A trie in which each n-gram's history and suffix are n-grams too."""
+
+    def __init__(self, levels: tuple[TrieLevel, ...]) -> None: ...
     def score(self, tokens: NDArray[np.int32]) -> tuple[NDArray[np.float64], NDArray[np.uint8]]:
         """Each token's cost, and the length of the n-gram that gave it. Token 0 starts anew."""
+
+    def step(self, state: Sequence[int], word: int) -> tuple[float, list[int]]:
+        """A word's cost, and the state after it. The empty history is -1 throughout."""
+
+    def steps(
+        self, states: NDArray[np.int32], words: NDArray[np.int32]
+    ) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
+        """The same for states that lie end to end."""
+
+    def followers(self, history: Sequence[int]) -> tuple[int, int, float]:
+        """Where a history's n-grams begin and end in their level, or -1; and its back-off cost."""
+
+    def columns(
+        self, level: int, first: int, last: int
+    ) -> tuple[NDArray[np.int32], NDArray[np.float32], NDArray[np.float32], NDArray[np.int32]]:
+        """The words, costs, back-off costs and numbers of extensions of some n-grams."""

@@ -46,6 +46,8 @@ class Kind:
     explains_emptiness: bool = False
     """Whether the recipe has its own warning for a machine that accepts nothing."""
     sources_optional: bool = False
+    writer: str | None = None
+    """`module:function` that takes the machines, the output and the job, in place of `save`."""
     target_settings: tuple[str, ...] = ()
     """The settings that name a file or else a target, which is then built first."""
 
@@ -141,8 +143,10 @@ KINDS: dict[str, Kind] = {
             "theta": "number",
             "prune_to": "whole number",
             "encoding": "text",
+            "quantize": "whole number",
         },
-        suffixes=(".fst",),
+        suffixes=(".fst", ".nglm"),
+        writer=f"{_RECIPES}:write_ngram",
     ),
     "normalizer": Kind(f"{_RECIPES}:normalizer", "stages", {"style": "text"}, suffixes=(".far",)),
     "compose": Kind(f"{_RECIPES}:composition", "stages", {"invert": "flag"}),

@@ -12,7 +12,7 @@ from fstgrammar.errors import InputError
 from fstgrammar.files.tables import TableOptions
 from fstgrammar.fst.bridge import to_machine, to_pynini
 from fstgrammar.fst.formats.binary import as_machine
-from fstgrammar.fst.formats.store import read_machines
+from fstgrammar.fst.formats.store import read_machines, save
 from fstgrammar.fst.labels import Alphabet, alphabets
 from fstgrammar.fst.machine import Machine
 from fstgrammar.rules.notation.core.settings import Settings
@@ -91,7 +91,18 @@ def ngram(job: Job) -> dict[str, Machine]:
     """Return the n-gram model of some text or lattices."""
     from fstgrammar.ngram import train
 
-    return {job.name: as_machine(train([Path(name) for name in job.sources], **job.settings))}
+    settings = {name: value for name, value in job.settings.items() if name != "quantize"}
+    return {job.name: as_machine(train([Path(name) for name in job.sources], **settings))}
+
+
+def write_ngram(machines: dict[str, Machine], output: str, job: Job) -> None:
+    """Write an n-gram model as a WFST or as a `.nglm`."""
+    from fstgrammar.ngram import read
+
+    if output.lower().endswith(".fst") and "quantize" not in job.settings:
+        save(machines, output)
+    else:
+        read(machines[job.name]).save(output, quantize=job.settings.get("quantize"))
 
 
 def normalizer(job: Job) -> dict[str, Machine]:

@@ -10,7 +10,8 @@ from fstgrammar.errors import InputError
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.fst.formats.binary import OpenFstObject
 from fstgrammar.fst.machine import Machine
-from fstgrammar.ngram.formats.storage import read_table
+from fstgrammar.ngram.formats.nglm import Stored
+from fstgrammar.ngram.formats.storage import read_stored
 from fstgrammar.ngram.model import Counts, Model, Ngrams, wrap
 from fstgrammar.ngram.scoring.language_model import LanguageModel
 
@@ -19,17 +20,23 @@ if TYPE_CHECKING:
 
 
 def read(source: StrPath | OpenFstObject | Machine, encoding: str | None = None) -> Model | Counts:
-    """Return the counts or the model of a canonical WFST or an ARPA file, whole in memory.
+    """Return the counts or the model of a canonical WFST, an ARPA file or a `.nglm`, all in memory.
 
     Raises:
-        FormatError: it is neither, or is damaged.
+        FormatError: it is none of these, or is damaged.
     """
-    return wrap(*read_table(source, encoding))
+    found, vocabulary = read_stored(source, encoding, mapped=False)
+    if isinstance(found, Stored):
+        found.verify()
+    return wrap(found, vocabulary)
 
 
-def load(source: StrPath | OpenFstObject | Machine, encoding: str | None = None) -> LanguageModel:
-    """Open a model for scoring: a canonical WFST, an ARPA file, or a folder of shards.
+def load(
+    source: StrPath | OpenFstObject | Machine, encoding: str | None = None, *, mapped: bool = True
+) -> LanguageModel:
+    """Open a model for scoring: a `.nglm`, a canonical WFST, an ARPA file, or a folder of shards.
 
+    A `.nglm` is used in place, and its memory is shared among processes, unless `mapped` is false.
     It imports no Pynini. Raises as `read` does, and `InputError` for counts.
     """
     found: Ngrams | Shards
@@ -39,7 +46,7 @@ def load(source: StrPath | OpenFstObject | Machine, encoding: str | None = None)
         found = Shards.open(source)
         if not found.is_counts:
             return ShardedModel(found)
-    elif isinstance(found := read(source, encoding), Model):
+    elif isinstance(found := wrap(*read_stored(source, encoding, mapped=mapped)), Model):
         return found
     path = display_name(source) if isinstance(source, str | os.PathLike) else None
     raise InputError("these are counts; make a model of them with `fstc ngram make`", path=path)

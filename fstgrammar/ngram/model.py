@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, TypeVar
 
 import numpy as np
 
-from fstgrammar._native.ngram import Scorer
+from fstgrammar.errors import FormatError
 from fstgrammar.files.streams import StrPath
 from fstgrammar.ngram.arrays import Column, Ids, where
 from fstgrammar.ngram.estimation import pruning
 from fstgrammar.ngram.estimation.smoothing import smooth
+from fstgrammar.ngram.formats.trie import Trie
 from fstgrammar.ngram.formats.wfst import write_wfst
-from fstgrammar.ngram.scoring.followers import UNKNOWN_COST
-from fstgrammar.ngram.scoring.language_model import LanguageModel
+from fstgrammar.ngram.scoring.followers import Following
+from fstgrammar.ngram.scoring.language_model import LanguageModel, State
 from fstgrammar.ngram.settings import SMOOTHINGS, Pruning, PruningMethod, Smoothing, check_choice
 from fstgrammar.ngram.table import Table
 from fstgrammar.ngram.vocabulary import START, Vocabulary
@@ -23,6 +24,8 @@ from fstgrammar.threads import thread_count
 
 if TYPE_CHECKING:
     import pynini
+
+_Found = TypeVar("_Found")
 
 
 class Ngrams:
@@ -61,11 +64,25 @@ class Ngrams:
         table = pruning.prune(self.table, Pruning(method, theta, size, min_order))
         return type(self)(table, self.vocabulary)
 
-    def save(self, path: StrPath, *, format: str | None = None, threads: int = 0) -> None:
-        """Write a canonical WFST; or ARPA, if `format` or the name says so. Whole or not at all."""
-        from fstgrammar.ngram.formats.storage import save
+    def save(
+        self,
+        path: StrPath,
+        *,
+        format: str | None = None,
+        threads: int = 0,
+        quantize: int | None = None,
+    ) -> None:
+        """Write a canonical WFST; or ARPA or `.nglm`, if `format` or the name says so.
 
-        save(self.table, self.vocabulary, path, format, thread_count(threads))
+        The file is written whole or not at all. `quantize` is the bits of a cost in a `.nglm`.
+        """
+        from fstgrammar.ngram.formats import storage
+
+        target = storage.target_of(path, format, isinstance(self, Counts), quantize)
+        storage.save(self._source(), self.vocabulary, target, thread_count(threads))
+
+    def _source(self) -> Table | Trie:
+        return self.table
 
     def write_to_string(self) -> bytes:
         """Return the content of its OpenFst file."""
@@ -88,7 +105,35 @@ class Ngrams:
 
 
 class Model(Ngrams, LanguageModel):
-    """A back-off n-gram model."""
+    """A back-off n-gram model.
+
+    It scores with a trie, and all else works on a table. Each is made from the other when needed.
+    """
+
+    @classmethod
+    def of_trie(cls, trie: Trie, vocabulary: Vocabulary) -> Model:
+        """Return the model of a trie."""
+        model = cls.__new__(cls)
+        model.vocabulary, model.order, model.trie = vocabulary, len(trie.shapes), trie
+        return model
+
+    @cached_property
+    def table(self) -> Table:  # type: ignore[override]
+        """Its n-grams in sorted arrays."""
+        return self.trie.table()
+
+    @cached_property
+    def trie(self) -> Trie:
+        """Its n-grams, packed."""
+        return Trie.of(self.table)
+
+    @property
+    def sizes(self) -> list[int]:
+        """The number of n-grams of each order. As in ARPA, `<s>` is a unigram."""
+        if isinstance(source := self._source(), Table):
+            return super().sizes
+        _, costs, _, _ = source.scorer.columns(0, START + 1, len(self.vocabulary))
+        return [1 + int((costs < np.inf).sum()), *(shape.size for shape in source.shapes[1:])]
 
     def backoffs(self) -> Iterator[tuple[tuple[str, ...], float]]:
         """Yield each history whose back-off cost is not 0, with that cost."""
@@ -98,20 +143,34 @@ class Model(Ngrams, LanguageModel):
             rows = zip(*(words[column] for column in self.table.rows(n, indices)), strict=True)
             yield from zip(rows, values[indices].tolist(), strict=True)
 
-    def _table_for(self, history: Sequence[int]) -> Table:
-        return self.table
+    def _source(self) -> Table | Trie:
+        return self.table if "table" in vars(self) else self.trie
+
+    def _following(self, history: Sequence[int]) -> Following | None:
+        first, last, backoff = self._checked(self.trie.scorer.followers, history)
+        if first < 0:
+            return None
+        words, costs, _, _ = self._checked(self.trie.scorer.columns, len(history), first, last)
+        return Following(words, costs, backoff)
 
     def _costs_of(self, tokens: Ids) -> tuple[Column, Column]:
-        return self._scorer.score(tokens)
+        return self._checked(self.trie.scorer.score, tokens)
 
-    @cached_property
-    def _scorer(self) -> Scorer:
-        table = self.table
-        assert table.backoffs is not None
-        costs = [table.values[0].copy(), *table.values[1:]]
-        costs[0][costs[0] == np.inf] = UNKNOWN_COST
-        histories, words = zip(*((n.history, n.word) for n in table.levels), strict=True)
-        return Scorer(histories, words, costs, table.backoffs)
+    def _step(self, state: State, word: int) -> tuple[float, Sequence[int]]:
+        return self._checked(self.trie.scorer.step, state, word)
+
+    def _steps(self, states: Ids, words: Ids) -> tuple[Column, Ids]:
+        return self._checked(self.trie.scorer.steps, states.ravel(), words)
+
+    def _checked(self, kernel: Callable[..., _Found], *arguments: object) -> _Found:
+        """What was read from a file that has changed since it was opened counts for nothing."""
+        try:
+            return kernel(*arguments)
+        except FormatError as error:
+            error.path = getattr(self.trie, "name", None)
+            raise
+        finally:
+            self.trie.check()
 
 
 class Counts(Ngrams):
@@ -125,6 +184,8 @@ class Counts(Ngrams):
         )
 
 
-def wrap(table: Table, vocabulary: Vocabulary) -> Model | Counts:
-    """Return the object for a table."""
+def wrap(table: Table | Trie, vocabulary: Vocabulary) -> Model | Counts:
+    """Return the object for a table or a trie."""
+    if isinstance(table, Trie):
+        return Model.of_trie(table, vocabulary)
     return (Counts if table.backoffs is None else Model)(table, vocabulary)

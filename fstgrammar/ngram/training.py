@@ -27,6 +27,7 @@ from fstgrammar.ngram.counting.reading import Reading, read_vocabulary
 from fstgrammar.ngram.estimation import pruning
 from fstgrammar.ngram.estimation.smoothing import smooth
 from fstgrammar.ngram.formats import storage
+from fstgrammar.ngram.formats.storage import Target
 from fstgrammar.ngram.loading import read
 from fstgrammar.ngram.model import Counts, Model, wrap
 from fstgrammar.ngram.settings import (
@@ -120,36 +121,41 @@ def train(corpus: Source, **options: Any) -> Model:
     Raises:
         InputError: the corpus is empty, or a line of it cannot be read.
     """
-    return cast(Model, _run(corpus, _options(options), None, "fst"))
+    return cast(Model, _run(corpus, _options(options), None))
 
 
 def count(corpus: Source, **options: Any) -> Counts:
     """Do as `train`, but return the counts."""
-    return cast(Counts, _run(corpus, _options(options | {"smoothing": None}), None, "fst"))
+    return cast(Counts, _run(corpus, _options(options | {"smoothing": None}), None))
 
 
 def train_file(
-    corpus: Source, output: StrPath, *, format: str | None = None, **options: Any
+    corpus: Source,
+    output: StrPath,
+    *,
+    format: str | None = None,
+    quantize: int | None = None,
+    **options: Any,
 ) -> Report:
     """Do as `train`, but write the result, which then never has to fit in memory.
 
-    The output is a canonical WFST; ARPA if its name says so; or, with a final slash, shards.
+    The output is a canonical WFST; ARPA or `.nglm` if its name says so; or, with a final slash,
+    shards. `quantize` is the bits of a cost in a `.nglm`.
     """
     settings = _options(options)
-    format = storage.format_of(output, format, settings.smoothing is None)
+    target = storage.target_of(output, format, settings.smoothing is None, quantize)
     words = [settings.vocabulary] if isinstance(settings.vocabulary, str | os.PathLike) else []
     check_not_source(output, [*files_in(corpus), *words])
-    result = _run(corpus, settings, output, format)
+    result = _run(corpus, settings, target)
     if isinstance(result, Report):
         return result
     (settings.progress or _quiet)("write", 0, None)
-    result.save(output, format=format, threads=settings.threads)
+    result.save(output, format=target.format, threads=settings.threads, quantize=quantize)
     return Report(sum(result.sizes))
 
 
-def _run(
-    corpus: Source, options: Options, output: StrPath | None, format: str
-) -> Model | Counts | Report:
+def _run(corpus: Source, options: Options, target: Target | None) -> Model | Counts | Report:
+    output, format = target[:2] if target else (None, "fst")
     words = options.vocabulary
     given = None if words is None else read_vocabulary(words, options.chars, options.encoding)
     reader = Corpus(
@@ -177,7 +183,7 @@ def _run(
     running = Running(options.scheduler, options.work_dir, options.threads, options.progress)
     with working(running, recipe, output) as work:
         return _in_shards(
-            work, reader, chain(_drained(held), pieces), size, options, cutoffs, output, format
+            work, reader, chain(_drained(held), pieces), size, options, cutoffs, target
         )
 
 
@@ -188,13 +194,13 @@ def _in_shards(
     least_size: int,
     options: Options,
     cutoffs: Sequence[float],
-    output: StrPath | None,
-    format: str,
+    target: Target | None,
 ) -> Model | Counts | Report:
     from fstgrammar.ngram.sharding import counting, folder, pipeline
 
-    if output is not None and format == "shards":
-        folder.check_replaceable(output)
+    format = target.format if target else "fst"
+    if target and format == "shards":
+        folder.check_replaceable(target.path)
     budget = replace(Budget.of(options.memory, options.order), tasks=work.engine.threads)
     size = min(
         budget.tokens(), 1 + least_size // max(work.engine.slots, min(options.shards or 1, 4))
@@ -206,10 +212,10 @@ def _in_shards(
     shards = pipeline.estimate(
         work, counts, options.smoothing, cutoffs, options.pruning, options.transfer, format
     )
-    if output is None:
+    if target is None:
         return read(from_bytes(b"".join(map(bytes, pipeline.joined(work, shards, format)))))
     total = pipeline.num_ngrams(work, shards)
-    pipeline.write(work, shards, output, format)
+    pipeline.write(work, shards, target)
     return Report(total, sizes)
 
 

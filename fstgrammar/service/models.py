@@ -112,7 +112,8 @@ def _is_arpa(path: Path) -> bool:
 def _of_ngrams(name: str, source: Path | Machine) -> Served:
     from fstgrammar.ngram import load
 
-    scorer = load(source)
+    # A file that can be written over is copied, so that `cp` cannot change it under a request.
+    scorer = load(source, mapped=isinstance(source, Path) and not source.stat().st_mode & 0o222)
     scorer.score("")
     return Served(name, "ngram", scorer=scorer)
 

@@ -2,6 +2,7 @@
 #include "binding.hpp"
 #include "ngram/arpa_lines.hpp"
 #include "ngram/counting.hpp"
+#include "ngram/mapping_guard.hpp"
 #include "ngram/scorer.hpp"
 #include "ngram/selection.hpp"
 #include "ngram/tables.hpp"
@@ -47,6 +48,13 @@ auto read_lines(Words& words, const nb::bytes& block, size_t start, size_t order
                     std::move(reader.lines), start + reader.consumed, reader.line, reader.fault);
 }
 
+auto step(const Scorer& scorer, const std::vector<int32_t>& state, int32_t word) {
+  if (state.size() != scorer.state_size()) throw BadInput("this is no state of the model");
+  std::vector<int32_t> next(state.size());
+  const double cost = scorer.step(state.data(), word, next.data());
+  return std::pair(cost, std::move(next));
+}
+
 }  // namespace
 
 NB_MODULE(ngram, m) {
@@ -70,10 +78,23 @@ NB_MODULE(ngram, m) {
         WithoutGil());
   m.def("read_lines", read_lines, "words"_a, "block"_a, "start"_a, "order"_a);
   m.def("write_states", write_states, WithoutGil());
+  m.def("pack_records", pack_records, "columns"_a, "widths"_a, WithoutGil());
+  nb::class_<MappingGuard>(m, "MappingGuard")
+      .def(nb::init<Span<const uint8_t>>(), "mapping"_a.noconvert(), nb::keep_alive<1, 2>());
+  nb::class_<TrieLevel>(m, "TrieLevel")
+      .def(nb::init<size_t, size_t, size_t, bool, Span<const uint8_t>, Numbers, Numbers, Costs,
+                    Costs>(),
+           "size"_a, "word_bits"_a, "cost_bits"_a, "is_top"_a, "records"_a.noconvert(),
+           "bases"_a.noconvert(), "wide"_a.noconvert(), "cost_book"_a.noconvert(),
+           "backoff_book"_a.noconvert(), nb::keep_alive<1, 6>(), nb::keep_alive<1, 7>(),
+           nb::keep_alive<1, 8>(), nb::keep_alive<1, 9>(), nb::keep_alive<1, 10>());
   nb::class_<Scorer>(m, "Scorer")
-      .def(nb::init<std::vector<Ids>, std::vector<Ids>, std::vector<Costs>, std::vector<Costs>>(),
-           "histories"_a, "words"_a, "costs"_a, "backoffs"_a, WithoutGil())
-      .def("score", &Scorer::score, "tokens"_a, WithoutGil());
+      .def(nb::init<std::vector<TrieLevel>>(), "levels"_a, nb::keep_alive<1, 2>())
+      .def("score", &Scorer::score, "tokens"_a, WithoutGil())
+      .def("step", step, "state"_a, "word"_a)
+      .def("steps", &Scorer::steps, "states"_a, "words"_a, WithoutGil())
+      .def("followers", &Scorer::followers, "history"_a)
+      .def("columns", &Scorer::columns, "level"_a, "first"_a, "last"_a, WithoutGil());
 }
 
 }  // namespace fstgrammar

@@ -43,10 +43,9 @@ def make(target: Target, needed: Mapping[str, str], others: Mapping[str, str]) -
     declared = {file: content(folder / file) for file in target.reads}
     symbols, is_hfst = keeps_symbols(target.output), target.output.lower().endswith(".hfst")
     is_far = target.output.lower().endswith(".far")
+    job = Job(target.name, target.sources, target.settings, dict(needed), symbols, is_hfst, is_far)
     tracker.start()
-    machines = recipe(
-        Job(target.name, target.sources, target.settings, dict(needed), symbols, is_hfst, is_far)
-    )
+    machines = recipe(job)
     tracker.stop()
     os.chdir(folder)
     seen = tracker.seen
@@ -65,7 +64,10 @@ def make(target: Target, needed: Mapping[str, str], others: Mapping[str, str]) -
         )
     if not kind.explains_emptiness:
         warn_of_empty(machines, target.output)
-    save(machines, target.output)
+    if kind.writer:
+        resolve_name(kind.writer)(machines, target.output, job)
+    else:
+        save(machines, target.output)
     seen["content"][target.output] = content(folder / target.output)
     graphs = [machine.graph for machine in machines.values()]
     states, arcs = sum(g.num_states for g in graphs), sum(g.num_arcs for g in graphs)

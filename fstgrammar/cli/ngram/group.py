@@ -33,7 +33,15 @@ if TYPE_CHECKING:
     from fstgrammar.ngram.model import Ngrams
 
 _format_option = click.option(
-    "--format", type=click.Choice(["fst", "arpa", "shards"]), help="By default, as the name says."
+    "--format",
+    type=click.Choice(["fst", "arpa", "nglm", "shards"]),
+    help="By default, as the name says.",
+)
+_quantize_option = click.option(
+    "--quantize",
+    type=click.IntRange(2, 16),
+    metavar="BITS",
+    help="Make a .nglm small, with so many bits for a cost; 8 is usual.",
 )
 _smoothing_option = click.option(
     "--smoothing",
@@ -74,11 +82,13 @@ _counting_options = stacked(
 @_smoothing_option
 @click.option("--prune", type=click.Choice(PRUNINGS), help="By default, relative-entropy.")
 @_amount_options
+@_quantize_option
 def train(corpus: tuple[str, ...], output: str, quiet: bool, **options: Any) -> None:
     """Make a model from CORPUS: files with a sentence on each line, or .fst and .far lattices.
 
-    The output is a canonical WFST; ARPA if it is named .arpa; or shards if it ends in a slash. A
-    run in shards that was stopped goes on when it is started again.
+    The output's name decides its format: .nglm opens at once, .arpa is ARPA, a final slash gives
+    shards, and any other is a canonical WFST. A run in shards that was stopped goes on when it is
+    started again.
     """
     _train_file(corpus, output, quiet, options)
 
@@ -181,16 +191,18 @@ def merge(
     _save(join(parts, shares), output, options["format"], options["quiet"])
 
 
-@click.command(short_help="Convert between WFST and ARPA, or join shards.")
+@click.command(short_help="Convert among .nglm, WFST and ARPA, or join shards.")
 @click.argument("source", type=FILE)
 @output_option
 @_format_option
+@_quantize_option
+@click.option("--memory", metavar="SIZE", help="For joining shards, as in 4G or 80%.")
 @running_options
 @encoding_option
 def convert(
     source: str, output: str, format: str | None, encoding: str | None, quiet: bool, **running: Any
 ) -> None:
-    """Write SOURCE, a WFST, an ARPA file or a folder of shards, as one file."""
+    """Write SOURCE, a .nglm, a WFST, an ARPA file or a folder of shards, as one file."""
     from fstgrammar import ngram
     from fstgrammar.ngram.sharding import stages
 
@@ -199,17 +211,27 @@ def convert(
         with Stages(quiet) as progress:
             stages.join(source, output, format=format, progress=progress, **running)
     else:
-        _save(ngram.read(source, encoding), output, format, quiet)
+        _save(ngram.read(source, encoding), output, format, quiet, running["quantize"])
 
 
 @click.command(short_help="Describe counts, a model, or their shards.")
 @click.argument("model", type=FILE)
+@click.option(
+    "--verify", is_flag=True, help="Read and check all of it; exit with 1 if it is damaged."
+)
 @json_option
-def info(model: str, as_json: bool) -> None:
+def info(model: str, verify: bool, as_json: bool) -> None:
     """Print what MODEL holds: its n-grams by order, or the size of each of its shards."""
     from fstgrammar import ngram
+    from fstgrammar.ngram.formats.nglm import Stored
+    from fstgrammar.ngram.formats.storage import read_stored
+    from fstgrammar.ngram.model import wrap
 
-    found = ngram.Shards.open(model) if Path(model).is_dir() else ngram.read(model)
+    stored = None if Path(model).is_dir() else read_stored(model)
+    found = wrap(*stored) if stored else ngram.Shards.open(model)
+    packed = stored[0] if stored and isinstance(stored[0], Stored) else None
+    if verify and (checked := found if isinstance(found, ngram.Shards) else packed):
+        checked.verify()
     is_counts = (
         found.is_counts if isinstance(found, ngram.Shards) else isinstance(found, ngram.Counts)
     )
@@ -218,6 +240,8 @@ def info(model: str, as_json: bool) -> None:
         "tokens": "characters" if found.vocabulary.chars else "words",
         "order": found.order,
     }
+    facts |= {"bits": packed.bits} if packed and packed.bits else {}
+    facts |= {"verified": True if as_json else "yes"} if verify else {}
     if isinstance(found, ngram.Shards):
         more, rows = {"shards": [s._asdict() for s in found.sizes]}, size_rows(found.sizes)
     else:
@@ -229,8 +253,10 @@ def info(model: str, as_json: bool) -> None:
         print_lines([*(f"{name:10}{value}" for name, value in facts.items()), *rows])
 
 
-def _save(ngrams: Ngrams, output: str, format: str | None, quiet: bool) -> None:
-    ngrams.save(output, format=format)
+def _save(
+    ngrams: Ngrams, output: str, format: str | None, quiet: bool, quantize: int | None = None
+) -> None:
+    ngrams.save(output, format=format, quantize=quantize)
     if not quiet:
         report(f"{output}: {count_of(sum(ngrams.sizes), 'n-gram')}")
 

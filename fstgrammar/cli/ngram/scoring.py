@@ -47,7 +47,7 @@ _start_option = click.option(
 def score(model: str, texts: tuple[str, ...], tokens: bool, as_json: bool, **options: Any) -> None:
     """Print the negative natural logarithm of the probability of each TEXT, or line of input.
 
-    MODEL is a canonical WFST, an ARPA file or a folder of shards.
+    MODEL is a .nglm, which opens at once, or a canonical WFST, an ARPA file or a folder of shards.
     """
     from fstgrammar.ngram import load
 

@@ -48,6 +48,15 @@ class Budget:
             raise LimitError(f"that takes {shards:,} shards, over {MAX_SHARDS:,}; raise --memory")
         return shards
 
+    def tasks_for(self, entries: int) -> int:
+        """Return how many shards of so many n-grams can be worked on at once."""
+        if (needed := _BASE_BYTES + entries * _ENTRY_BYTES) > self.memory:
+            raise LimitError(
+                f"the largest shard needs about {needed >> 20:,} MB; raise --memory, or train "
+                "with more --shards"
+            )
+        return (self.memory - _BASE_BYTES) // (entries * _ENTRY_BYTES)
+
     def _for_task(self) -> int:
         return max(self.memory - _BASE_BYTES, self.memory // 2) // self.tasks
 

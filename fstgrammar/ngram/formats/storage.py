@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path, PurePath
+from typing import NamedTuple
+
+import numpy as np
 
 from fstgrammar.errors import FormatError, FstGrammarError, InputError
 from fstgrammar.files.compression import write_compressed
@@ -15,30 +19,58 @@ from fstgrammar.fst.formats.binary import FST_MAGIC, OpenFstObject, as_machine, 
 from fstgrammar.fst.formats.store import read_one
 from fstgrammar.fst.machine import Machine
 from fstgrammar.ngram.arguments import check_path
+from fstgrammar.ngram.formats import nglm
 from fstgrammar.ngram.formats.arpa import read_arpa, write_arpa
+from fstgrammar.ngram.formats.trie import Trie, runs_of
 from fstgrammar.ngram.formats.wfst import write_wfst
 from fstgrammar.ngram.formats.wfst_reading import read_wfst
 from fstgrammar.ngram.settings import check_choice
 from fstgrammar.ngram.table import Table
 from fstgrammar.ngram.vocabulary import Vocabulary
 
-FORMATS = ("fst", "arpa", "shards")
+FORMATS = ("fst", "arpa", "nglm", "shards")
 
+_BY_SUFFIX = {".fst": "fst", ".arpa": "arpa", ".lm": "arpa", ".nglm": "nglm"}
 _KENLM_MAGIC = b"mmap lm "
+
+
+class Target(NamedTuple):
+    """Where and how n-grams are written."""
+
+    path: StrPath
+    format: str
+    quantize: int | None = None
 
 
 def read_table(
     source: StrPath | OpenFstObject | Machine, encoding: str | None = None
 ) -> tuple[Table, Vocabulary]:
-    """Return the n-grams of a canonical WFST or an ARPA file, or raise `FormatError`."""
+    """Return the n-grams of a canonical WFST, an ARPA file or a `.nglm`, or raise `FormatError`."""
+    found, vocabulary = read_stored(source, encoding)
+    return found if isinstance(found, Table) else found.table(), vocabulary
+
+
+def read_stored(
+    source: StrPath | OpenFstObject | Machine, encoding: str | None = None, *, mapped: bool = True
+) -> tuple[Table | Trie, Vocabulary]:
+    """Do as `read_table`, but leave a `.nglm` as it is: on disk, if it is `mapped` and can be."""
     if not isinstance(source, str | os.PathLike):
         return read_wfst(as_machine(source))
     name = display_name(source)
     if Path(source).is_dir():
         raise InputError("this is a folder; join its shards with `fstc ngram convert`", path=name)
+    if mapped and _is_plain_nglm(Path(source)):
+        return (opened := nglm.Mapped(source)), opened.vocabulary
     chunks = read_chunks(source)
     first = next(chunks, b"")
     try:
+        if first.startswith(nglm.MAGIC[:5]):
+            content = bytearray(first)
+            for chunk in chunks:
+                content += chunk
+            return (
+                stored := nglm.Stored(np.frombuffer(content, np.uint8), name)
+            ), stored.vocabulary
         if first.startswith(FST_MAGIC):
             return read_wfst(from_bytes(b"".join(chain([first], chunks))))
         if first.startswith(ARCHIVE_MAGICS):
@@ -55,31 +87,55 @@ def read_table(
         raise
 
 
-def format_of(path: StrPath, given: str | None, is_counts: bool) -> str:
-    """Return the format to write: as given, or by a name with .arpa or .lm, or a final slash."""
+def _is_plain_nglm(path: Path) -> bool:
+    with suppress(OSError):
+        if os.fspath(path) != "-" and path.is_file():
+            with path.open("rb") as file:
+                return file.read(len(nglm.MAGIC)) == nglm.MAGIC
+    return False
+
+
+def target_of(
+    path: StrPath, format: str | None, is_counts: bool, quantize: int | None = None
+) -> Target:
+    """Settle the format: as given, or by a name with .arpa, .lm or .nglm, or a final slash."""
     check_path("the output", path)
     name = os.fspath(path)
     if name.lower().endswith((".zst", ".zip", ".lz4", ".7z")):
         raise InputError("to compress it, end its name in .gz, .bz2 or .xz", path=path)
-    if given is None:
-        is_arpa = {".arpa", ".lm"}.intersection(PurePath(name.lower()).suffixes[-2:])
-        is_folder = name.endswith("/") or Path(name).is_dir()
-        if name.lower().endswith((".far", ".att", ".txt")) and not is_arpa:
-            raise InputError("name it .fst or .arpa, or give --format", path=path)
-        given = "shards" if is_folder else "arpa" if is_arpa and name[-4:] != ".fst" else "fst"
-    check_choice("format", given, FORMATS)
-    if given == "arpa" and is_counts:
-        raise InputError("ARPA holds a model, not counts; write an .fst file", path=path)
-    return given
+    if format is None:
+        suffixes = reversed(PurePath(name.lower()).suffixes[-2:])
+        format = next((_BY_SUFFIX[suffix] for suffix in suffixes if suffix in _BY_SUFFIX), None)
+        if name.lower().endswith((".far", ".att", ".txt")) and format != "arpa":
+            raise InputError("name it .nglm, .fst or .arpa, or give --format", path=path)
+        format = "shards" if name.endswith("/") or Path(name).is_dir() else format or "fst"
+    check_choice("format", format, FORMATS)
+    if is_counts and (kind := {"arpa": "ARPA", "nglm": "a .nglm file"}.get(format)):
+        raise InputError(f"{kind} holds a model, not counts; write an .fst file", path=path)
+    if quantize is not None and format != "nglm":
+        raise InputError("only a .nglm file can be quantized", path=path)
+    if quantize is not None and (type(quantize) is not int or not 2 <= quantize <= 16):
+        raise InputError(f"a quantized cost has 2 to 16 bits, not {quantize!r}")
+    return Target(path, format, quantize)
 
 
-def save(
-    table: Table, vocabulary: Vocabulary, path: StrPath, format: str | None, threads: int
-) -> None:
-    """Write a whole table, in the format that is given or that the name shows."""
-    if (format := format_of(path, format, table.backoffs is None)) == "shards":
+def save(source: Table | Trie, vocabulary: Vocabulary, target: Target, threads: int) -> None:
+    """Write n-grams that are all at hand."""
+    path, format = target.path, target.format
+    if format == "shards":
         raise InputError("a folder is for shards; `fstc ngram shard split` writes them", path=path)
-    is_arpa = format == "arpa"
-    write_compressed(
-        path, write_arpa(table, vocabulary, threads) if is_arpa else write_wfst(table, vocabulary)
-    )
+    if isinstance(source, nglm.Stored):
+        source.verify()
+    if format != "nglm":
+        table = source if isinstance(source, Table) else source.table()
+        is_arpa = format == "arpa"
+        content = (
+            write_arpa(table, vocabulary, threads) if is_arpa else write_wfst(table, vocabulary)
+        )
+    elif isinstance(source, Table):
+        sizes = [len(level) for level in source.levels]
+        content = nglm.write_nglm(vocabulary, sizes, runs_of(source), target.quantize)
+    else:
+        sizes = [shape.size for shape in source.shapes]
+        content = nglm.write_nglm(vocabulary, sizes, source.runs(), target.quantize)
+    write_compressed(path, content)

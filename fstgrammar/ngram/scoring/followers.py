@@ -10,7 +10,6 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from fstgrammar.ngram.arrays import Column, Ids
-from fstgrammar.ngram.table import Table
 
 UNKNOWN_COST = 100 * math.log(10)
 """That of an unknown word in a model that gives it no probability, as in KenLM."""
@@ -18,15 +17,19 @@ UNKNOWN_COST = 100 * math.log(10)
 _TRIES = 30
 
 
-class _State:
+class Following:
+    """The words that a history has n-grams for, in rising order, and its back-off cost."""
+
     def __init__(self, words: Ids, costs: Column, backoff: float) -> None:
         self.words, self.costs, self.backoff = words, costs, backoff
 
     @cached_property
     def sums(self) -> Column:
+        """The chances of its words, added up from 0."""
         return np.cumsum(np.exp(-np.append(np.inf, self.costs.astype(float))))
 
     def cost(self, word: int) -> float | None:
+        """Return the cost of a word, if it is one of these."""
         at = self.words.searchsorted(np.int32(word))
         return float(self.costs[at]) if at < len(self.words) and self.words[at] == word else None
 
@@ -34,9 +37,8 @@ class _State:
 class Followers:
     """Looks up histories, and remembers the latest."""
 
-    def __init__(self, table_for: Callable[[Sequence[int]], Table], order: int) -> None:
-        self._table_for, self._order = table_for, order
-        self._state = lru_cache(maxsize=1 << 15)(self._find)
+    def __init__(self, find: Callable[[Sequence[int]], Following | None], order: int) -> None:
+        self._order, self._state = order, lru_cache(maxsize=1 << 15)(find)
 
     def shortest(self, history: Sequence[int]) -> tuple[int, ...]:
         """Return as much of a history as the model can tell from others."""
@@ -85,7 +87,7 @@ class Followers:
 
         return draw_at(len(states) - 1)
 
-    def _states(self, history: Sequence[int]) -> list[_State]:
+    def _states(self, history: Sequence[int]) -> list[Following]:
         """Return the state of each suffix of a history, from the empty one on."""
         recent, states = tuple(history[max(len(history) - self._order + 1, 0) :]), []
         for start in range(len(recent), -1, -1):
@@ -93,13 +95,3 @@ class Followers:
                 break
             states.append(state)
         return states
-
-    def _find(self, history: tuple[int, ...]) -> _State | None:
-        table, n = self._table_for(history), len(history)
-        if n >= table.order or (index := table.index_of(history)) < 0:
-            return None
-        assert table.backoffs is not None
-        some, backoff = table.followers(history), table.backoffs[n - 1][index] if n else 0
-        return _State(
-            table.levels[n].word[some].copy(), table.values[n][some].copy(), float(backoff)
-        )

@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import math
 import random
+import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from numbers import Integral
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from fstgrammar.errors import check_count
+from fstgrammar.errors import InputError, check_count
+from fstgrammar.fst.labels import check_text
 from fstgrammar.ngram.arguments import check_many, check_type
 from fstgrammar.ngram.arrays import Column, Ids
-from fstgrammar.ngram.scoring.followers import Followers
-from fstgrammar.ngram.table import Table
-from fstgrammar.ngram.vocabulary import END, START, Vocabulary
+from fstgrammar.ngram.scoring.followers import Followers, Following
+from fstgrammar.ngram.vocabulary import END, SPACE, START, Vocabulary
 from fstgrammar.threads import in_order, thread_count
 
 if TYPE_CHECKING:
@@ -27,6 +28,9 @@ if TYPE_CHECKING:
 
     from fstgrammar.fst.bridge import FstLike
     from fstgrammar.fst.machine import Machine
+
+State = tuple[int, ...]
+"""All that a model needs to know of the words so far. Equal states have equal futures."""
 
 _BATCH = 4096
 
@@ -75,8 +79,8 @@ class LanguageModel(ABC):
     order: int
 
     @abstractmethod
-    def _table_for(self, history: Sequence[int]) -> Table:
-        """Return a table that has a history's suffixes, with all their n-grams."""
+    def _following(self, history: Sequence[int]) -> Following | None:
+        """Return what follows a history, or None if the model lacks it."""
 
     @abstractmethod
     def _costs_of(self, tokens: Ids) -> tuple[Column, Column]:
@@ -162,6 +166,43 @@ class LanguageModel(ABC):
             sentences.append(self.vocabulary.spell(tokens[len(first) :]))
         return sentences
 
+    def start(self, sentence: bool = True) -> State:
+        """Return the state at the start of a sentence, or else that of no history at all."""
+        empty = (-1,) * (self.order - 1)
+        return self.step(empty, START)[1] if sentence else empty
+
+    def number(self, word: str) -> int:
+        """Return the number of a word, or that of `<unk>`. `</s>` is the end of a sentence."""
+        check_type("a word", word, str, "a str")
+        return self._number(word)
+
+    def step(self, state: State, word: str | int) -> tuple[float, State]:
+        """Return the cost of a word or of its number, and the state after it."""
+        number = self._number(word) if isinstance(word, str) else word
+        try:
+            cost, following = self._step(state, number)
+        except TypeError:
+            raise InputError(
+                "a step takes a state of this model, and a word or its number"
+            ) from None
+        return cost, tuple(following)
+
+    def steps(
+        self, states: Sequence[State] | Ids, words: Sequence[str] | Sequence[int] | Ids
+    ) -> tuple[Column, Ids]:
+        """Take a step from each state. Return the costs, and the new states as an array's rows."""
+        check_many("words", words)
+        if not isinstance(words, np.ndarray) or words.dtype.kind not in "iu":
+            words = [self._number(word) if isinstance(word, str) else word for word in words]
+        shape = len(words), self.order - 1
+        try:
+            numbers = np.asarray(words, np.int64).reshape(len(words)).clip(-1, 2**31 - 1)
+            rows = np.ascontiguousarray(states, np.int32).reshape(shape)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError("each word or number needs one state of this model") from None
+        costs, following = self._steps(rows, numbers.astype(np.int32))
+        return costs, following.reshape(shape)
+
     def rescore(self, lattice: FstLike | Machine, weight: float = 1.0) -> pynini.Fst:
         """Return a lattice in which each path costs `weight` times its output's cost more.
 
@@ -174,10 +215,38 @@ class LanguageModel(ABC):
     @cached_property
     def known_numbers(self) -> Ids | None:
         """Each word's number, or that of `<unk>` if the model lacks it; None if it lacks none."""
-        is_present = self._table_for(()).is_present()
+        is_present = self.followers.all_costs(()) < np.inf
         is_present[[START, END, self.vocabulary.unknown]] = True
         numbers = np.where(is_present, np.arange(len(is_present)), self.vocabulary.unknown)
         return None if is_present.all() else numbers.astype(np.int32)
+
+    @cached_property
+    def _number(self) -> Callable[[str], int]:
+        vocabulary, known = self.vocabulary, self.known_numbers
+
+        @lru_cache(maxsize=1 << 18)
+        def number(word: str) -> int:
+            check_text(word)
+            spellings = SPACE if word == " " else word, unicodedata.normalize("NFC", word)
+            found = next((n for n in map(vocabulary.index.find, spellings) if n >= 0), -1)
+            return (
+                vocabulary.unknown if found < 0 else found if known is None else int(known[found])
+            )
+
+        return number
+
+    def _step(self, state: State, word: int) -> tuple[float, Sequence[int]]:
+        """Here a state is the last words. A model with a trie has a faster way."""
+        history = [token for token in state if token >= 0]
+        if len(state) != self.order - 1 or not 0 <= word < len(self.vocabulary):
+            raise InputError("this is no state of the model, or no number of a word")
+        cost = 0.0 if word == START else self.followers.cost(history, word)
+        recent = self.followers.shortest([word] if word == START else [*history, word])
+        return cost, (*recent, *[-1] * (len(state) - len(recent)))
+
+    def _steps(self, states: Ids, words: Ids) -> tuple[Column, Ids]:
+        found = list(map(self._step, states.tolist(), words.tolist()))
+        return np.array([c for c, _ in found], float), np.array([s for _, s in found], np.int32)
 
     def _scored(self, tokens: Ids, start: bool) -> tuple[Ids, Column, Column]:
         tokens = tokens if self.known_numbers is None else self.known_numbers[tokens]
@@ -197,7 +266,7 @@ class LanguageModel(ABC):
     @cached_property
     def followers(self) -> Followers:
         """What follows each history, for work that goes one token at a time."""
-        return Followers(self._table_for, self.order)
+        return Followers(self._following, self.order)
 
 
 def _batches(sentences: Iterable[str]) -> Iterator[Sequence[str]]:

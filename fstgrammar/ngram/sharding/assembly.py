@@ -22,12 +22,8 @@ _Offered = tuple[Sequence[Column], Sequence[Mask | None]]
 
 
 def joined_arpa(work: Work, shards: ShardSet) -> Iterator[Content]:
-    """Return the text of a model. Only the costs in context need be right.
-
-    An n-gram's line has its back-off weight, which the shard of its state sends to its own.
-    """
-    exchange = Exchange("join", shards, _backoffs, "highest")
-    exchange.request(work)
+    """Return the text of a model. Only the costs in context need be right."""
+    exchange = backoff_exchange(work, shards)
     work.stage("join", len(shards), _arpa_lines, exchange)
     exchange.drop(work)
     work.drop(shards.stage, shards.values)
@@ -70,6 +66,21 @@ def joined_wfst(work: Work, shards: ShardSet) -> Iterator[Content]:
     return pieces()
 
 
+def backoff_exchange(work: Work, shards: ShardSet) -> Exchange:
+    """Have the shard of each state send its back-off weight to the shard of its n-gram."""
+    exchange = Exchange("join", shards, _backoffs, "highest")
+    exchange.request(work)
+    return exchange
+
+
+def with_backoffs(store: Store, shard: Shard, exchange: Exchange) -> Table:
+    """Return a shard's table with the back-off weights that were sent to it."""
+    backoffs = exchange.gathered(store, shard)[0]
+    for some in backoffs:
+        some[np.isnan(some)] = 0
+    return Table(shard.table.levels, shard.table.values, backoffs)
+
+
 def _copied(work: Work, number: int, parts: range) -> Iterator[Column]:
     return (data for (data,) in work.store.read_many("join", number, parts))
 
@@ -87,10 +98,7 @@ def _backoffs(store: Store, shard: Shard) -> _Offered:
 
 def _arpa_lines(store: Store, number: int, exchange: Exchange) -> Iterator[Part]:
     shard, vocabulary = exchange.shards.load(store, number), stored_vocabulary(store)
-    backoffs = exchange.gathered(store, shard)[0]
-    for some in backoffs:
-        some[np.isnan(some)] = 0
-    table = Table(shard.table.levels, shard.table.values, backoffs)
+    table = with_backoffs(store, shard, exchange)
     masks = [arpa.listed_words(table) & (shard.homes[0] == number), *shard.strict[1:]]
     bounds = [0]
     for n, mask in enumerate(masks):

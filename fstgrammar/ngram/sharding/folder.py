@@ -19,10 +19,13 @@ from fstgrammar.files.streams import StrPath
 from fstgrammar.files.text import read_utf8
 from fstgrammar.ngram.arguments import check_path
 from fstgrammar.ngram.arrays import Column, Ids
+from fstgrammar.ngram.estimation.pruning import num_unigrams
 from fstgrammar.ngram.estimation.smoothing import normalized
 from fstgrammar.ngram.formats.storage import read_table
+from fstgrammar.ngram.formats.trie import Trie
 from fstgrammar.ngram.formats.wfst import write_wfst
 from fstgrammar.ngram.model import Model
+from fstgrammar.ngram.scoring.followers import Following
 from fstgrammar.ngram.scoring.language_model import LanguageModel
 from fstgrammar.ngram.settings import MAX_ORDER
 from fstgrammar.ngram.sharding.contexts import NO_WORD, Contexts
@@ -75,6 +78,13 @@ class Shards:
         for file in (file for file in shards.files if not file.is_file()):
             raise FormatError("this shard is missing", path=file)
         return shards
+
+    def verify(self) -> None:
+        """Read each shard, and raise `FormatError` if one is not what the folder says."""
+        for file, size in zip(self.files, self.sizes, strict=True):
+            table = read_shard(file, self.order, len(self.vocabulary), self.is_counts)
+            if num_unigrams(table) + sum(map(len, table.levels[1:])) != size.ngrams:
+                raise FormatError("this shard has other n-grams than the folder says", path=file)
 
     @property
     def files(self) -> list[Path]:
@@ -152,14 +162,14 @@ class ShardedModel(LanguageModel):
 
     def __init__(self, shards: Shards, cache_bytes: int = DEFAULT_CACHE_BYTES) -> None:
         self.shards, self.vocabulary, self.order = shards, shards.vocabulary, shards.order
-        self._room, self._lock = cache_bytes // 50, threading.Lock()  # About so many bytes each.
+        self._room, self._lock = cache_bytes // 16, threading.Lock()  # About so many bytes each.
         self._loaded: OrderedDict[int, Model] = OrderedDict()
 
     def __reduce__(self) -> tuple[type, tuple[Shards, int]]:
-        return ShardedModel, (self.shards, self._room * 50)
+        return ShardedModel, (self.shards, self._room * 16)
 
-    def _table_for(self, history: Sequence[int]) -> Table:
-        return self._model(self.shards.contexts.home(history)).table
+    def _following(self, history: Sequence[int]) -> Following | None:
+        return self._model(self.shards.contexts.home(history))._following(history)
 
     def _costs_of(self, tokens: Ids) -> tuple[Column, Column]:
         padded = np.append(np.full(self.order, START, np.int32), tokens)
@@ -190,6 +200,6 @@ class ShardedModel(LanguageModel):
                 table = read_shard(
                     self.shards.files[number], self.order, len(self.vocabulary), False
                 )
-                self._loaded[number] = Model(table, self.vocabulary)
+                self._loaded[number] = Model.of_trie(Trie.of(table), self.vocabulary)
             self._loaded.move_to_end(number)
             return self._loaded[number]

@@ -9,9 +9,9 @@ import numpy as np
 
 from fstgrammar.files.atomic import Content
 from fstgrammar.files.compression import write_compressed
-from fstgrammar.files.streams import StrPath
+from fstgrammar.ngram.formats.storage import Target
 from fstgrammar.ngram.settings import Pruning, Smoothing, Transfer
-from fstgrammar.ngram.sharding import assembly, estimation, selection
+from fstgrammar.ngram.sharding import assembly, estimation, packing, selection
 from fstgrammar.ngram.sharding.exchange import transfer
 from fstgrammar.ngram.sharding.folder import Shards, read_shard, shard_bytes, write_folder
 from fstgrammar.ngram.sharding.shard import (
@@ -66,14 +66,16 @@ def num_ngrams(work: Work, shards: ShardSet) -> int:
     return int(work.remember("total", count)[0][0])
 
 
-def write(work: Work, shards: ShardSet, path: StrPath, format: str) -> None:
+def write(work: Work, shards: ShardSet, target: Target) -> None:
     """Write shards as a folder, or joined into one file."""
-    if format != "shards":
-        write_compressed(path, joined(work, shards, format))
+    if target.format != "shards":
+        write_compressed(target.path, joined(work, shards, target.format, target.quantize))
         return
     sizes, vocabulary = sizes_of(work, shards), stored_vocabulary(work.store)
     work.stage("export", len(shards), _export, shards)
-    folder = Shards(Path(path), shards.contexts, vocabulary, shards.order, shards.is_counts, sizes)
+    folder = Shards(
+        Path(target.path), shards.contexts, vocabulary, shards.order, shards.is_counts, sizes
+    )
 
     def content(number: int) -> Iterator[Content]:
         count = int(work.store.read("export", number, -1)[0][0])
@@ -82,8 +84,12 @@ def write(work: Work, shards: ShardSet, path: StrPath, format: str) -> None:
     write_folder(folder, map(content, range(len(shards))))
 
 
-def joined(work: Work, shards: ShardSet, format: str) -> Iterator[Content]:
+def joined(
+    work: Work, shards: ShardSet, format: str, quantize: int | None = None
+) -> Iterator[Content]:
     """Return the content of one file."""
+    if format == "nglm":
+        return packing.joined_nglm(work, shards, quantize)
     return (assembly.joined_arpa if format == "arpa" else assembly.joined_wfst)(work, shards)
 
 

@@ -15,7 +15,8 @@ from fstgrammar.errors import InputError
 from fstgrammar.files.atomic import check_not_source
 from fstgrammar.files.streams import StrPath
 from fstgrammar.ngram.arguments import check_keywords, check_many, check_type
-from fstgrammar.ngram.formats.storage import format_of
+from fstgrammar.ngram.counting.budget import Budget
+from fstgrammar.ngram.formats.storage import Target, target_of
 from fstgrammar.ngram.model import Ngrams
 from fstgrammar.ngram.settings import (
     MAX_SHARDS,
@@ -34,6 +35,7 @@ from fstgrammar.ngram.sharding.counting import SAMPLE_HISTORIES
 from fstgrammar.ngram.sharding.folder import Shards, check_replaceable, shard_bytes, write_folder
 from fstgrammar.ngram.sharding.shard import Shard, ShardSet, ShardSize
 from fstgrammar.ngram.sharding.work import Running, Work, file_marks, working
+from fstgrammar.threads import thread_count
 
 __all__ = ["contexts", "counts_of_counts", "join", "make", "merge", "prune", "split", "transfer"]
 
@@ -67,7 +69,7 @@ def split(ngrams: Ngrams, intervals: str, output: StrPath, *, name: str | None =
 def merge(folders: Sequence[StrPath], output: StrPath, **running: Any) -> None:
     """Sum the count shards of parts of the data. Counts out of context then need `transfer`."""
     with _stage(folders, output, "shards", True, "merge", running) as (work, shards):
-        pipeline.write(work, shards, output, "shards")
+        pipeline.write(work, shards, Target(output, "shards"))
 
 
 def transfer(
@@ -77,7 +79,7 @@ def transfer(
     check_choice("transfer", algorithm, TRANSFERS)
     with _stage([folder], output, "shards", None, algorithm, running) as (work, shards):
         pipeline.write(
-            work, exchange.transfer(work, "transfer", shards, algorithm), output, "shards"
+            work, exchange.transfer(work, "transfer", shards, algorithm), Target(output, "shards")
         )
 
 
@@ -102,13 +104,13 @@ def make(
     """Smooth count shards by their global counts of counts, and transfer the costs."""
     check_choice("smoothing", smoothing, SMOOTHINGS)
     check_choice("transfer", algorithm, TRANSFERS)
-    kind = format_of(output, format, False)
+    kind = (target := target_of(output, format, False)).format
     with _stage([folder], output, kind, True, ("make", smoothing, algorithm), running) as (
         work,
         counts,
     ):
         shards = pipeline.estimate(work, counts, smoothing, (), None, algorithm, kind, False)
-        pipeline.write(work, shards, output, kind)
+        pipeline.write(work, shards, target)
 
 
 def prune(
@@ -127,18 +129,31 @@ def prune(
     pruning = Pruning(
         method or ("count" if is_counts else "relative-entropy"), theta, size, min_order
     )
-    kind = format_of(output, format, is_counts)
+    kind = (target := target_of(output, format, is_counts)).format
     with _stage([folder], output, kind, None, pruning, running) as (work, shards):
-        pipeline.write(work, selection.prune(work, shards, pruning), output, kind)
+        pipeline.write(work, selection.prune(work, shards, pruning), target)
 
 
-def join(folder: StrPath, output: StrPath, *, format: str | None = None, **running: Any) -> None:
-    """Reassemble shards into one canonical WFST or ARPA file."""
-    kind = format_of(output, format, Shards.open(folder).is_counts)
-    with _stage([folder], output, kind, None, "join", running) as (work, shards):
+def join(
+    folder: StrPath,
+    output: StrPath,
+    *,
+    format: str | None = None,
+    quantize: int | None = None,
+    memory: str | int | None = None,
+    **running: Any,
+) -> None:
+    """Reassemble shards into one file. Only as many are worked on at once as fit in `memory`."""
+    opened = Shards.open(folder)
+    target = target_of(output, format, opened.is_counts, quantize)
+    if memory is not None:
+        largest = max(size.ngrams for size in opened.sizes)
+        fitting = Budget.of(memory, opened.order).tasks_for(largest)
+        running["threads"] = min(thread_count(running.get("threads", 0)), fitting)
+    with _stage([folder], output, target.format, None, "join", running) as (work, shards):
         if shards.is_counts:
             shards = exchange.transfer(work, "transfer", shards, "standard")
-        pipeline.write(work, shards, output, kind)
+        pipeline.write(work, shards, target)
 
 
 @contextmanager
