@@ -38,6 +38,7 @@ if TYPE_CHECKING:
         to_semiring,
     )
     from fstgrammar.fst.formats.conversion import convert
+    from fstgrammar.fst.formats.given_symbols import symbol_tables
     from fstgrammar.fst.formats.store import read_fst, save
     from fstgrammar.fst.inspection import diff, sample, words
     from fstgrammar.fst.inspection.notebook import draw
@@ -66,6 +67,7 @@ else:
             ".fst.inspection": ["diff", "sample", "words"],
             ".fst.inspection.notebook": ["draw"],
             ".fst.formats.conversion": ["convert"],
+            ".fst.formats.given_symbols": ["symbol_tables"],
             ".fst.formats.store": ["read_fst", "save"],
             ".runtime": ["Piece", "Result", "Results", "Transducer", "load"],
         },
@@ -108,6 +110,7 @@ __all__ = [
     "save",
     "shortest_distance",
     "shortest_paths",
+    "symbol_tables",
     "to_labels",
     "to_semiring",
     "trace",

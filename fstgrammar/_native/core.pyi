@@ -169,3 +169,6 @@ def costs_to_final(graph: Graph, precision: float = ...) -> NDArray[np.float64]:
 
 def split_tabs(text: bytes) -> tuple[list[str], list[int], list[int]]:
     """The cells of valid UTF-8, and for each line that is not blank its width and its number."""
+
+def count_lines(text: bytes) -> int:
+    """The number of line feeds."""

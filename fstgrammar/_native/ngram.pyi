@@ -59,13 +59,27 @@ def write_lines(
     """ARPA's lines for some n-grams. `rows` has a column for each place in them."""
 
 def read_lines(
-    words: Words, block: bytes, start: int, order: int
-) -> tuple[_Ids, _Costs, _Costs, _Ids, int, int, str]:
-    """Read n-grams up to a heading or a fault. Unigrams are added to `words`.
+    words: Words, block: bytes, order: int
+) -> tuple[
+    list[NDArray[np.int32]], NDArray[np.float32], NDArray[np.float32], NDArray[np.int32], str, int
+]:
+    """Columns of words, costs, back-off costs and line numbers from 0; any fault and its line."""
 
-    Returns their words end to end, their costs, back-off costs and lines; the byte and the line at
-    which it stopped, and the fault or "". Lines count from 0 at `start`.
-    """
+def decimal_lines(values: NDArray[np.float64]) -> bytes:
+    """A line for each number, with six decimals."""
+
+class WfstWalk:
+    """The n-grams in the states of a vector file. `fault` is how it is no canonical WFST."""
+
+    fault: str
+    least: float
+
+    def __init__(self, file: bytes, position: int, num_states: int, start: int) -> None: ...
+    def is_done(self) -> bool: ...
+    def next(
+        self,
+    ) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float32], NDArray[np.float32]]:
+        """An order's histories, labels and costs, and the back-off costs of the order before."""
 
 def write_states(
     firsts: _Ids,

@@ -71,6 +71,25 @@ class _SectionedGroup(OrderedGroup):
                 )
 
 
+class _Warnings:
+    """Shows each warning once."""
+
+    def __init__(self) -> None:
+        self._counts: dict[str, int] = {}
+
+    def __call__(self, message: Warning | str, *_: object, **__: object) -> None:
+        text = str(message)
+        self._counts[text] = self._counts.get(text, 0) + 1
+        if self._counts[text] == 1:
+            report(f"warning: {text}")
+
+    def count_repeats(self) -> None:
+        for text, count in self._counts.items():
+            if count > 1:
+                which = f" ({text[:30]}...)" * (len(self._counts) > 1)
+                report(f"that warning{which} applies {count:,} times")
+
+
 def command_group(wanted: str | None = None) -> click.Group:
     """Return `fstc`, perhaps with no command but the wanted one."""
     names = [wanted] if wanted in _MODULES and wanted != "completion" else list(_MODULES)
@@ -92,8 +111,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", FstGrammarWarning)
-            warnings.showwarning = lambda message, *_, **__: report(f"warning: {message}")
+            warnings.showwarning = warned = _Warnings()
             status = _run(list(sys.argv[1:] if arguments is None else arguments))
+        warned.count_repeats()
         sys.stdout.flush()
     except KeyboardInterrupt:
         status = 130

@@ -21,6 +21,7 @@ from fstgrammar.cli.common import (
     report,
 )
 from fstgrammar.cli.lines import Lines, input_option, threads_option
+from fstgrammar.cli.symbols import takes_symbols
 from fstgrammar.errors import FstGrammarError
 
 if TYPE_CHECKING:
@@ -225,3 +226,6 @@ def _print_records(
             outcome.failures.append((index, error))
     print_json(records)
     return outcome
+
+
+takes_symbols(apply, warns=True, is_chain=True)

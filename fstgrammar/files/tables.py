@@ -11,7 +11,7 @@ from itertools import accumulate
 from fstgrammar.errors import FstGrammarWarning, InputError
 from fstgrammar.files.cells import Rows, split_rows
 from fstgrammar.files.numbers import first_ambiguous, parse_number
-from fstgrammar.files.sources import read_source
+from fstgrammar.files.sources import TableSource, read_source
 from fstgrammar.files.streams import StrPath
 
 _SKIP = "-"
@@ -95,9 +95,13 @@ def read_table(
         InputError: the table is empty or ambiguous, or a row has too few or too many cells.
     """
     options = options or TableOptions()
-    name, content = read_source(path, options.encoding, options.sheet)
-    rows = read_rows(content, name, wanted, options)
-    return lay_out(rows, name, wanted, options)
+    return table_of(read_source(path, options.encoding, options.sheet), wanted, options)
+
+
+def table_of(source: TableSource, wanted: Sequence[Column], options: TableOptions) -> Table:
+    """Do as `read_table` for a file that has been read."""
+    rows = read_rows(source.content, source.name, wanted, options)
+    return lay_out(rows, source.name, wanted, options)
 
 
 def read_rows(

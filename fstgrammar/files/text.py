@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
+from fstgrammar._native.core import count_lines
 from fstgrammar.errors import FstGrammarError, InputError, LimitError
 from fstgrammar.files.containers import why_not_text
 from fstgrammar.files.encodings import advise, to_utf8, with_code_page
@@ -65,7 +66,7 @@ def split_blocks(
                     message = f"the line is not valid {encoding}; name another with --encoding"
                 column = len(run[:fault].decode()) + 1
                 yield InputError(message, path=name, line=number, column=column)
-            number += run.count(b"\n")
+            number += count_lines(run)
 
 
 def read_utf8(path: StrPath, encoding: str | None = None) -> bytes:

@@ -13,6 +13,7 @@ import numpy as np
 
 from fstgrammar._native.core import Graph
 from fstgrammar.errors import FstGrammarWarning, LimitError
+from fstgrammar.fst.formats.given_symbols import seems_numbered
 from fstgrammar.fst.labels import Alphabet, alphabets
 from fstgrammar.fst.machine import Machine
 from fstgrammar.ngram.arrays import Ids
@@ -21,9 +22,6 @@ from fstgrammar.ngram.vocabulary import RESERVED, SPACE, UNKNOWN
 MAX_ARCS = 10_000_000
 MAX_SPELT_ARCS, MAX_WORD_LENGTH = 2_000_000, 10_000
 NO_TOKEN = -1
-
-_CONTROLS = frozenset([*range(1, 9), *range(14, 32)])
-"""Text has none of these, and a machine for any text has all."""
 
 _Arc = tuple[int, int, float, Hashable, str]
 """Input, output, weight, target, and the token that it completes or ""."""
@@ -110,9 +108,8 @@ def _output_side(lattice: Machine) -> Alphabet:
     if lattice.output_symbols is None and np.array_equal(graph.inputs, graph.outputs):
         lattice = replace(lattice, output_symbols=lattice.input_symbols)
     side = alphabets([lattice])[0][1]
-    controls = _CONTROLS.intersection(graph.labels(True))
-    if lattice.output_symbols is None and controls and controls != _CONTROLS:
-        message = "a lattice has no symbol table, so its labels are read as text, not as words' ids"
+    if lattice.output_symbols is None and seems_numbered(lattice):
+        message = "a lattice has no symbol table, so its labels are read as text; give --symbols"
         warnings.warn(message, FstGrammarWarning, stacklevel=1)
     return side
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import cast
 
 from fstgrammar.errors import InputError
 from fstgrammar.files.streams import StrPath, display_name
@@ -12,11 +12,10 @@ from fstgrammar.fst.formats.binary import OpenFstObject
 from fstgrammar.fst.machine import Machine
 from fstgrammar.ngram.formats.nglm import Stored
 from fstgrammar.ngram.formats.storage import read_stored
-from fstgrammar.ngram.model import Counts, Model, Ngrams, wrap
+from fstgrammar.ngram.formats.trie import Trie
+from fstgrammar.ngram.model import Counts, Model, wrap
 from fstgrammar.ngram.scoring.language_model import LanguageModel
-
-if TYPE_CHECKING:
-    from fstgrammar.ngram.sharding.folder import Shards
+from fstgrammar.ngram.table import Table
 
 
 def read(source: StrPath | OpenFstObject | Machine, encoding: str | None = None) -> Model | Counts:
@@ -39,14 +38,17 @@ def load(
     A `.nglm` is used in place, and its memory is shared among processes, unless `mapped` is false.
     It imports no Pynini. Raises as `read` does, and `InputError` for counts.
     """
-    found: Ngrams | Shards
     if isinstance(source, str | os.PathLike) and Path(source).is_dir():
         from fstgrammar.ngram.sharding.folder import ShardedModel, Shards
 
         found = Shards.open(source)
         if not found.is_counts:
             return ShardedModel(found)
-    elif isinstance(found := wrap(*read_stored(source, encoding, mapped=mapped)), Model):
-        return found
+    else:
+        *held, vocabulary = read_stored(source, encoding, mapped=mapped)
+        if isinstance(held[0], Trie):
+            return Model.of_trie(held[0], vocabulary)
+        if held[0].backoffs is not None:
+            return Model.of_trie(Trie.draining(cast(list[Table], held)), vocabulary)
     path = display_name(source) if isinstance(source, str | os.PathLike) else None
     raise InputError("these are counts; make a model of them with `fstc ngram make`", path=path)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,8 @@ START, END = 0, 1
 """The numbers of the two ends of a sentence. The words come after them."""
 MARKS = ("<s>", "</s>")
 UNKNOWN, SPACE = "<unk>", "<space>"
+BACKOFF_SYMBOL = "#0"
+"""What Kaldi's back-off arcs read."""
 RESERVED = frozenset({*MARKS, "<eps>", "<epsilon>"})
 
 _WIDE_SPACE = re.compile(r"[^\S\x00-\x7f]")
@@ -37,11 +39,25 @@ def normalized(lines: bytes) -> bytes:
 class Vocabulary:
     """Words in the order of their labels. One of them stands for all unknown ones."""
 
-    def __init__(self, lines: bytes, chars: bool, labels: Ids | None = None) -> None:
-        """`lines` has the marks and then each word. By default the words' labels count from 1."""
+    def __init__(
+        self,
+        lines: bytes,
+        chars: bool,
+        labels: Ids | None = None,
+        others: Mapping[int, str] | None = None,
+    ) -> None:
+        """`lines` has the marks and then each word. By default the words' labels count from 1.
+
+        `others` are the symbols of a table that are no words, such as Kaldi's `#0`, by label.
+        """
+        self.others = dict(others or {})
         if b"\n<unk>\n" not in lines and b"\n<UNK>\n" not in lines:
             lines += f"{UNKNOWN}\n".encode()
-            labels = labels if labels is None else np.append(labels, labels.max() + 1)
+            labels = (
+                labels
+                if labels is None
+                else np.append(labels, max([labels.max(), *self.others]) + 1)
+            )
         self.lines, self.chars, self.index = lines, chars, Words(lines)
         usual = np.maximum(np.arange(len(self.index)) - 1, 0)
         self.labels: Ids = (usual if labels is None else labels).astype(np.int32)
@@ -49,17 +65,25 @@ class Vocabulary:
         self.unknown = found if found >= 0 else self.index.find(UNKNOWN.upper())
 
     @classmethod
-    def of(cls, words: Iterable[str], chars: bool, labels: Sequence[int] = ()) -> Vocabulary:
+    def of(
+        cls,
+        words: Iterable[str],
+        chars: bool,
+        labels: Sequence[int] = (),
+        others: Mapping[int, str] | None = None,
+    ) -> Vocabulary:
         """Return the vocabulary of some distinct words, with their labels in rising order."""
         words = [*MARKS, *words]
         text = "".join(f"{word}\n" for word in words)
         if text.count("\n") != len(words) or "\n\n" in text:
             raise FormatError("a word is empty, or has a line break")
         check_text(text)
-        return cls(text.encode(), chars, np.array([0, 0, *labels], np.int32) if labels else None)
+        return cls(
+            text.encode(), chars, np.array([0, 0, *labels], np.int32) if labels else None, others
+        )
 
-    def __reduce__(self) -> tuple[type, tuple[bytes, bool, Ids]]:
-        return Vocabulary, (self.lines, self.chars, self.labels)
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Vocabulary, (self.lines, self.chars, self.labels, self.others)
 
     def __len__(self) -> int:
         return len(self.index)
@@ -105,7 +129,7 @@ class Vocabulary:
 
     @cached_property
     def _habits(self) -> tuple[bool, bool]:
-        text = self.lines.decode()
+        text = "" if self.lines.isascii() else self.lines.decode()
         return unicodedata.is_normalized("NFC", text), not _WIDE_SPACE.search(text)
 
 
@@ -116,8 +140,12 @@ def joined(vocabularies: Sequence[Vocabulary]) -> Vocabulary:
         raise InputError("a model of characters cannot be joined with one of words")
     words = (w for v in vocabularies[1:] for n, w in enumerate(v.words) if n != v.unknown)
     new = [word for word in dict.fromkeys(words) if first.index.find(word) < 0]
-    labels = np.append(first.labels, first.labels.max() + 1 + np.arange(len(new)))
-    return Vocabulary(first.lines + "".join(f"{w}\n" for w in new).encode(), first.chars, labels)
+    labels = np.append(
+        first.labels, max([first.labels.max(), *first.others]) + 1 + np.arange(len(new))
+    )
+    return Vocabulary(
+        first.lines + "".join(f"{w}\n" for w in new).encode(), first.chars, labels, first.others
+    )
 
 
 def looks_like_chars(words: Iterable[str]) -> bool:

@@ -13,8 +13,10 @@ from typing import TYPE_CHECKING
 from fstgrammar._native.rules import build_lexicon
 from fstgrammar.errors import FstGrammarWarning, GrammarError, InputError
 from fstgrammar.files.accents import warn_of_decomposed
+from fstgrammar.files.pronunciations import pronunciations_in
+from fstgrammar.files.sources import read_source
 from fstgrammar.files.streams import StrPath
-from fstgrammar.files.tables import Column, Table, TableOptions, read_table
+from fstgrammar.files.tables import Column, Table, TableOptions, table_of
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import Machine
 from fstgrammar.rules.doubts import doubt_entries
@@ -64,8 +66,12 @@ def lexicon(
 
 
 def compile_table(path: StrPath, options: TableOptions | None = None) -> Machine:
-    """Return the lexicon of a table file, without Pynini."""
-    table = read_table(path, _COLUMNS, options)
+    """Return the lexicon of a table or of a pronouncing dictionary, without Pynini."""
+    options = options or TableOptions()
+    source = read_source(path, options.encoding, options.sheet)
+    if entries := pronunciations_in(source, options):
+        return Machine(build_lexicon(*zip(*entries, strict=True)))
+    table = table_of(source, _COLUMNS, options)
     for row, doubt in islice(_doubts(table), 1):
         warnings.warn(f"{table.path}:{table.lines[row]}: {doubt}", FstGrammarWarning, stacklevel=3)
     inputs = table.columns["input"]

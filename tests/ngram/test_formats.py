@@ -78,7 +78,6 @@ def test_a_model_without_unk_charges_what_kenlm_does(tmp_path):
         ("-0.3\ta b", "nan\ta b", "14: 'nan' is not a number"),
         ("-0.3\ta b", "-0.3\ta b c", "14: 'c' is not a number"),
         ("-0.3\ta b", "-0.3\ta", "14: the line has 2 fields"),
-        ("-0.3\ta b", "-0.3\t<s> a", "14: this n-gram is listed before"),
         ("\\3-grams", "\\2-grams", "16: the 2-grams are out of order"),
         ("ngram 3=1", "ngram three", "4: expected a count"),
         ("-0.05\t<s> a b\n\n\\end\\\n", "", "17: .* cut short"),

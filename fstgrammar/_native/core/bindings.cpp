@@ -12,6 +12,7 @@
 #include "core/paths/trim.hpp"
 #include "core/paths/tropical_distance.hpp"
 #include "core/relabeling.hpp"
+#include "core/text/byte_masks.hpp"
 #include "core/text/tab_separated.hpp"
 
 namespace fstgrammar {
@@ -135,6 +136,7 @@ nb::tuple cells_of(const nb::bytes& text) {
 
 NB_MODULE(core, m) {
   register_failures();
+  m.def("count_lines", [](const nb::bytes& text) { return count_lines(view_of(text)); });
   nb::class_<Graph>(m, "Graph")
       .def_static("from_arrays", from_arrays, "start"_a, "finals"_a, "sources"_a, "inputs"_a,
                   "outputs"_a, "weights"_a, "targets"_a, WithoutGil())

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "core/text/byte_masks.hpp"
 #include "core/text/decimal.hpp"
 #include "ngram/vocabulary.hpp"
 
@@ -70,6 +71,22 @@ inline Buffer<uint8_t> write_lines(const Words& words, std::vector<Ids> rows, Co
   return text;
 }
 
+// Nearly every number is a minus, a digit, a point, and up to eight more digits, which are taken
+// together. At least eight bytes can be read before the field's end.
+inline bool read_usual_cost(std::string_view field, float& cost) {
+  const size_t decimals = field.size() - 3;
+  if (decimals - 1 >= 8 || field[0] != '-' || !is_digit(field[1]) || field[2] != '.') return false;
+  const int unused = 8 * static_cast<int>(8 - decimals);
+  uint64_t digits = (load_eight(field.data() + field.size() - 8) ^ '0' * kOnes) >> unused << unused;
+  if (bytes_below(digits, 10) != kTopBits) return false;
+  digits = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FF;
+  digits = (digits * 100 + (digits >> 16)) & 0x0000FFFF0000FFFF;
+  digits = (digits * 10000 + (digits >> 32)) & 0xFFFFFFFF;
+  const double power = kPowersOfTen[decimals];
+  cost = static_cast<float>(((field[1] - '0') * power + int32_t(digits)) / power * kLogTen);
+  return true;
+}
+
 inline bool read_cost(std::string_view field, float& cost) {
   if (field.front() == '+') field.remove_prefix(1);
   const std::optional<double> value = parse_decimal(field);
@@ -78,71 +95,109 @@ inline bool read_cost(std::string_view field, float& cost) {
   return true;
 }
 
+// Reads the lines of one order. Only the 1-grams add to the words, so the other orders may be read
+// by several threads.
 class LineReader {
  public:
   LineReader(Words& words, size_t order, size_t most)
-      : rows(order * most),
-        costs(most),
-        backoffs(most),
-        lines(most),
-        words_(words),
-        order_(order) {}
-
-  // Stops before a heading, or at a line that is wrong.
-  void read(std::string_view text) {
-    for (size_t end; (end = text.find('\n', consumed)) != text.npos; consumed = end + 1, ++line) {
-      split(text.substr(consumed, end - consumed));
-      if (fields_.empty()) continue;
-      if (fields_[0][0] == '\\' || !read_fields()) break;
-      lines[size++] = line;
-    }
-    rows.shrink(order_ * size), costs.shrink(size), backoffs.shrink(size), lines.shrink(size);
+      : costs(most), backoffs(most), lines(most), words_(words), order_(order), before_(order) {
+    for (size_t i = 0; i < order; ++i) columns.emplace_back(most);
   }
 
-  Buffer<int32_t> rows;
+  // Stops at a line that is wrong. The text ends in a line feed.
+  void read(std::string_view given) {
+    // The copy has room to read beyond both ends.
+    const std::string padded = std::string(8, ' ').append(given).append(64, 'x');
+    const char *text = padded.data() + 8, *begin = text;
+    for (size_t at = 0; at < given.size() && fault.empty(); at += 64) {
+      for (uint64_t mask = blank_mask(text + at); mask && fault.empty(); mask &= mask - 1) {
+        const char* end = text + at + lowest_one(mask);
+        if (*end != ' ' && *end != '\t' && *end != '\n') continue;
+        fields_[std::min(num_fields_, kMostFields - 1)] = {begin, size_t(end - begin)};
+        num_fields_ += end > begin, begin = end + 1;
+        if (*end != '\n') continue;
+        if (num_fields_ > 0 && read_fields()) lines[size_++] = line_;
+        if (waiting_ >= kBatch) look_up();
+        num_fields_ = 0, ++line_;
+      }
+    }
+    look_up();
+    for (Column& column : columns) {
+      // A word that was not looked up is that of the line before.
+      for (size_t i = 1; i < size_; ++i) column[i] = column[i] == kSame ? column[i - 1] : column[i];
+      column.shrink(size_);
+    }
+    costs.shrink(size_), backoffs.shrink(size_), lines.shrink(size_);
+  }
+
+  std::vector<Column> columns;
   Buffer<float> costs, backoffs;
   Buffer<int32_t> lines;
-  size_t consumed = 0, size = 0;
-  int32_t line = 0;
+  int32_t fault_line = 0;
   std::string fault;
 
  private:
-  void split(std::string_view text) {
-    fields_.clear();
-    for (const char *p = text.data(), *end = p + text.size(); p < end; ++p) {
-      const char* begin = p;
-      while (p < end && *p != ' ' && *p != '\t') ++p;
-      if (p > begin) fields_.emplace_back(begin, p - begin);
-    }
-  }
+  static constexpr size_t kBatch = 64, kMostFields = 104;
+  static constexpr int32_t kSame = -2;
+  struct Pending {
+    std::string_view word;
+    uint64_t key;
+    int32_t* id;
+    int32_t line;
+  };
 
-  bool fail(std::string_view field, const char* cause) {
+  bool fail(std::string_view field, const char* cause, int32_t at) {
     fault = "'" + std::string(field.substr(0, field.size() > 200 ? 0 : 200)) + "' " + cause;
+    fault_line = at;
     return false;
   }
 
   bool read_fields() {
-    if (fields_.size() <= order_ || fields_.size() > order_ + 2) {
-      fault = "the line has " + std::to_string(fields_.size()) + " fields, not a probability, " +
+    if (num_fields_ <= order_ || num_fields_ > order_ + 2 || num_fields_ >= kMostFields) {
+      fault = "the line has " + std::to_string(num_fields_) + " fields, not a probability, " +
               std::to_string(order_) + " words and perhaps a back-off weight";
+      fault_line = line_;
       return false;
     }
-    backoffs[size] = 0;
-    if (!read_cost(fields_[0], costs[size])) return fail(fields_[0], "is not a number");
-    if (fields_.size() > order_ + 1 && !read_cost(fields_.back(), backoffs[size])) {
-      return fail(fields_.back(), "is not a number");
+    backoffs[size_] = 0;
+    if (!read_usual_cost(fields_[0], costs[size_]) && !read_cost(fields_[0], costs[size_]))
+      return fail(fields_[0], "is not a number", line_);
+    if (num_fields_ > order_ + 1 && !read_usual_cost(fields_[order_ + 1], backoffs[size_]) &&
+        !read_cost(fields_[order_ + 1], backoffs[size_])) {
+      return fail(fields_[order_ + 1], "is not a number", line_);
     }
     for (size_t i = 0; i < order_; ++i) {
-      int32_t id = words_.find(fields_[i + 1]);
-      if (id == kAbsent && order_ > 1) return fail(fields_[i + 1], "is not among the 1-grams");
-      rows[size * order_ + i] = id == kAbsent ? words_.add(fields_[i + 1]) : id;
+      const std::string_view word = fields_[i + 1];
+      const uint64_t start = load_eight(word.data()) << (64 - 8 * std::min<size_t>(word.size(), 8));
+      // A long word is taken for a new one, so that this needs no branch.
+      const bool is_new =
+          (start != before_[i].first) | (word.size() != before_[i].second) | (word.size() > 8);
+      before_[i] = {start, word.size()};
+      Pending& next = pending_[waiting_];
+      next.word = word, next.id = &columns[i][size_], next.line = line_;
+      *next.id = kSame, waiting_ += is_new;
     }
     return true;
   }
 
+  // Words are looked up in batches, so that their slots are fetched from memory together.
+  void look_up() {
+    const Span<Pending> some{pending_, pending_ + std::exchange(waiting_, 0)};
+    for (Pending& next : some) words_.expect(next.key = Words::key_of(next.word));
+    for (const Pending& next : some) {
+      *next.id = words_.find(next.word, next.key);
+      if (*next.id == kAbsent && order_ == 1) *next.id = words_.add(next.word);
+      if (*next.id == kAbsent && !fail(next.word, "is not among the 1-grams", next.line)) break;
+    }
+  }
+
   Words& words_;
-  size_t order_;
-  std::vector<std::string_view> fields_;
+  size_t order_, size_ = 0, num_fields_ = 0;
+  int32_t line_ = 0;
+  std::string_view fields_[kMostFields];
+  std::vector<std::pair<uint64_t, size_t>> before_;  // The start and size of each word of a line.
+  Pending pending_[kBatch + kMostFields];
+  size_t waiting_ = 0;
 };
 
 }  // namespace fstgrammar

@@ -8,6 +8,7 @@
 #include "ngram/tables.hpp"
 #include "ngram/text_encoder.hpp"
 #include "ngram/wfst_states.hpp"
+#include "ngram/wfst_walk.hpp"
 
 // NumPy takes over a buffer that a kernel returns.
 template <class T>
@@ -37,15 +38,33 @@ auto encode_lines(Words& words, const nb::bytes& lines, bool chars, bool wide, i
   return without_gil([&] { return encode(words, text, chars, wide, unknown, grows, training); });
 }
 
-auto read_lines(Words& words, const nb::bytes& block, size_t start, size_t order) {
-  const std::string_view text = view_of(block).substr(start);
-  LineReader reader(words, order, std::count(text.begin(), text.end(), '\n'));
-  {
-    nb::gil_scoped_release released;
+auto read_lines(Words& words, const nb::bytes& block, size_t order) {
+  const std::string_view whole = view_of(block), text = whole.substr(0, whole.rfind('\n') + 1);
+  return without_gil([&] {
+    LineReader reader(words, order, count_lines(text) + 1);
     reader.read(text);
+    return std::tuple(std::move(reader.columns), std::move(reader.costs),
+                      std::move(reader.backoffs), std::move(reader.lines), reader.fault,
+                      reader.fault_line);
+  });
+}
+
+void begin_walk(WfstWalk* self, const nb::bytes& file, size_t position, int64_t num_states,
+                int64_t start) {
+  const std::string_view bytes = view_of(file);
+  without_gil([&] { return new (self) WfstWalk(bytes, position, num_states, start); });
+}
+
+// With six decimals, and a line feed after each.
+nb::bytes decimal_lines(Span<const double> values) {
+  std::string text;
+  char digits[400];
+  for (double value : values) {
+    const char* end =
+        std::to_chars(digits, std::end(digits), value, std::chars_format::fixed, 6).ptr;
+    text.append(digits, end - digits).push_back('\n');
   }
-  return std::tuple(std::move(reader.rows), std::move(reader.costs), std::move(reader.backoffs),
-                    std::move(reader.lines), start + reader.consumed, reader.line, reader.fault);
+  return nb::bytes(text.data(), text.size());
 }
 
 auto step(const Scorer& scorer, const std::vector<int32_t>& state, int32_t word) {
@@ -76,7 +95,15 @@ NB_MODULE(ngram, m) {
   m.def("closure", closure, "links"_a, "seeds"_a, WithoutGil());
   m.def("write_lines", write_lines, "words"_a, "rows"_a, "costs"_a, "backoffs"_a.none(),
         WithoutGil());
-  m.def("read_lines", read_lines, "words"_a, "block"_a, "start"_a, "order"_a);
+  m.def("read_lines", read_lines, "words"_a, "block"_a, "order"_a);
+  m.def("decimal_lines", decimal_lines, "values"_a);
+  nb::class_<WfstWalk>(m, "WfstWalk")
+      .def("__init__", begin_walk, "file"_a, "position"_a, "num_states"_a, "start"_a,
+           nb::keep_alive<1, 2>())
+      .def_ro("fault", &WfstWalk::fault)
+      .def_ro("least", &WfstWalk::least)
+      .def("is_done", &WfstWalk::is_done)
+      .def("next", &WfstWalk::next, WithoutGil());
   m.def("write_states", write_states, WithoutGil());
   m.def("pack_records", pack_records, "columns"_a, "widths"_a, WithoutGil());
   nb::class_<MappingGuard>(m, "MappingGuard")

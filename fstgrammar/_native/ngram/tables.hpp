@@ -42,22 +42,53 @@ inline Column starts_of(Ids history, size_t num_histories) {
   return starts;
 }
 
+// The binary searches of a batch take their steps in turn, so that many words are fetched at once.
 inline Column find(Ids starts, Ids words, Ids history, Ids word) {
+  constexpr size_t kBatch = 256;
+  constexpr int32_t kSame = -2;
   const size_t size = history.size();
   if (word.size() != size) throw BadFormat("the histories and the words differ in number");
-  Buffer<int32_t> found(size, kAbsent);
-  auto is_known = [&](size_t i) { return i < size && size_t(history[i]) < starts.size() - 1; };
-  for (size_t i = 0; i < size; ++i) {
-    if (is_known(i + 2 * kAhead)) prefetch(starts.data() + history[i + 2 * kAhead]);
-    if (is_known(i + kAhead)) prefetch(words.data() + starts[history[i + kAhead]]);
-    if (!is_known(i)) continue;
-    const size_t first = starts[history[i]], last = starts[history[i] + 1];
-    if (first > last || last > words.size()) throw BadFormat("the n-grams are out of order");
-    const int32_t* at = words.data() + first;
-    for (size_t left = last - first; left > 1; left -= left / 2) {
-      at += at[left / 2] <= word[i] ? left / 2 : 0;
+  Buffer<int32_t> found(size);
+  auto is_known = [&](size_t i) { return size_t(history[i]) < starts.size() - 1; };
+  struct Search {
+    uint32_t at, left;
+    int32_t word, *found;
+  } searches[kBatch];
+  uint32_t open[kBatch];
+  for (size_t begin = 0; begin < size; begin += kBatch) {
+    const size_t end = std::min(begin + kBatch, size);
+    size_t asked = 0, searching = 0;
+    for (size_t i = end; i < std::min(end + kBatch, size); ++i) {
+      prefetch(starts.data() + (is_known(i) ? history[i] : 0));
     }
-    if (first < last && *at == word[i]) found[i] = static_cast<int32_t>(at - words.data());
+    for (size_t i = begin; i < end; ++i) {
+      const size_t before = i - (i > 0);
+      const bool is_same = (i > 0) & (history[i] == history[before]) & (word[i] == word[before]);
+      found[i] = is_same ? kSame : kAbsent;
+      if (!is_known(i)) continue;
+      const uint32_t first = starts[history[i]], last = starts[history[i] + 1];
+      if (first > last || last > words.size()) throw BadFormat("the n-grams are out of order");
+      prefetch(words.data() + first + (last - first) / 2);
+      searches[asked] = {first, last - first, word[i], &found[i]};
+      open[searching] = static_cast<uint32_t>(asked);
+      searching += !is_same & (last - first > 1), asked += !is_same & (last > first);
+    }
+    while (searching > 0) {
+      for (size_t i = 0, last = std::exchange(searching, 0); i < last; ++i) {
+        Search& search = searches[open[i]];
+        const uint32_t half = search.left / 2;
+        search.at += half & (0u - (words[search.at + half] <= search.word));
+        search.left -= half;
+        prefetch(words.data() + search.at + search.left / 2);
+        open[searching] = open[i];
+        searching += search.left > 1;
+      }
+    }
+    for (const Search& search : Span<Search>{searches, searches + asked}) {
+      *search.found = words[search.at] == search.word ? static_cast<int32_t>(search.at) : kAbsent;
+    }
+    for (size_t i = std::max<size_t>(begin, 1); i < end; ++i)
+      found[i] = found[i] == kSame ? found[i - 1] : found[i];
   }
   return found;
 }

@@ -1,6 +1,7 @@
 // Cuts lines of text into the numbers of their words or characters.
 #pragma once
 
+#include "core/text/byte_masks.hpp"
 #include "ngram/vocabulary.hpp"
 
 namespace fstgrammar {
@@ -103,7 +104,7 @@ class Encoder {
 inline std::pair<Column, int64_t> encode(Words& words, std::string_view text, bool chars, bool wide,
                                          int32_t unknown, bool grows, bool training) {
   text = text.substr(0, text.rfind('\n') + 1);
-  const size_t num_lines = std::count(text.begin(), text.end(), '\n');
+  const size_t num_lines = count_lines(text);
   Encoder encoder(words, text.size() / (chars ? 1 : 2) + 2 * num_lines, unknown, grows, training);
   encoder.read(text, chars, wide);
   return {std::move(encoder.tokens()), encoder.refused()};

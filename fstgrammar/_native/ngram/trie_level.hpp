@@ -30,6 +30,15 @@ inline Buffer<uint8_t> pack_records(const std::vector<Numbers>& columns,
   const size_t size = columns.empty() ? 0 : columns[0].size(), num_bytes = (size * width + 7) / 8;
   Buffer<uint8_t> bytes(num_bytes + kRecordPadding);
   uint8_t* out = bytes.data();
+  if (std::all_of(widths.begin(), widths.end(), [](size_t bits) { return bits % 8 == 0; })) {
+    // Each field is written with four bytes, and the next one covers those that are too many.
+    for (size_t i = 0; i < size; ++i) {
+      for (size_t n = 0; n < columns.size(); out += widths[n++] / 8)
+        std::memcpy(out, &columns[n][i], 4);
+    }
+    bytes.shrink(num_bytes);
+    return bytes;
+  }
   uint64_t held = 0;
   for (size_t i = 0, filled = 0; i < size; ++i) {
     for (size_t n = 0; n < columns.size(); ++n) {

@@ -21,6 +21,7 @@ from fstgrammar.cli.common import (
     print_lines,
 )
 from fstgrammar.cli.machines.explore import without_controls
+from fstgrammar.cli.symbols import takes_symbols
 
 _model = click.argument("model", type=FILE)
 _max_states = click.option(
@@ -166,3 +167,5 @@ COMMANDS = [
     shortest_paths,
     equivalent,
 ]
+for _command in COMMANDS:
+    takes_symbols(_command, warns=_command is shortest_paths, is_chain=_command is compose)

@@ -22,15 +22,14 @@ _FORMAT = click.Choice(["fst", "att", "openfst", "foma", "hfst", "hfstol", "ltto
 @click.option("--labels", type=LABEL_KIND, help="The kind of labels to write.")
 @click.option("--from-labels", type=LABEL_KIND, help="The kind read, where the file hides it.")
 @click.option("--separator", help="What stands between symbols once they are text.")
-@click.option("--isymbols", "input_symbols", type=FILE, help="The input symbol table of AT&T text.")
-@click.option(
-    "--osymbols", "output_symbols", type=FILE, help="The output symbol table of AT&T text."
-)
+@click.option("--symbols", type=FILE, help="A symbol table for both sides of a source with none.")
+@click.option("--isymbols", "input_symbols", type=FILE, help="One for its input side alone.")
+@click.option("--osymbols", "output_symbols", type=FILE, help="One for its output side alone.")
 @click.option("--acceptor", is_flag=True, help="The AT&T text has one label on each arc.")
 @click.option("--numbers", is_flag=True, help="Labels in OpenFst's AT&T text are numbers.")
 @key_option
 @encoding_option
-def convert(source: str, output: str, **options: Any) -> None:
+def convert(source: str, output: str, symbols: str | None, **options: Any) -> None:
     """Convert SOURCE to another format, kind of labels or semiring.
 
     The files of OpenFst, HFST and foma are known by their content. A SOURCE named .att or .txt is
@@ -43,9 +42,10 @@ def convert(source: str, output: str, **options: Any) -> None:
     """
     from fstgrammar.fst.formats import conversion
 
-    for_text = options["input_symbols"] or options["output_symbols"] or options["acceptor"]
-    if for_text and not conversion.is_text_source(source, options["source_format"]):
-        raise click.UsageError("--isymbols, --osymbols and --acceptor are for reading AT&T text.")
+    if options["acceptor"] and not conversion.is_text_source(source, options["source_format"]):
+        raise click.UsageError("--acceptor is for reading AT&T text.")
+    for side in ("input_symbols", "output_symbols"):
+        options[side] = options[side] or symbols
     conversion.convert(source, output, **options)
 
 

@@ -23,6 +23,7 @@ from fstgrammar.cli.common import (
     report,
 )
 from fstgrammar.cli.lines import seed_option
+from fstgrammar.cli.symbols import takes_symbols
 
 if TYPE_CHECKING:
     from fstgrammar.fst.inspection import Disagreement
@@ -192,4 +193,4 @@ def without_controls(text: str) -> str:
     return "".join(ascii(c)[1:-1] if c < " " or "\x7f" <= c <= "\x9f" else c for c in text)
 
 
-COMMANDS: list[click.Command] = [diff, words, sample]
+COMMANDS = [takes_symbols(command, warns=True) for command in (diff, words, sample)]

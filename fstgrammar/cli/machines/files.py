@@ -17,6 +17,7 @@ from fstgrammar.cli.common import (
     print_json,
     print_lines,
 )
+from fstgrammar.cli.symbols import takes_symbols
 
 if TYPE_CHECKING:
     from fstgrammar.fst.inspection.drawing import PictureFormat
@@ -91,4 +92,4 @@ def draw(
     )
 
 
-COMMANDS = [info, draw]
+COMMANDS = [takes_symbols(info), takes_symbols(draw, warns=True)]

@@ -19,6 +19,7 @@ from fstgrammar.cli.common import (
     table_options,
 )
 from fstgrammar.cli.lines import seed_option
+from fstgrammar.cli.symbols import takes_symbols
 
 if TYPE_CHECKING:
     from fstgrammar.forest import Iteration
@@ -81,4 +82,4 @@ def _report_iteration(step: Iteration) -> None:
     report(f"{run}iteration {step.number}: cost {cost_text(step.cost)}{held}")
 
 
-COMMANDS = [train_weights]
+COMMANDS = [takes_symbols(train_weights)]

@@ -25,6 +25,7 @@ from fstgrammar.cli.ngram import scoring
 from fstgrammar.cli.ngram import shards as shard_stages
 from fstgrammar.cli.ngram.shards import running_options, size_rows, transfer_option
 from fstgrammar.cli.progress import Stages
+from fstgrammar.cli.symbols import takes_symbols
 from fstgrammar.errors import InputError
 from fstgrammar.files.atomic import check_not_source
 from fstgrammar.ngram.settings import BALANCES, PRUNINGS, SMOOTHINGS
@@ -34,8 +35,8 @@ if TYPE_CHECKING:
 
 _format_option = click.option(
     "--format",
-    type=click.Choice(["fst", "arpa", "nglm", "shards"]),
-    help="By default, as the name says.",
+    type=click.Choice(["fst", "arpa", "nglm", "kaldi", "shards"]),
+    help="By default, as the name says. kaldi is a G.fst with #0 on its back-off arcs.",
 )
 _quantize_option = click.option(
     "--quantize",
@@ -266,6 +267,8 @@ def _format_for_shards(output: str, format: str | None) -> str | None:
     return format or (None if Path(output).suffix or output == "-" else "shards")
 
 
+for _command in (train, *scoring.COMMANDS, count, make, prune, merge, convert, info):
+    takes_symbols(_command, sides=False)
 shard = OrderedGroup(
     "shard",
     commands={**{c.name or "": c for c in (*shard_stages.COMMANDS, make, prune)}, "join": convert},

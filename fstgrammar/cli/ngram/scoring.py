@@ -49,6 +49,7 @@ def score(model: str, texts: tuple[str, ...], tokens: bool, as_json: bool, **opt
 
     MODEL is a .nglm, which opens at once, or a canonical WFST, an ARPA file or a folder of shards.
     """
+    from fstgrammar._native.ngram import decimal_lines
     from fstgrammar.ngram import load
 
     lines = Lines(model, texts, options.pop("source"), options.pop("encoding"))
@@ -66,7 +67,7 @@ def score(model: str, texts: tuple[str, ...], tokens: bool, as_json: bool, **opt
                 _print_tokens(scorer, text, as_json, options)
         else:
             costs = scorer.score_tokens(scorer.vocabulary.encode(block.lines), **options)
-            print_lines(map("{:.6f}".format, costs.tolist()))
+            sys.stdout.buffer.write(decimal_lines(costs))
         sys.stdout.buffer.flush()
     if lines.failed:
         raise click.exceptions.Exit(1)
@@ -92,10 +93,12 @@ def perplexity(
     model: str, files: tuple[str, ...], source: str | None, as_json: bool, encoding: str | None
 ) -> None:
     """Print the perplexity of the sentences in each FILE, or standard input, taken together."""
-    from fstgrammar.files.text import stream_lines
     from fstgrammar.ngram import load
+    from fstgrammar.ngram.counting.sentences import text_blocks
 
-    sentences = stream_lines([*files, *filter(None, [source])] or ["-"], encoding)
+    paths = [*files, *filter(None, [source])] or ["-"]
+    blocks = (block for path in paths for block in text_blocks(path, encoding))
+    sentences = (line for block in blocks for line in block.lines.decode().split("\n"))
     if not (found := load(model).perplexity(sentences)).sentences:
         raise InputError("the text is empty")
     if as_json:

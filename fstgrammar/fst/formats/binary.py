@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from fstgrammar._native.core import read_compact, read_states, write_states
 from fstgrammar.errors import FormatError, InputError
@@ -79,12 +79,22 @@ def pack_string(text: str) -> bytes:
     return struct.pack("<i", len(encoded)) + encoded
 
 
-def read_machine(cursor: Cursor) -> Machine:
-    """Read the machine at the cursor, and move past it.
+class Header(NamedTuple):
+    """What stands before the states of a machine."""
 
-    Raises:
-        FormatError: the bytes are not a whole and sound machine of a kind that we read.
-    """
+    fst_type: str
+    semiring: Semiring
+    is_aligned: bool
+    is_acyclic: bool
+    start: int
+    num_states: int
+    num_arcs: int
+    input_symbols: SymbolTable | None
+    output_symbols: SymbolTable | None
+
+
+def read_header(cursor: Cursor) -> Header:
+    """Read the header at the cursor, and move past it. Raises as `read_machine` does."""
     if cursor.take(4) != FST_MAGIC:
         raise DamageError(f"no machine starts at byte {cursor.position - 4}")
     fst_type, arc_type = cursor.string(), cursor.string()
@@ -103,23 +113,42 @@ def read_machine(cursor: Cursor) -> Machine:
         raise FormatError(f"version {version} of OpenFst's {fst_type} format cannot be read")
     if properties & _ERROR:
         raise FormatError("OpenFst marked this machine as the result of a failed operation")
-    input_symbols = _read_symbols(cursor) if flags & _INPUT_SYMBOLS else None
-    output_symbols = _read_symbols(cursor) if flags & _OUTPUT_SYMBOLS else None
+    began = cursor.position
+    inputs = outputs = _read_symbols(cursor) if flags & _INPUT_SYMBOLS else None
+    stored = cursor.data[began : cursor.position]
+    # The two tables of an acceptor are the same, and reading a large one takes long.
+    if inputs and flags & _OUTPUT_SYMBOLS and cursor.data.startswith(stored, cursor.position):
+        cursor.take(len(stored))
+    else:
+        outputs = _read_symbols(cursor) if flags & _OUTPUT_SYMBOLS else None
+    marks = version == 1 or bool(flags & _ALIGNED), bool(properties & _ACYCLIC)
+    sizes = start, num_states, num_arcs
+    return Header(fst_type, _SEMIRINGS[arc_type], *marks, *sizes, inputs, outputs)
+
+
+def read_machine(cursor: Cursor) -> Machine:
+    """Read the machine at the cursor, and move past it.
+
+    Raises:
+        FormatError: the bytes are not a whole and sound machine of a kind that we read.
+    """
+    head = read_header(cursor)
     data, position, end = cursor.data, cursor.position, cursor.end
-    form = arc_type == "log64", version == 1 or bool(flags & _ALIGNED), start, num_states
+    form = head.semiring == "log64", head.is_aligned, head.start, head.num_states
     try:
-        if fst_type in _COMPACT:
-            graph, cursor.position = read_compact(data, position, end, _COMPACT[fst_type], *form)
+        if head.fst_type in _COMPACT:
+            graph, cursor.position = read_compact(
+                data, position, end, _COMPACT[head.fst_type], *form
+            )
         else:
+            is_const = head.fst_type == "const"
             graph, cursor.position = read_states(
-                data, position, end, fst_type == "const", *form, num_arcs
+                data, position, end, is_const, *form, head.num_arcs
             )
     except FormatError as error:
         raise DamageError(error.message) from None
-    is_acyclic = bool(properties & _ACYCLIC)
-    return Machine(
-        graph, _SEMIRINGS[arc_type], input_symbols, output_symbols, is_marked_acyclic=is_acyclic
-    )
+    tables = head.input_symbols, head.output_symbols
+    return Machine(graph, head.semiring, *tables, is_marked_acyclic=head.is_acyclic)
 
 
 def from_bytes(data: bytes) -> Machine:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import chain
 from typing import Literal, get_args
@@ -13,6 +14,7 @@ from fstgrammar.files.streams import StrPath, display_name, read_chunks
 from fstgrammar.fst.formats import att, att_dialects, store, writers
 from fstgrammar.fst.formats.att_dialects import Dialect
 from fstgrammar.fst.formats.att_text import Text, cut_chunks
+from fstgrammar.fst.formats.given_symbols import symbol_tables
 from fstgrammar.fst.formats.kinds import (
     SYMBOL_SUFFIXES,
     binary_kind,
@@ -59,7 +61,7 @@ def convert(
         semiring, labels: those to write.
         from_labels: the kind of labels that is read, where the file hides it.
         separator: what stands between symbols once they are text.
-        input_symbols, output_symbols: the files of OpenFst's symbol tables, for its text.
+        input_symbols, output_symbols: the files of OpenFst's symbol tables, for a source with none.
         acceptor: the text has one label on each arc.
         numbers: labels in OpenFst's text are numbers.
         key: the one machine to convert, of a file with several.
@@ -113,10 +115,15 @@ def convert(
             spelled = not is_told and _has_digit_symbols(text, from_labels)
             found = att.plain_machines(text, semiring or "tropical", (first, second), spelled)
         entries = store.chosen([("", machine) for machine in found], name, key, rename=True)
-    elif is_plain:
-        raise InputError("--isymbols, --osymbols and --acceptor are for AT&T text", path=name)
+    elif acceptor:
+        raise InputError("--acceptor is for AT&T text", path=name)
     else:
-        entries = store.read_begun(head, chunks, source, key)
+        with (
+            symbol_tables(isymbols=input_symbols, osymbols=output_symbols)
+            if is_plain
+            else nullcontext()
+        ):
+            entries = store.read_begun(head, chunks, source, key)
     is_kept = not (is_text or output_format or labels or numbers or semiring)
     if target == "att" and is_kept and is_symbolic(entries[0][1]):
         target, to_symbols = "hfst", True

@@ -17,6 +17,7 @@ from fstgrammar.fst.formats import writers
 from fstgrammar.fst.formats.archive import read_archive
 from fstgrammar.fst.formats.binary import FST_MAGIC, OpenFstObject, as_machine, from_bytes
 from fstgrammar.fst.formats.foma import read_nets
+from fstgrammar.fst.formats.given_symbols import with_tables
 from fstgrammar.fst.formats.hfst import HFST_MAGIC, read_hfst
 from fstgrammar.fst.formats.hfstol import read_bare_lookups
 from fstgrammar.fst.formats.kinds import (
@@ -166,6 +167,9 @@ def read_begun(head: bytes, chunks: Iterator[bytes], path: StrPath, key: Keys) -
             raise _foreign(head)
     except FormatError as error:
         raise FormatError(error.message, path=name) from None
+    if kind == "openfst":
+        named = with_tables([machine for _, machine in entries], name)
+        entries = [(key, machine) for (key, _), machine in zip(entries, named, strict=True)]
     return chosen(entries, name, key, rename=kind != "openfst")
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning, InputError
 from fstgrammar.files.streams import StrPath, display_name
-from fstgrammar.files.text import Block, read_blocks
+from fstgrammar.files.text import Block
 from fstgrammar.fst.formats.binary import OpenFstObject, as_machine
 from fstgrammar.fst.formats.kinds import is_machine_file
 from fstgrammar.fst.formats.store import read_machines
@@ -22,6 +22,7 @@ from fstgrammar.fst.machine import Machine
 from fstgrammar.ngram.arguments import check_many
 from fstgrammar.ngram.arrays import Column, Ids
 from fstgrammar.ngram.counting.reading import Reading
+from fstgrammar.ngram.counting.sentences import sentences_of, text_blocks
 from fstgrammar.ngram.table import Table, add_counts, count
 from fstgrammar.ngram.vocabulary import (
     END,
@@ -44,21 +45,17 @@ class Corpus:
 
     def __init__(self, source: Source, reading: Reading) -> None:
         self._items = _items_of(source)
-        self.reading, self.name = reading, ""
+        self.reading, self.name, self._number = reading, "", 1
         self.words = reading.vocabulary.index if reading.vocabulary else empty_words()
 
     def __iter__(self) -> Iterator[Piece]:
         """Raises `InputError` for a line that cannot be read, or has a reserved token within."""
-        number = 1
         for kind, items in groupby(self._items, type):
             if issubclass(kind, os.PathLike):
                 yield from chain.from_iterable(map(self._file, items))
             elif issubclass(kind, str):
                 self.name = "<sentences>"
-                while some := [text.replace("\n", " ") for text in islice(items, _SENTENCES)]:
-                    check_text(text := "\n".join(some) + "\n")
-                    yield self._tokens(Block(number, text.encode()))
-                    number += len(some)
+                yield from self._sentences(items)
             else:
                 yield from self._lattices(map(_as_lattice, items))
 
@@ -79,15 +76,24 @@ class Corpus:
         self.name = display_name(path)
         if is_machine_file(path):
             try:
-                yield from self._lattices(machine for _, machine in read_machines(path))
+                machines = [machine for _, machine in read_machines(path)]
+                if not self.reading.chars and (texts := sentences_of(machines)):
+                    self._number = 1
+                    yield from self._sentences(iter(texts))
+                else:
+                    yield from self._lattices(machines)
             except FstGrammarError as error:
                 error.path = self.name
                 raise
             return
-        for block in read_blocks(path, self.reading.encoding):
-            if isinstance(block, FstGrammarError):
-                raise block
+        for block in text_blocks(path, self.reading.encoding):
             yield self._tokens(block)
+
+    def _sentences(self, texts: Iterator[str]) -> Iterator[Ids]:
+        while some := [text.replace("\n", " ") for text in islice(texts, _SENTENCES)]:
+            check_text(text := "\n".join(some) + "\n")
+            yield self._tokens(Block(self._number, text.encode()))
+            self._number += len(some)
 
     def _tokens(self, block: Block) -> Ids:
         given, lines = self.reading.vocabulary, normalized(block.lines)

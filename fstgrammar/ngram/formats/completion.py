@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fstgrammar._native import ngram as kernels
-from fstgrammar.ngram.arrays import Column, Ids, where
+from fstgrammar.ngram.arrays import Column, Ids
 from fstgrammar.ngram.table import Level, Table, filled
 
 
@@ -20,15 +20,14 @@ class Listed(NamedTuple):
     backoffs: Column
 
 
-def completed(
-    listed: Sequence[Listed],
-    num_words: int,
-    repeated: Callable[[int, int], Exception] | None = None,
-) -> Table:
-    """Return the same distribution with every history and suffix as an n-gram of its own.
+def listed_of(table: Table) -> list[Listed]:
+    """Return the n-grams of a model."""
+    rows = (np.column_stack(table.rows(n, slice(None))) for n in range(table.order))
+    return list(map(Listed, rows, table.values, table.backoffs or ()))
 
-    `repeated` makes the error for a row that was there before, from its level and index.
-    """
+
+def completed(listed: Sequence[Listed], num_words: int) -> Table:
+    """Return the same distribution with every history and suffix as an n-gram of its own."""
     listed = list(listed)
     levels: list[Level] = []
     places: list[Ids] = []
@@ -47,17 +46,12 @@ def completed(
                 listed[n - 1] = _with_rows(listed[n - 1], np.unique(lacking, axis=0))
                 del levels[-1], places[-1]
                 continue
-        if repeated and np.bincount(place).max(initial=0) > 1:
-            is_first = np.zeros(len(place), bool)
-            is_first[np.unique(place, return_index=True)[1]] = True
-            raise repeated(n, int(where(~is_first)[0]))
         levels.append(level)
         places.append(place)
     costs = [np.full(len(level), np.nan, np.float32) for level in levels]
     backoffs = [np.zeros(len(level), np.float32) for level in levels]
     for n, place in enumerate(places):
         costs[n][place], backoffs[n][place] = listed[n].costs, listed[n].backoffs
-    backoffs[-1][:] = 0
     return filled(Table(levels, costs, backoffs))
 
 

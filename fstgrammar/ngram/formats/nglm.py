@@ -66,7 +66,12 @@ def write_nglm(
         yield from section((packer := Packer(shape, runs)).records())
         for array in packer.others():
             yield from section([array])
-    fields = {"chars": vocabulary.chars, "levels": shapes, "sections": places}
+    fields = {
+        "chars": vocabulary.chars,
+        "others": vocabulary.others,
+        "levels": shapes,
+        "sections": places,
+    }
     index = json.dumps(fields, separators=(",", ":")).encode()
     yield index + _FOOT.pack(len(index), zlib.crc32(index), MAGIC)
 
@@ -86,14 +91,14 @@ class Stored(Trie):
                 for number, (kind, _) in enumerate(zip(kinds, self._places, strict=True))
             )
             self._check_sums(range(2))
-            self.vocabulary = _vocabulary(words.tobytes(), labels, bool(fields["chars"]))
+            self.vocabulary = _vocabulary(words.tobytes(), labels, fields)
             if len(shapes) > MAX_ORDER or shapes[0].size != len(self.vocabulary):
                 raise damaged()
             step = len(SECTIONS)
             super().__init__(shapes, [arrays[n : n + step] for n in range(0, len(arrays), step)])
         except FstGrammarError as error:
             raise FormatError(error.message, path=name) from None
-        except (LookupError, TypeError, ValueError, OverflowError, RecursionError):
+        except (AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError):
             raise FormatError(damaged().message, path=name) from None
 
     @property
@@ -167,12 +172,13 @@ def _index(content: Column) -> Any:
     return json.loads(index)
 
 
-def _vocabulary(lines: bytes, labels: Column, chars: bool) -> Vocabulary:
+def _vocabulary(lines: bytes, labels: Column, fields: Any) -> Vocabulary:
     if not lines.startswith("".join(f"{mark}\n" for mark in MARKS).encode()):
         raise damaged()
     if not lines.isascii():
         lines.decode()
-    vocabulary = Vocabulary(lines, chars, labels if len(labels) else None)
+    others = {int(label): str(symbol) for label, symbol in fields["others"].items()}
+    vocabulary = Vocabulary(lines, bool(fields["chars"]), labels if len(labels) else None, others)
     if len(vocabulary.labels) != len(vocabulary):
         raise damaged()
     return vocabulary

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import io
 import os
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path, PurePath
@@ -11,16 +13,19 @@ from typing import NamedTuple
 import numpy as np
 
 from fstgrammar.errors import FormatError, FstGrammarError, InputError
+from fstgrammar.files.atomic import Content
 from fstgrammar.files.compression import write_compressed
 from fstgrammar.files.streams import StrPath, display_name, read_chunks
 from fstgrammar.files.text import split_blocks
 from fstgrammar.fst.formats.archive import ARCHIVE_MAGICS
-from fstgrammar.fst.formats.binary import FST_MAGIC, OpenFstObject, as_machine, from_bytes
+from fstgrammar.fst.formats.binary import FST_MAGIC, OpenFstObject, as_machine
 from fstgrammar.fst.formats.store import read_one
 from fstgrammar.fst.machine import Machine
 from fstgrammar.ngram.arguments import check_path
 from fstgrammar.ngram.formats import nglm
-from fstgrammar.ngram.formats.arpa import read_arpa, write_arpa
+from fstgrammar.ngram.formats.arpa import write_arpa
+from fstgrammar.ngram.formats.arpa_reading import read_arpa
+from fstgrammar.ngram.formats.kaldi import kaldi_bytes
 from fstgrammar.ngram.formats.trie import Trie, runs_of
 from fstgrammar.ngram.formats.wfst import write_wfst
 from fstgrammar.ngram.formats.wfst_reading import read_wfst
@@ -28,7 +33,7 @@ from fstgrammar.ngram.settings import check_choice
 from fstgrammar.ngram.table import Table
 from fstgrammar.ngram.vocabulary import Vocabulary
 
-FORMATS = ("fst", "arpa", "nglm", "shards")
+FORMATS = ("fst", "arpa", "nglm", "kaldi", "shards")
 
 _BY_SUFFIX = {".fst": "fst", ".arpa": "arpa", ".lm": "arpa", ".nglm": "nglm"}
 _KENLM_MAGIC = b"mmap lm "
@@ -65,14 +70,12 @@ def read_stored(
     first = next(chunks, b"")
     try:
         if first.startswith(nglm.MAGIC[:5]):
-            content = bytearray(first)
-            for chunk in chunks:
-                content += chunk
+            content = _whole(first, chunks)
             return (
                 stored := nglm.Stored(np.frombuffer(content, np.uint8), name)
             ), stored.vocabulary
         if first.startswith(FST_MAGIC):
-            return read_wfst(from_bytes(b"".join(chain([first], chunks))))
+            return read_wfst([_whole(first, chunks)])
         if first.startswith(ARCHIVE_MAGICS):
             return read_wfst(read_one(source))
         if first.startswith(_KENLM_MAGIC):
@@ -85,6 +88,13 @@ def read_stored(
             "with --encoding", "to `fstc ngram convert --encoding`"
         )
         raise
+
+
+def _whole(first: bytes, chunks: Iterable[bytes]) -> bytes:
+    # It grows in place and is not copied at the end, so the file is in memory only once.
+    content = io.BytesIO()
+    content.writelines(chain([first], chunks))
+    return content.getvalue()
 
 
 def _is_plain_nglm(path: Path) -> bool:
@@ -110,7 +120,9 @@ def target_of(
             raise InputError("name it .nglm, .fst or .arpa, or give --format", path=path)
         format = "shards" if name.endswith("/") or Path(name).is_dir() else format or "fst"
     check_choice("format", format, FORMATS)
-    if is_counts and (kind := {"arpa": "ARPA", "nglm": "a .nglm file"}.get(format)):
+    if is_counts and (
+        kind := {"arpa": "ARPA", "nglm": "a .nglm file", "kaldi": "a G.fst"}.get(format)
+    ):
         raise InputError(f"{kind} holds a model, not counts; write an .fst file", path=path)
     if quantize is not None and format != "nglm":
         raise InputError("only a .nglm file can be quantized", path=path)
@@ -126,12 +138,15 @@ def save(source: Table | Trie, vocabulary: Vocabulary, target: Target, threads: 
         raise InputError("a folder is for shards; `fstc ngram shard split` writes them", path=path)
     if isinstance(source, nglm.Stored):
         source.verify()
+    content: Iterable[Content]
     if format != "nglm":
         table = source if isinstance(source, Table) else source.table()
-        is_arpa = format == "arpa"
-        content = (
-            write_arpa(table, vocabulary, threads) if is_arpa else write_wfst(table, vocabulary)
-        )
+        if format == "kaldi":
+            content = [kaldi_bytes(table, vocabulary)]
+        elif format == "arpa":
+            content = write_arpa(table, vocabulary, threads)
+        else:
+            content = write_wfst(table, vocabulary)
     elif isinstance(source, Table):
         sizes = [len(level) for level in source.levels]
         content = nglm.write_nglm(vocabulary, sizes, runs_of(source), target.quantize)
@@ -139,3 +154,11 @@ def save(source: Table | Trie, vocabulary: Vocabulary, target: Target, threads: 
         sizes = [shape.size for shape in source.shapes]
         content = nglm.write_nglm(vocabulary, sizes, source.runs(), target.quantize)
     write_compressed(path, content)
+
+
+def write_content(target: Target, content: Iterable[Content]) -> None:
+    """Write the pieces of a file. Those for Kaldi are of the canonical WFST, and are held whole."""
+    if target.format == "kaldi":
+        save(*read_wfst([_whole(b"", map(bytes, content))]), target, 1)
+    else:
+        write_compressed(target.path, content)

@@ -16,6 +16,7 @@ from fstgrammar.errors import FormatError, LimitError
 from fstgrammar.ngram.arrays import Column, Ids, take
 from fstgrammar.ngram.formats.quantization import codebook, encoded
 from fstgrammar.ngram.table import Level, Table
+from fstgrammar.threads import in_order, thread_count
 
 EXACT = 32
 """The bits of a cost that is not quantized."""
@@ -64,15 +65,23 @@ class Trie:
     @classmethod
     def of(cls, table: Table) -> Trie:
         """Return the exact trie of a model."""
-        shapes = shapes_of([len(level) for level in table.levels], EXACT)
-        arrays = []
-        for shape, runs in zip(shapes, runs_of(table), strict=True):
-            packer = Packer(shape, runs)
+        return cls.draining([table])
+
+    @classmethod
+    def draining(cls, holder: list[Table]) -> Trie:
+        """Do as `of` for the table in a list, and free each of its levels once that is packed."""
+        shapes = shapes_of([len(level) for level in holder[0].levels], EXACT)
+        left = dict(enumerate(runs_of(holder.pop())))
+
+        def packed(n: int) -> list[Column]:
+            packer = Packer(shapes[n], left.pop(n))
             records, filled = np.empty(packer.num_bytes, np.uint8), 0
             for piece in packer.records():
                 records[filled : (filled := filled + len(piece))] = piece
-            arrays.append([records, *packer.others()])
-        return cls(shapes, arrays)
+            return [records, *packer.others()]
+
+        threads = min(thread_count(0), 2) if shapes[-1].size > _CHUNK else 1
+        return cls(shapes, list(in_order(packed, range(len(shapes)), threads)))
 
     def check(self) -> None:
         """Raise `FormatError` if its memory is not what it was."""
@@ -130,17 +139,16 @@ def shapes_of(sizes: Sequence[int], bits: int) -> list[Shape]:
 def runs_of(table: Table) -> list[Runs]:
     """Return the n-grams of each order of a model."""
 
-    def of_level(n: int) -> Iterator[Run]:
-        assert table.backoffs is not None
-        level = table.levels[n]
-        above = table.levels[n + 1].history if n + 1 < table.order else level.word[:0]
-        for first in range(0, len(level), _CHUNK):
-            some = slice(first, min(first + _CHUNK, len(level)))
+    def of_level(words: Ids, costs: Column, backoffs: Column, above: Ids) -> Iterator[Run]:
+        for first in range(0, len(words), _CHUNK):
+            some = slice(first, min(first + _CHUNK, len(words)))
             start, end = above.searchsorted(np.array([some.start, some.stop], np.int32))
             counts = np.diff(kernels.starts_of(above[start:end] - first, some.stop - first))
-            yield Run(level.word[some], table.values[n][some], table.backoffs[n][some], counts)
+            yield Run(words[some], costs[some], backoffs[some], counts)
 
-    return [partial(of_level, n) for n in range(table.order)]
+    above = [*(level.history for level in table.levels[1:]), np.zeros(0, np.int32)]
+    columns = [level.word for level in table.levels], table.values, table.backoffs or (), above
+    return [partial(of_level, *some) for some in zip(*columns, strict=True)]
 
 
 class Packer:
@@ -161,7 +169,7 @@ class Packer:
 
     def records(self) -> Iterator[Column]:
         """Yield the bytes of the records."""
-        last = Run(*(np.zeros(1, kind) for kind in (np.int32, np.float32, np.float32, np.int32)))
+        last = Run(none := np.zeros(1, np.int32), zero := np.zeros(1, np.float32), zero, none)
         held = Run(*(column[:0] for column in last))
         for run in self._runs():
             whole = Run(*map(np.concatenate, zip(held, run, strict=True))) if len(held[0]) else run

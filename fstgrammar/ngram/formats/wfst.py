@@ -27,22 +27,31 @@ _PROPERTIES = 0x10000 | 0x10000000 | 0x40000000
 _STATES = 1 << 16
 
 
-def write_wfst(table: Table, vocabulary: Vocabulary) -> Iterator[Content]:
+def write_wfst(
+    table: Table, vocabulary: Vocabulary, *, all_states: bool = False
+) -> Iterator[Content]:
     """Yield the bytes of a vector file, piece by piece."""
-    masks = state_masks(table)
+    masks = state_masks(table, all_states=all_states)
     numbers, num_states = state_numbers(masks, 1)
     is_counts = table.backoffs is None
     yield head(vocabulary, is_counts, num_states, max(numbers[0][START], 0))
     yield from states(table, vocabulary, masks, numbers, with_root=True)
 
 
-def state_masks(table: Table) -> list[Mask]:
-    """Return which n-grams are states."""
+def state_masks(table: Table, *, all_states: bool = False) -> list[Mask]:
+    """Return which n-grams are states: those that make a difference, or else all that can be."""
     masks = [table.is_history(n) for n in range(table.order)]
     masks[0][START] = table.order > 1
     for n in range(table.order - 1) if table.backoffs else ():
         assert table.backoffs
-        masks[n] |= (table.backoffs[n] != 0) & (table.levels[n].word != END)
+        masks[n] |= table.values[n] < np.inf if all_states else table.backoffs[n] != 0
+    # Another tool's model may have n-grams that no sentence can, such as `<s> <s>`.
+    masks[0][END] = False
+    for n, level in enumerate(table.levels[1:-1], 1):
+        masks[n] &= (level.word > END) & take(masks[n - 1], level.history)
+    # OpenGrm wants each state to back off to its own suffix, even if that has no arcs.
+    for n in range(table.order - 2, 0, -1) if table.backoffs else ():
+        masks[n - 1][table.levels[n].suffix[masks[n]]] = True
     return masks
 
 
@@ -64,7 +73,9 @@ def head(vocabulary: Vocabulary, is_counts: bool, num_states: int, start: int) -
     kind = "chars" if vocabulary.chars else "words"
     name = f"{TABLE_NAME} {FORMAT_VERSION} {kind} {'counts' if is_counts else 'model'}"
     words = zip(vocabulary.labels[END + 1 :].tolist(), vocabulary.words[END + 1 :], strict=True)
-    table = SymbolTable(name, {0: "<epsilon>", **dict(words)})
+    table = SymbolTable(
+        name, dict(sorted({0: "<epsilon>", **dict(words), **vocabulary.others}.items()))
+    )
     return header_bytes("tropical", (table, table), _PROPERTIES, int(start), num_states, 0)
 
 

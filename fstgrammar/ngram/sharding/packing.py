@@ -37,7 +37,7 @@ def joined_nglm(work: Work, shards: ShardSet, bits: int | None) -> Iterator[Cont
     work.drop("deal")
     sizes, weighted = np.sum([work.store.read("sort", n, -1) for n in range(count)], axis=0)
     # An empty order is kept only for the back-off weights of the one before it.
-    order = np.count_nonzero(sizes)
+    order = int(np.count_nonzero(sizes))
     order += order < shards.order and bool(weighted[order - 1])
 
     def runs(level: int) -> Iterator[Run]:

@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from fstgrammar.files.atomic import Content
-from fstgrammar.files.compression import write_compressed
-from fstgrammar.ngram.formats.storage import Target
+from fstgrammar.ngram.formats.storage import Target, write_content
 from fstgrammar.ngram.settings import Pruning, Smoothing, Transfer
 from fstgrammar.ngram.sharding import assembly, estimation, packing, selection
 from fstgrammar.ngram.sharding.exchange import transfer
@@ -69,7 +68,7 @@ def num_ngrams(work: Work, shards: ShardSet) -> int:
 def write(work: Work, shards: ShardSet, target: Target) -> None:
     """Write shards as a folder, or joined into one file."""
     if target.format != "shards":
-        write_compressed(target.path, joined(work, shards, target.format, target.quantize))
+        write_content(target, joined(work, shards, target.format, target.quantize))
         return
     sizes, vocabulary = sizes_of(work, shards), stored_vocabulary(work.store)
     work.stage("export", len(shards), _export, shards)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -181,10 +182,16 @@ def grouped(owners: Column, count: int, indices: Ids | None = None) -> list[Ids]
 def packed_vocabulary(vocabulary: Vocabulary) -> list[Column]:
     """Return a vocabulary as arrays."""
     chars = np.array([vocabulary.chars], np.uint8)
-    return [np.frombuffer(vocabulary.lines, np.uint8), vocabulary.labels, chars]
+    others = np.frombuffer(json.dumps([*vocabulary.others.items()]).encode(), np.uint8)
+    return [np.frombuffer(vocabulary.lines, np.uint8), vocabulary.labels, chars, others]
 
 
 def stored_vocabulary(store: Store) -> Vocabulary:
     """Return the vocabulary of a run."""
-    lines, labels, chars = store.read("vocabulary", 0)
-    return Vocabulary(lines.tobytes(), bool(chars[0]), labels)
+    lines, labels, chars, *others = store.read("vocabulary", 0)
+    return Vocabulary(
+        lines.tobytes(),
+        bool(chars[0]),
+        labels,
+        dict(json.loads(others[0].tobytes())) if others else None,
+    )
