@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
-from typing import TYPE_CHECKING, Any, cast
+from functools import partial
+from typing import Any, cast
 
 from fstgrammar.errors import InputError, check_count
 from fstgrammar.files.atomic import check_not_source
@@ -20,7 +21,6 @@ from fstgrammar.ngram.counting.corpus import (
     Source,
     counts_of,
     files_in,
-    size_of,
     total_frequencies,
 )
 from fstgrammar.ngram.counting.reading import Reading, read_vocabulary
@@ -28,6 +28,7 @@ from fstgrammar.ngram.estimation import pruning
 from fstgrammar.ngram.estimation.smoothing import smooth
 from fstgrammar.ngram.formats import storage
 from fstgrammar.ngram.formats.storage import Target
+from fstgrammar.ngram.holding import Text, drained
 from fstgrammar.ngram.loading import read
 from fstgrammar.ngram.model import Counts, Model, wrap
 from fstgrammar.ngram.settings import (
@@ -45,11 +46,11 @@ from fstgrammar.ngram.settings import (
     check_range,
     parse_cutoffs,
 )
-from fstgrammar.ngram.sharding.work import Progress, Running, Work, file_marks, working
+from fstgrammar.ngram.sharding.place import is_stream, store_of, target_marks, tidy
+from fstgrammar.ngram.sharding.shard import ShardSize, packed_vocabulary
+from fstgrammar.ngram.sharding.work import Progress, Running, Work, run_job
+from fstgrammar.ngram.vocabulary import Vocabulary
 from fstgrammar.threads import thread_count
-
-if TYPE_CHECKING:
-    from fstgrammar.ngram.sharding.shard import ShardSize
 
 
 @dataclass(frozen=True)
@@ -146,69 +147,73 @@ def train_file(
     target = storage.target_of(output, format, settings.smoothing is None, quantize)
     words = [settings.vocabulary] if isinstance(settings.vocabulary, str | os.PathLike) else []
     check_not_source(output, [*files_in(corpus), *words])
-    result = _run(corpus, settings, target)
-    if isinstance(result, Report):
-        return result
-    (settings.progress or _quiet)("write", 0, None)
-    result.save(output, format=target.format, threads=settings.threads, quantize=quantize)
-    return Report(sum(result.sizes))
+    return cast(Report, _run(corpus, settings, target))
 
 
-def _run(corpus: Source, options: Options, target: Target | None) -> Model | Counts | Report:
+def _run(source: Source, options: Options, target: Target | None) -> Model | Counts | Report:
     output, format = target[:2] if target else (None, "fst")
     words = options.vocabulary
     given = None if words is None else read_vocabulary(words, options.chars, options.encoding)
-    reader = Corpus(
-        corpus, Reading(options.order, options.chars, given, options.encoding, options.normalize)
-    )
+    reading = Reading(options.order, options.chars, given, options.encoding, options.normalize)
     cutoffs, _ = parse_cutoffs(options.cutoffs, options.order), options.pruning
-    budget, progress = Budget.of(options.memory, options.order), options.progress or _quiet
-    held: list[Piece] = []
-    pieces, size = iter(reader), 0
-    for piece in pieces:
-        held.append(piece)
-        progress("read", size := size + size_of(piece), None)
-        if size > budget.tokens():
-            break
-    else:
-        if size == 0:
-            raise InputError("the corpus is empty", path=reader.name or None)
-        if (options.shards or 1) == 1 and options.scheduler is None and format != "shards":
-            return _in_memory(reader, held, options, cutoffs)
-    marks = file_marks(files) if (files := _files_of(corpus)) else None
-    plain = replace(
-        options, vocabulary=None, scheduler=None, work_dir=None, threads=0, progress=None
-    )
-    recipe = marks and (marks, plain, given and given.lines, format, str(output))
-    running = Running(options.scheduler, options.work_dir, options.threads, options.progress)
-    with working(running, recipe, output) as work:
-        return _in_shards(
-            work, reader, chain(_drained(held), pieces), size, options, cutoffs, target
-        )
+    budget = Budget.of(options.memory, options.order)
+    with budget.watched():
+        text = Text(source, reading, budget, options.progress or _quiet)
+        recipe = text.marks and (text.marks, _marks(options, given), cutoffs, target_marks(target))
+        # Smoothed, whole, and written as a list of n-grams.
+        is_list = format in ("arpa", "nglm") and not (cutoffs or options.pruning)
+        is_free = options.scheduler is None and format != "shards" and (options.shards or 1) == 1
+        if is_free and text.fits(thread_count(options.threads), is_list):
+            result = _in_memory(*text.held(), options, cutoffs)
+            if target is None:
+                return result
+            (options.progress or _quiet)("write", 0, None)
+            result.save(
+                target.path, format=format, threads=options.threads, quantize=target.quantize
+            )
+            if not is_stream(target.path):
+                tidy(store_of(options.work_dir, recipe, output))
+            return Report(sum(result.sizes))
+        running = Running(options.scheduler, options.work_dir, options.threads, options.progress)
+        may_be_bare = is_list and is_free and options.shards is None and options.order > 1
+        job = partial(_in_shards, text, options, cutoffs, target, may_be_bare)
+        return run_job(job, running, replace(budget, words=text.words), recipe, output)
+
+
+def _marks(options: Options, given: Vocabulary | None) -> object:
+    """Return what a result depends on of the options, but for the cutoffs."""
+    unused = dict.fromkeys(("vocabulary", "cutoffs", "memory", "scheduler", "work_dir", "progress"))
+    arrays = () if given is None else packed_vocabulary(given)
+    return vars(options) | unused | {"threads": 0}, [
+        hashlib.sha256(a.data).hexdigest() for a in arrays
+    ]
 
 
 def _in_shards(
-    work: Work,
-    corpus: Corpus,
-    pieces: Iterable[Piece],
-    least_size: int,
+    text: Text,
     options: Options,
     cutoffs: Sequence[float],
     target: Target | None,
+    may_be_bare: bool,
+    work: Work,
 ) -> Model | Counts | Report:
     from fstgrammar.ngram.sharding import counting, folder, pipeline
+    from fstgrammar.ngram.sharding.bare import pipeline as bare
 
     format = target.format if target else "fst"
     if target and format == "shards":
         folder.check_replaceable(target.path)
-    budget = replace(Budget.of(options.memory, options.order), tasks=work.engine.threads)
-    size = min(
-        budget.tokens(), 1 + least_size // max(work.engine.slots, min(options.shards or 1, 4))
-    )
-    data = counting.partition(work, corpus, pieces, size, options.vocabulary_size)
-    contexts = counting.balance(work, data, options.balance, options.shards, budget)
+    parts = max(work.engine.slots, min(options.shards or 1, 4))
+    most = 1 + text.size // parts if text.is_whole else text.size
+    data = counting.partition(work, text.read, most, options.vocabulary_size)
+    text.release()
+    if may_be_bare and target and options.smoothing and not data.has_lattices:
+        sizes = bare.train(work, data, options.smoothing, target)
+        return Report(sum(size.ngrams for size in sizes), sizes)
+    contexts = counting.balance(work, data, options.balance, options.shards)
     counts = counting.count_shards(work, data, contexts)
     sizes = pipeline.sizes_of(work, counts)
+    work.fit("the largest shard", work.budget.entry_bytes(max(size.ngrams for size in sizes)))
     shards = pipeline.estimate(
         work, counts, options.smoothing, cutoffs, options.pruning, options.transfer, format
     )
@@ -227,7 +232,7 @@ def _in_memory(
     vocabulary, numbers = corpus.vocabulary(frequencies, options.vocabulary_size)
     progress("count", 0, None)
     table = counts = counts_of(
-        list(_drained(pieces)), numbers, len(vocabulary), options.order, threads
+        list(drained(pieces)), numbers, len(vocabulary), options.order, threads
     )
     if options.smoothing:
         progress("smooth", 0, None)
@@ -246,19 +251,6 @@ def _in_memory(
 def _options(keywords: dict[str, Any]) -> Options:
     check_keywords(keywords, Options)
     return Options(**keywords)
-
-
-def _files_of(corpus: Source) -> list[StrPath] | None:
-    """Return a corpus's files, if it has nothing else."""
-    files = files_in(corpus)
-    return None if isinstance(corpus, list | tuple) and len(files) < len(corpus) else files
-
-
-def _drained(pieces: list[Piece]) -> Iterator[Piece]:
-    """Yield the pieces of a list, which lets go of them."""
-    pieces.reverse()
-    while pieces:
-        yield pieces.pop()
 
 
 def _quiet(stage: str, done: int, total: int | None) -> None:

@@ -9,6 +9,7 @@ from fstgrammar.ngram.settings import SMOOTHINGS
 
 METHODS = list(SMOOTHINGS)
 small_text = pytest.mark.filterwarnings("ignore:the text is too small")
+little_memory = pytest.mark.filterwarnings("ignore:--memory of .* is too little")
 
 
 def sentences(rng, count=60, words=8):

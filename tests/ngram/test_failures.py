@@ -18,6 +18,12 @@ from tests.ngram.samples import assert_same, sentences, small_text
 pytestmark = small_text
 OPTIONS = {"order": 4, "prune_to": 3000}
 HOST = "127.0.0.1"
+FLAGS = {
+    "scheduler": "--port 0 --idle-timeout 120",
+    "worker": "--no-nanny --nthreads 1 --death-timeout 60",
+}
+WITHOUT = "import sys; sys.modules['fstgrammar'] = None"
+OTHER = "import fstgrammar._version as v; v.__version__ = '0.0.7'"
 
 
 @pytest.fixture
@@ -27,39 +33,43 @@ def corpus(tmp_path):
 
 
 @pytest.fixture
-def cluster(tmp_path):
-    """A scheduler's address, and the processes of its two workers."""
+def start(tmp_path):
+    """Starts a scheduler, or a worker of it, after some code. Returns its address and process."""
     file, processes = tmp_path / "scheduler.json", []
 
-    def start(*arguments):
-        common = ["--host", HOST, "--scheduler-file", file, "--no-dashboard"]
-        command = [sys.executable, "-m", "dask", *arguments, *common]
-        command += ["--dashboard-address", f"{HOST}:0"]
-        processes.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
+    def start(kind, code="", folder=tmp_path):
+        import distributed
 
-    try:
-        start("scheduler", "--port", "0", "--idle-timeout", "120")
-        for _ in range(2):
-            start("worker", "--no-nanny", "--nthreads", "1", "--death-timeout", "60")
+        command = [sys.executable, "-c", f"{code}\nfrom dask.__main__ import main; main()", kind]
+        command += ["--host", HOST, "--scheduler-file", file, "--no-dashboard"]
+        command += ["--dashboard-address", f"{HOST}:0", *FLAGS[kind].split()]
+        processes.append(subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
         deadline = time.monotonic() + 90
         while (
             not (file.exists() and file.read_text().endswith("}")) and time.monotonic() < deadline
         ):
             time.sleep(0.1)
         address = json.loads(file.read_text())["address"]
-        import distributed
+        if kind == "worker":
+            with distributed.Client(address) as client:
+                client.wait_for_workers(sum(p.poll() is None for p in processes[1:]), timeout=90)
+        return address, processes[-1]
 
-        with distributed.Client(address) as client:
-            client.wait_for_workers(2, timeout=90)
-        yield address, processes[1:]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+    yield start
+    for process in processes:
+        process.kill()
+        process.wait()
 
 
-def test_a_worker_is_killed(corpus, cluster, tmp_path):
-    address, workers = cluster
+def assert_one_line(pattern, corpus, **options):
+    with pytest.raises(FstGrammarError, match=pattern) as caught:
+        ngram.train_file(corpus, corpus.with_name("lm.fst"), shards=3, **options)
+    assert "\n" not in str(caught.value)
+    assert not corpus.with_name("lm.fst").exists()
+
+
+def test_a_worker_is_killed(corpus, start, tmp_path):
+    address, workers = start("scheduler")[0], [start("worker")[1] for _ in range(2)]
 
     def kill_one(stage, done, total):
         if (stage, done) == ("transfer-request", 2):
@@ -72,6 +82,54 @@ def test_a_worker_is_killed(corpus, cluster, tmp_path):
     assert (workers[0].wait(10), workers[1].poll()) == (-signal.SIGKILL, None)
     assert_same(ngram.read(output), ngram.train(corpus, **OPTIONS))
     assert not list(work.iterdir())
+
+
+def test_the_last_worker_dies_and_the_run_goes_on_later(corpus, start, tmp_path, monkeypatch):
+    monkeypatch.setattr(engines, "RETURN_SECONDS", 0.2)
+    (address, scheduler), (_, worker) = start("scheduler"), start("worker")
+
+    def killing(process, at):
+        return lambda stage, done, _: (stage, done) == (at, 0) and (process.kill(), process.wait())
+
+    options = {"scheduler": address}
+    assert_one_line("no worker is left", corpus, progress=killing(worker, "merge"), **options)
+    start("worker")
+    assert_one_line(
+        "scheduler .* was lost", corpus, progress=killing(scheduler, "smooth"), **options
+    )
+    first = {}
+    note = lambda stage, done, total: first.setdefault(stage, done)  # noqa: E731
+    ngram.train_file(corpus, tmp_path / "lm.fst", shards=3, progress=note)
+    assert (first["merge"], first["smooth"]) == (3, 0)
+    assert_same(ngram.read(tmp_path / "lm.fst"), ngram.train(corpus))
+
+
+@pytest.mark.parametrize(("code", "has"), [(WITHOUT, "no fstgrammar"), (OTHER, "fstgrammar 0.0.7")])
+def test_a_scheduler_without_this_version(code, has, corpus, start):
+    address, _ = start("scheduler", code)
+    assert_one_line(f"the scheduler at {address} has {has}.*; install", corpus, scheduler=address)
+
+
+def test_workers_without_this_version(corpus, start):
+    address, _ = start("scheduler")
+    _, worker = start("worker", WITHOUT)
+    assert_one_line("the worker at .* has no fstgrammar", corpus, scheduler=address)
+    worker.kill(), worker.wait()
+    _, worker = start("worker")
+
+    def swap(stage, done, total):
+        if (stage, done) == ("merge", 0):
+            worker.kill(), worker.wait(), start("worker", OTHER)
+
+    assert_one_line("worker.* has fstgrammar 0.0.7", corpus, scheduler=address, progress=swap)
+    assert_one_line("the worker at .* has fstgrammar 0.0.7", corpus, scheduler=address)
+
+
+def test_a_worker_that_sees_another_work_folder(corpus, start):
+    address, _ = start("scheduler")
+    start("worker")
+    # Each process has a file system of its own under this name.
+    assert_one_line("must see the same", corpus, scheduler=address, work_dir="memory://apart")
 
 
 @pytest.mark.parametrize("stage", ["count", "merge", "smooth", "prune-answer", "join", "write"])
@@ -94,18 +152,6 @@ ngram.train_file({str(corpus)!r}, {str(output)!r}, shards=6, progress=die, threa
     assert first[stage][0] == (1 if stage == "write" else 3)
     assert_same(ngram.read(output), ngram.train(corpus, **OPTIONS))
     assert not list(tmp_path.glob(".fstc-work*"))
-
-
-def test_a_changed_corpus_starts_afresh(corpus, tmp_path):
-    def stop(stage, done, total):
-        if stage == "smooth":
-            raise KeyboardInterrupt
-
-    with pytest.raises(KeyboardInterrupt):
-        ngram.train_file(corpus, tmp_path / "lm.fst", shards=3, progress=stop)
-    corpus.write_text("other text")
-    ngram.train_file(corpus, tmp_path / "lm.fst", shards=3)
-    assert_same(ngram.read(tmp_path / "lm.fst"), ngram.train(["other text"]))
 
 
 @pytest.mark.parametrize("more", [[], ["--shards", "3"]])

@@ -7,6 +7,7 @@ import pynini
 import pytest
 
 from fstgrammar import InputError, ngram
+from fstgrammar.ngram.counting.budget import Budget
 from fstgrammar.ngram.sharding import stages
 from fstgrammar.ngram.sharding.contexts import Contexts
 from tests.machines import seeds
@@ -15,6 +16,7 @@ from tests.ngram.samples import (
     assert_same,
     assert_sums_to_one,
     counted,
+    little_memory,
     sentences,
     small_text,
 )
@@ -48,16 +50,34 @@ def test_from_1_to_16_shards(method, transfer, tmp_path):
         assert_sums_to_one(whole)
 
 
+@little_memory
+@pytest.mark.parametrize("name", ["lm.arpa", "lm.fst"])
 @pytest.mark.parametrize("order", [1, 2, 15])
-def test_characters_in_as_many_shards_as_memory_calls_for(order, tmp_path):
+def test_characters_in_as_many_shards_as_memory_calls_for(order, name, tmp_path):
     for rng in seeds(1):
         texts, options = sentences(rng, 400), {"order": order, "chars": True}
-        report = ngram.train_file(
-            texts, tmp_path / "lm.arpa", memory=10**4 * order**2, threads=1, **options
-        )
+        report = ngram.train_file(texts, tmp_path / name, memory=10**6, threads=1, **options)
         assert (len(report.shards) > 4) == (order == 15)
-        assert_same(ngram.read(tmp_path / "lm.arpa"), ngram.train(texts, **options))
-        assert [path.name for path in tmp_path.iterdir()] == ["lm.arpa"]
+        assert_same(ngram.read(tmp_path / name), ngram.train(texts, **options))
+        assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
+@little_memory
+@pytest.mark.parametrize("method", METHODS)
+def test_bare_shards(method, tmp_path, monkeypatch):
+    for rng in seeds(8):
+        size = rng.choice([80, 200, 900])
+        monkeypatch.setattr(Budget, "windows", lambda *_, size=size: size)
+        texts = sentences(rng, 220, rng.choice([1, 3, 12, 200]))
+        texts = rng.choice([texts, texts, texts + texts[:1] * 200, [t[:2] for t in texts] * 2])
+        options = {"order": rng.randint(2, 6), "smoothing": method}
+        options |= rng.choice([{}, {"vocabulary_size": 5}, {"vocabulary": ["w1", "w0", "unseen"]}])
+        output, whole = tmp_path / rng.choice(["lm.arpa", "lm.nglm"]), ngram.train(texts, **options)
+        report = ngram.train_file(texts, output, memory="1K", threads=1, **options)
+        assert sum(size.strictly_in_context for size in report.shards) == sum(whole.sizes)
+        assert all(size.ngrams == size.strictly_in_context for size in report.shards)
+        assert_same(found := ngram.read(output), whole)
+        assert found.sizes == whole.sizes
 
 
 def test_the_intervals_of_section_3_1():

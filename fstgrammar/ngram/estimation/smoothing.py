@@ -38,7 +38,7 @@ def repeats(
     def of_level(n: int) -> Column:
         level, values = counts.levels[n], counts.values[n]
         chosen = np.flatnonzero(values > 1 if masks is None else (values > 1) & masks[n])
-        sums = np.zeros(level.num_histories, np.result_type(values, counts.values[n - 1]))
+        sums = np.zeros(len(counts.levels[n - 1]), np.result_type(values, counts.values[n - 1]))
         np.add.at(sums, level.suffix[chosen], (values[chosen] - 1).astype(sums.dtype))
         return sums
 
@@ -69,7 +69,8 @@ def estimate(
         chances += (1 - chances.sum()) / (len(chances) - 1)
         chances[START] = 0
     costs = [_costs(chances)]
-    backoffs = [np.zeros(len(level), np.float32) for level in counts.levels]
+    sizes = [*(level.num_histories for level in counts.levels[1:]), len(counts.levels[-1])]
+    backoffs = [np.zeros(size, np.float32) for size in sizes]
 
     def work(n: int, lower: Column, higher: Column, chunk: slice) -> None:
         level = counts.levels[n]

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from fstgrammar.ngram.arrays import Column
-from fstgrammar.ngram.counting.budget import Budget
+from fstgrammar.ngram.arrays import Ids, take
 from fstgrammar.ngram.counting.corpus import Corpus, Piece, counts_of, size_of, total_frequencies
 from fstgrammar.ngram.settings import Balance
 from fstgrammar.ngram.sharding.contexts import Contexts, quantiles, sampled_histories
@@ -39,6 +38,15 @@ class Data:
     count: int
     words: int
     order: int
+    tokens: int
+    size: int
+    """About how many tokens each has."""
+    has_lattices: int
+
+    def text(self, store: Store, number: int) -> Ids:
+        """Return the sentences of one."""
+        tokens, numbers = store.read("read", number)[0], store.read("read", self.count)[0]
+        return take(numbers, tokens) if len(numbers) else tokens
 
     def counts(
         self, store: Store, number: int, most_tokens: int | None = None
@@ -56,50 +64,74 @@ class Data:
 
 
 def partition(
-    work: Work, corpus: Corpus, pieces: Iterable[Piece], size: int, vocabulary_size: int | None
+    work: Work,
+    read: Callable[[], tuple[Corpus, Iterable[Piece]]],
+    most: int,
+    vocabulary_size: int | None,
 ) -> Data:
-    """Write a corpus as data shards of about `size` tokens, and then its vocabulary."""
-    order = corpus.reading.order
+    """Write a corpus as data shards of at most about `most` tokens, and then its vocabulary."""
+    order = work.budget.order
+
+    def serves(old: Part) -> bool:
+        tasks = 1 if work.engine.is_local else None
+        is_used_up = work.is_done("count") or work.is_done("scatter")
+        return bool(old[0][0] <= work.budget.tokens(tasks)) or is_used_up
+
+    wanted = np.array([min(most, work.budget.tokens())], np.int64)
+    size = int(work.decide("size", lambda: [wanted], serves)[0][0])
 
     def write() -> Part:
+        (corpus, pieces), has_lattices = read(), False
         frequencies, count, done = np.zeros(0), 0, 0
         for count, batch in enumerate(_batches(pieces, size), 1):
             tokens = np.concatenate([NOTHING, *(p for p in batch if not isinstance(p, Table))])
             tables = [piece for piece in batch if isinstance(piece, Table)]
             lattices = packed(counts_of(tables, None, len(corpus.words), order)) if tables else []
             work.store.write("read", count - 1, [[tokens, *lattices]])
+            has_lattices |= bool(tables)
             frequencies = total_frequencies([tokens, *tables], frequencies)
             work.progress("read", done := done + len(tokens), None)
         vocabulary, numbers = corpus.vocabulary(frequencies, vocabulary_size)
         work.store.write("vocabulary", 0, [packed_vocabulary(vocabulary)])
         work.store.write("read", count, [[NOTHING if numbers is None else numbers]])
-        return [np.array([count, len(vocabulary), order], np.int64)]
+        return [np.array([count, len(vocabulary), order, done, size, has_lattices], np.int64)]
 
-    return Data(*work.remember("data", write)[0].tolist())
+    data = Data(*work.remember("data", write, ["read", "vocabulary"])[0].tolist())
+    work.know_words(data.words)
+    return data
 
 
-def balance(
-    work: Work, data: Data, method: Balance, shards: int | None, budget: Budget
-) -> Contexts:
+def balance(work: Work, data: Data, method: Balance, shards: int | None) -> Contexts:
     """Return intervals of about equal size: `shards` of them, or as many as fit the budget."""
+    work.fit("a data shard", work.budget.token_bytes(data.size))
+    work.stage("balance", data.count, _sample, data, method)
+
+    def serves(old: Part) -> bool:
+        entries, count = old[0].tolist()
+        tasks = 1 if work.engine.is_local else None
+        return bool(shards or count >= work.budget.shards_for(entries, tasks))
 
     def choose() -> Part:
-        work.stage("balance", data.count, _sample, data, method)
         samples = [work.store.read("balance", number) for number in range(data.count)]
         width, entries = data.order - 1, sum(float(size[0]) for _, size in samples)
-        count = shards or max(budget.shards_for(entries, data.words), work.engine.slots)
+        count = shards or max(work.budget.shards_for(entries), work.engine.slots)
         rows = [some.reshape(-1, width) for some, _ in samples if width]
         contexts = quantiles(np.concatenate(rows), count) if rows else Contexts()
-        return [np.array(bound, np.int32) for bound in contexts.bounds]
+        return [
+            np.array([entries, count], float),
+            *(np.array(b, np.int32) for b in contexts.bounds),
+        ]
 
-    return Contexts(tuple(tuple(bound.tolist()) for bound in work.remember("contexts", choose)))
+    _, *bounds = work.decide("contexts", choose, serves)
+    return Contexts(tuple(tuple(bound.tolist()) for bound in bounds))
 
 
 def count_shards(work: Work, data: Data, contexts: Contexts) -> ShardSet:
     """Return the merged shards. Their counts are right only where they are in context."""
     work.stage("count", data.count, _count_and_split, data, contexts)
     work.drop("read")
-    work.remember("unigrams", lambda: [_sum_unigrams(work.store, data)])
+    _, (largest,) = work.remember("unigrams", lambda: _sums(work.store, data))
+    work.fit("the largest shard before merging", work.budget.entry_bytes(int(largest)) // 2)
     work.stage("merge", len(contexts), _merge, data, contexts)
     work.drop("count")
     return ShardSet("merge", contexts, data.order, is_counts=True)
@@ -131,15 +163,19 @@ def _sample(store: Store, number: int, data: Data, method: Balance) -> Iterator[
 def _count_and_split(store: Store, number: int, data: Data, contexts: Contexts) -> Iterator[Part]:
     """Every shard has all unigrams, so they are written once."""
     table, _ = data.counts(store, number)
+    sizes = []
     for part in split(table, contexts):
+        sizes.append(sum(map(len, part.levels[1:])))
         yield packed(Table(part.levels, [NOTHING, *part.values[1:]]))
-    yield [table.values[0]]
+    yield [table.values[0], np.array(sizes, np.int64)]
 
 
-def _sum_unigrams(store: Store, data: Data) -> Column:
-    return compact(
-        sum((store.read("count", n, -1)[0] for n in range(data.count)), np.zeros(data.words))
-    )
+def _sums(store: Store, data: Data) -> Part:
+    """Return the counts of the words, and the most n-grams that one shard is sent."""
+    counts, sizes = np.zeros(data.words), np.zeros(1, np.int64)
+    for own, sent in (store.read("count", number, -1) for number in range(data.count)):
+        counts, sizes = counts + own, sizes + sent
+    return [compact(counts), sizes.max(keepdims=True)]
 
 
 def _merge(store: Store, number: int, data: Data, contexts: Contexts) -> Iterator[Part]:

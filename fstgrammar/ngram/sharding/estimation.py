@@ -46,7 +46,7 @@ def counts_of_counts(work: Work, shards: ShardSet, method: Smoothing) -> Column:
         work.store.write("shared", 0, ([sums.get(n, NOTHING)] for n in range(len(shared))))
         return [histograms]
 
-    histograms = work.remember("histograms", total)[0]
+    histograms = work.remember("histograms", total, ["shared"])[0]
     work.drop("histogram")
     return histograms.reshape(shards.order, BINS)
 

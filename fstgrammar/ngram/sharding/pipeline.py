@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from fstgrammar.files.atomic import Content
-from fstgrammar.ngram.formats.storage import Target, write_content
+from fstgrammar.ngram.formats.storage import Target
 from fstgrammar.ngram.settings import Pruning, Smoothing, Transfer
 from fstgrammar.ngram.sharding import assembly, estimation, packing, selection
 from fstgrammar.ngram.sharding.exchange import transfer
@@ -68,7 +68,7 @@ def num_ngrams(work: Work, shards: ShardSet) -> int:
 def write(work: Work, shards: ShardSet, target: Target) -> None:
     """Write shards as a folder, or joined into one file."""
     if target.format != "shards":
-        write_content(target, joined(work, shards, target.format, target.quantize))
+        work.emit(target, joined(work, shards, target.format, target.quantize))
         return
     sizes, vocabulary = sizes_of(work, shards), stored_vocabulary(work.store)
     work.stage("export", len(shards), _export, shards)
@@ -95,6 +95,11 @@ def joined(
 def take_in(work: Work, folders: Sequence[Shards]) -> ShardSet:
     """Return the shards of a folder; or the sums of several with the same words and intervals."""
     first = folders[0]
+    work.know_words(len(first.vocabulary))
+    largest = max(
+        sum(s.ngrams for s in some) for some in zip(*(f.sizes for f in folders), strict=True)
+    )
+    work.fit("the largest shard", work.budget.entry_bytes(largest))
     work.remember("vocabulary", lambda: packed_vocabulary(first.vocabulary))
     shards = ShardSet("load", first.contexts, first.order, first.is_counts)
     files = [[file.absolute() for file in folder.files] for folder in folders]

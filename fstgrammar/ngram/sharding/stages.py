@@ -5,11 +5,10 @@ The keywords of those that work on all shards are the fields of `Running`.
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from fstgrammar.errors import InputError
 from fstgrammar.files.atomic import check_not_source
@@ -32,12 +31,21 @@ from fstgrammar.ngram.settings import (
 from fstgrammar.ngram.sharding import estimation, exchange, pipeline, selection, shard
 from fstgrammar.ngram.sharding.contexts import Contexts, quantiles, sampled_histories
 from fstgrammar.ngram.sharding.counting import SAMPLE_HISTORIES
-from fstgrammar.ngram.sharding.folder import Shards, check_replaceable, shard_bytes, write_folder
+from fstgrammar.ngram.sharding.folder import (
+    CONTEXTS,
+    MANIFEST,
+    Shards,
+    check_replaceable,
+    shard_bytes,
+    write_folder,
+)
+from fstgrammar.ngram.sharding.place import file_marks, target_marks
 from fstgrammar.ngram.sharding.shard import Shard, ShardSet, ShardSize
-from fstgrammar.ngram.sharding.work import Running, Work, file_marks, working
-from fstgrammar.threads import thread_count
+from fstgrammar.ngram.sharding.work import Running, Work, run_job
 
 __all__ = ["contexts", "counts_of_counts", "join", "make", "merge", "prune", "split", "transfer"]
+
+_Result = TypeVar("_Result")
 
 
 def contexts(sample: Ngrams, shards: int) -> str:
@@ -68,8 +76,7 @@ def split(ngrams: Ngrams, intervals: str, output: StrPath, *, name: str | None =
 
 def merge(folders: Sequence[StrPath], output: StrPath, **running: Any) -> None:
     """Sum the count shards of parts of the data. Counts out of context then need `transfer`."""
-    with _stage(folders, output, "shards", True, "merge", running) as (work, shards):
-        pipeline.write(work, shards, Target(output, "shards"))
+    _write(folders, Target(output, "shards"), True, "merge", running, lambda _, shards: shards)
 
 
 def transfer(
@@ -77,10 +84,11 @@ def transfer(
 ) -> None:
     """Give the n-grams out of context their right counts or costs."""
     check_choice("transfer", algorithm, TRANSFERS)
-    with _stage([folder], output, "shards", None, algorithm, running) as (work, shards):
-        pipeline.write(
-            work, exchange.transfer(work, "transfer", shards, algorithm), Target(output, "shards")
-        )
+
+    def mended(work: Work, shards: ShardSet) -> ShardSet:
+        return exchange.transfer(work, "transfer", shards, algorithm)
+
+    _write([folder], Target(output, "shards"), None, algorithm, running, mended)
 
 
 def counts_of_counts(
@@ -88,8 +96,9 @@ def counts_of_counts(
 ) -> list[list[int]]:
     """Return how many n-grams of each order have the counts 1 to 6, as a method sees them."""
     check_choice("smoothing", smoothing, SMOOTHINGS)
-    with _stage([folder], None, None, True, ("histogram", smoothing), running) as (work, shards):
-        return [row[1:-1] for row in estimation.counts_of_counts(work, shards, smoothing).tolist()]
+    job = partial(estimation.counts_of_counts, method=smoothing)
+    rows = _run([folder], None, True, ("histogram", smoothing), running, job)
+    return [row[1:-1] for row in rows.tolist()]
 
 
 def make(
@@ -105,12 +114,11 @@ def make(
     check_choice("smoothing", smoothing, SMOOTHINGS)
     check_choice("transfer", algorithm, TRANSFERS)
     kind = (target := target_of(output, format, False)).format
-    with _stage([folder], output, kind, True, ("make", smoothing, algorithm), running) as (
-        work,
-        counts,
-    ):
-        shards = pipeline.estimate(work, counts, smoothing, (), None, algorithm, kind, False)
-        pipeline.write(work, shards, target)
+
+    def smoothed(work: Work, counts: ShardSet) -> ShardSet:
+        return pipeline.estimate(work, counts, smoothing, (), None, algorithm, kind, False)
+
+    _write([folder], target, True, ("make", smoothing, algorithm), running, smoothed)
 
 
 def prune(
@@ -129,9 +137,8 @@ def prune(
     pruning = Pruning(
         method or ("count" if is_counts else "relative-entropy"), theta, size, min_order
     )
-    kind = (target := target_of(output, format, is_counts)).format
-    with _stage([folder], output, kind, None, pruning, running) as (work, shards):
-        pipeline.write(work, selection.prune(work, shards, pruning), target)
+    target = target_of(output, format, is_counts)
+    _write([folder], target, None, pruning, running, partial(selection.prune, pruning=pruning))
 
 
 def join(
@@ -146,25 +153,42 @@ def join(
     """Reassemble shards into one file. Only as many are worked on at once as fit in `memory`."""
     opened = Shards.open(folder)
     target = target_of(output, format, opened.is_counts, quantize)
-    if memory is not None:
-        largest = max(size.ngrams for size in opened.sizes)
-        fitting = Budget.of(memory, opened.order).tasks_for(largest)
-        running["threads"] = min(thread_count(running.get("threads", 0)), fitting)
-    with _stage([folder], output, target.format, None, "join", running) as (work, shards):
-        if shards.is_counts:
-            shards = exchange.transfer(work, "transfer", shards, "standard")
-        pipeline.write(work, shards, target)
+    budget = Budget.of(memory, opened.order)
+    budget.require("the largest shard", budget.entry_bytes(max(s.ngrams for s in opened.sizes)))
+
+    def mended(work: Work, shards: ShardSet) -> ShardSet:
+        is_counts = shards.is_counts
+        return exchange.transfer(work, "transfer", shards, "standard") if is_counts else shards
+
+    with budget.watched():
+        _write([folder], target, None, "join", running, mended, budget)
 
 
-@contextmanager
-def _stage(
+def _write(
     paths: Sequence[StrPath],
-    output: StrPath | None,
-    format: str | None,
+    target: Target,
     is_counts: bool | None,
     settings: object,
     running: dict[str, Any],
-) -> Iterator[tuple[Work, ShardSet]]:
+    step: Callable[[Work, ShardSet], ShardSet],
+    budget: Budget | None = None,
+) -> None:
+    def job(work: Work, shards: ShardSet) -> None:
+        pipeline.write(work, step(work, shards), target)
+
+    _run(paths, target, is_counts, settings, running, job, budget)
+
+
+def _run(
+    paths: Sequence[StrPath],
+    target: Target | None,
+    is_counts: bool | None,
+    settings: object,
+    running: dict[str, Any],
+    job: Callable[[Work, ShardSet], _Result],
+    budget: Budget | None = None,
+) -> _Result:
+    output, format = target[:2] if target else (None, None)
     check_keywords(running, Running)
     check_many("folders", paths)
     if not (folders := [Shards.open(path) for path in paths]):
@@ -187,7 +211,15 @@ def _stage(
             check_not_source(output, [folder.path, *folder.path.iterdir()])
     if output is not None and format == "shards":
         check_replaceable(output)
-    marks = file_marks(file for folder in folders for file in folder.files)
-    recipe = marks and (marks, settings, format, output and os.path.abspath(output))  # noqa: PTH100
-    with working(Running(**running), recipe, output) as work:
-        yield work, pipeline.take_in(work, folders)
+    marks = file_marks(
+        file
+        for folder in folders
+        for file in (folder.path / MANIFEST, folder.path / CONTEXTS, *folder.files)
+    )
+    return run_job(
+        lambda work: job(work, pipeline.take_in(work, folders)),
+        Running(**running),
+        budget or Budget.of(None, first.order),
+        marks and (marks, settings, target_marks(target)),
+        output,
+    )

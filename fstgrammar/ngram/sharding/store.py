@@ -1,13 +1,15 @@
 """The files that stages hand to each other, in a folder or at an fsspec URL.
 
 A file is some parts and then their offsets, so that a reader takes only the part that is for it. A
-part is a list of arrays. A file appears under its name only when it is whole.
+part is a list of arrays and a checksum, which also covers the part's name. A file appears under its
+name only when it is whole and on disk.
 """
 
 from __future__ import annotations
 
 import os
 import shutil
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -17,7 +19,7 @@ from typing import IO, Any
 import numpy as np
 
 from fstgrammar.errors import (
-    FormatError,
+    FstGrammarError,
     InputError,
     MissingDependencyError,
     OutputError,
@@ -25,11 +27,15 @@ from fstgrammar.errors import (
 )
 from fstgrammar.ngram.arrays import Column
 
-VERSION = 1
+VERSION = 2
 Part = Sequence[Column]
 
 _MAGIC = int.from_bytes(b"fstcwrk" + bytes([VERSION]), "little")
 _KINDS = [np.dtype(kind) for kind in ("u1", "<u2", "<i4", "<i8", "<f4", "<f8")]
+
+
+class LostFileError(Exception):
+    """A task's result must be made again. The arguments are its stage and task, and why."""
 
 
 @dataclass(frozen=True)
@@ -40,113 +46,174 @@ class Store:
 
     def write(self, stage: str, task: int, parts: Iterable[Part]) -> None:
         """Write a task's result."""
-        path = self._path(stage, task)
-        draft = f"{path}.{os.urandom(6).hex()}.tmp"
-        with self._errors(), self._drafting(draft, path) as stream:
+        with self._drafting(self.path(stage, task)) as stream:
             offsets = [0]
-            for part in parts:
+            for number, part in enumerate(parts):
                 head = [len(part), *(x for a in part for x in (_KINDS.index(a.dtype), a.size))]
-                size = stream.write(np.array(head, "<i8").tobytes())
+                pieces: list[Any] = [np.array(head, "<i8").tobytes()]
                 for array in part:
-                    stream.write(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
-                    size += array.nbytes + stream.write(bytes(-array.nbytes % 8))
-                offsets.append(offsets[-1] + size)
-            stream.write(np.array([*offsets, len(offsets), _MAGIC], "<i8").tobytes())
+                    data = np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
+                    pieces += [data, bytes(-len(data) % 8)]
+                checksum = self._seed(stage, task, number)
+                for piece in pieces:
+                    checksum = zlib.crc32(piece, checksum)
+                pieces.append(checksum.to_bytes(8, "little"))
+                with self._errors():
+                    offsets.append(offsets[-1] + sum(map(stream.write, pieces)))
+            with self._errors():
+                stream.write(np.array([*offsets, len(offsets), _MAGIC], "<i8").tobytes())
 
     def read(self, stage: str, task: int, part: int = 0) -> list[Column]:
         """Return one part of a task's result. A negative one counts from the end."""
-        return next(self.read_many(stage, task, [part]))
+        (arrays,) = self.read_many(stage, task, [part])
+        return arrays
 
-    def read_many(self, stage: str, task: int, parts: Iterable[int]) -> Iterator[list[Column]]:
-        """Yield some parts of a task's result."""
-        path = self._path(stage, task)
-        with self._errors(), self._open(path, "rb") as stream:
-            size = stream.seek(0, os.SEEK_END)
-            count, magic = _read(stream, size - 16, 16).view("<i8") if size >= 24 else (0, 0)
+    def read_many(
+        self, stage: str, task: int, parts: Iterable[int] | None = None
+    ) -> Iterator[list[Column]]:
+        """Yield some parts of a task's result, or all; or raise `LostFileError`."""
+        damaged = stage, task, "damaged"
+        with (
+            self._errors((stage, task, "missing")),
+            self._open(self.path(stage, task), "rb") as file,
+        ):
+            size = file.seek(0, os.SEEK_END)
+            count, magic = _numbers(file, size - 16) if size >= 24 else (0, 0)
             if magic != _MAGIC or not 0 < count <= size // 8 - 2:
-                raise FormatError(
-                    "this file of an earlier run is damaged; delete its folder", path=path
-                )
-            for part in parts:
-                place = size - 16 - 8 * int(count - part % (count - 1))
-                first, last = _read(stream, place, 16).view("<i8").tolist()
-                yield _arrays(_read(stream, first, last - first))
+                raise LostFileError(*damaged)
+            for part in range(count - 1) if parts is None else parts:
+                if not 0 <= (number := part + (count - 1) * (part < 0)) < count - 1:
+                    raise LostFileError(*damaged)
+                first, last = _numbers(file, size - 16 - 8 * (count - number))
+                if not 0 <= first <= last - 16 < size:
+                    raise LostFileError(*damaged)
+                data = _read(file, first, last - first)
+                checksum = zlib.crc32(data[:-8].data, self._seed(stage, task, number))
+                if data[-8:].tobytes() != checksum.to_bytes(8, "little"):
+                    raise LostFileError(*damaged)
+                yield _arrays(data)
 
-    def has(self, stage: str, task: int | str) -> bool:
-        """Return whether a task's result, or a mark, is there."""
-        path, system = self._path(stage, task), self._system()
-        with self._errors():
-            return bool(system.exists(path)) if system else Path(path).exists()
+    def names(self, stage: str = "") -> list[str]:
+        """Return what is in a stage's folder, or in the root."""
+        path, system = f"{self.root}/{stage}".removesuffix("/") or "/", self._system()
+        with self._errors(), suppress(FileNotFoundError):
+            found = system.ls(path, detail=False) if system else os.listdir(path)  # noqa: PTH208
+            return sorted(name.rstrip("/").rpartition("/")[2] for name in found)
+        return []
 
-    def mark(self, stage: str) -> None:
-        """Note that a stage is done, even once its results are removed."""
-        self.write(f"{stage}.done", 0, [])
+    def tasks(self, stage: str) -> set[int]:
+        """Return the tasks of a stage that have a result."""
+        return {int(name) for name in self.names(stage) if name.isdecimal()}
 
-    def is_done(self, stage: str) -> bool:
-        """Return whether a stage has been marked."""
-        return self.has(f"{stage}.done", 0)
+    def size(self) -> int:
+        """Return the bytes of all files, as far as they can be seen."""
+        with suppress(FstGrammarError), self._errors():
+            if system := self._system():
+                return int(system.du(self.root))
+            return sum(file.stat().st_size for file in Path(self.root).glob("*/*"))
+        return 0
 
-    def remove(self, stage: str = "") -> None:
-        """Delete a stage's results, or all."""
-        path = f"{self.root}/{stage}"
-        if system := self._system():
-            with suppress(OSError):
+    def remove(self, name: str = "") -> None:
+        """Delete a stage's results, or `stage/task`, or all."""
+        path, system = f"{self.root}/{name}".removesuffix("/"), self._system()
+        with self._errors(), suppress(FileNotFoundError):
+            if system:
                 system.rm(path, recursive=True)
-        else:
-            shutil.rmtree(path, ignore_errors=True)
+            else:
+                (shutil.rmtree if Path(path).is_dir() else os.remove)(path)
 
-    def _path(self, stage: str, task: int | str) -> str:
+    def path(self, stage: str, task: int) -> str:
+        """Return where a task's result is."""
         return f"{self.root}/{stage}/{task}"
+
+    def _seed(self, stage: str, task: int, part: int) -> int:
+        return zlib.crc32(f"{self.root.rpartition('-')[2]}/{stage}/{task}/{part}".encode())
 
     def _system(self) -> Any:
         if "://" not in self.root:
             return None
         with explaining_imports():
             import fsspec
-        try:
-            return fsspec.core.url_to_fs(self.root, use_listings_cache=False)[0]
-        except ImportError as error:
-            raise MissingDependencyError(f"{self.root} needs a package: {error}") from None
-        except ValueError as error:
-            raise InputError(f"{self.root} is no URL that fsspec knows: {error}") from None
+        with self._errors():
+            try:
+                return fsspec.core.url_to_fs(self.root, use_listings_cache=False)[0]
+            except ImportError as error:
+                raise MissingDependencyError(f"{self.root} needs a package: {error}") from None
+            except ValueError as error:
+                raise InputError(f"{self.root} is no URL that fsspec knows: {error}") from None
+
+    def _bucket(self) -> str:
+        """Return the first name of the path, in a store that has no root folder."""
+        system = self._system()
+        return str(system._strip_protocol(self.root).partition("/")[0]) if system else ""
 
     def _open(self, path: str, mode: str) -> IO[bytes]:
-        system = self._system()
-        return system.open(path, mode) if system else Path(path).open(mode)
+        if not (system := self._system()):
+            return Path(path).open(mode)
+        # Reading ahead would fetch megabytes for each small part.
+        return system.open(path, mode, **({"cache_type": "none"} if mode == "rb" else {}))
 
     @contextmanager
-    def _drafting(self, draft: str, path: str) -> Iterator[IO[bytes]]:
-        system = self._system()
-        (system or os).makedirs(path.rpartition("/")[0], exist_ok=True)
+    def _drafting(self, path: str) -> Iterator[IO[bytes]]:
+        system, folder = self._system(), path.rpartition("/")[0]
+        draft = f"{path}.{os.urandom(6).hex()}.tmp"
+        with self._errors():
+            if not self._bucket():  # Object stores need no folders, and would create the bucket.
+                (system or os).makedirs(folder, exist_ok=True)
+            stream = self._open(draft, "wb")
         try:
-            with self._open(draft, "wb") as stream:
-                yield stream
-            (system.mv if system else os.replace)(draft, path)
+            yield stream
+            with self._errors():
+                if not system or "file" in system.protocol:
+                    stream.flush()
+                    os.fsync(stream.fileno())
+                stream.close()
+                (system.mv if system else os.replace)(draft, path)
         except BaseException:
-            with suppress(OSError):
+            with suppress(Exception):
+                stream.close()
+            with suppress(Exception):
                 (system.rm if system else os.remove)(draft)
             raise
+        if not system:
+            _sync_folder(folder)
 
     @contextmanager
-    def _errors(self) -> Iterator[None]:
+    def _errors(self, missing: tuple[str, int, str] | None = None) -> Iterator[None]:
+        """Each library behind fsspec has errors of its own, which share no base."""
         try:
             yield
-        except FileNotFoundError as error:
-            raise InputError(
-                f"{error.filename or error} is missing; the driver and every worker must see the "
-                "same --work-dir"
-            ) from None
-        except OSError as error:
-            message = f"cannot be used: {error.strerror or error}; --work-dir names another place"
+        except (FstGrammarError, LostFileError, MemoryError):
+            raise
+        except Exception as error:
+            if missing and isinstance(error, FileNotFoundError):
+                raise LostFileError(*missing) from None
+            cause = str(getattr(error, "strerror", None) or error) or type(error).__name__
+            if isinstance(error, FileNotFoundError) and (bucket := self._bucket()):
+                cause = f"there is no bucket {bucket!r}, and none is created"
+            message = f"cannot be used: {' '.join(cause.split())}; --work-dir names another place"
             raise OutputError(message, path=self.root) from None
+
+
+def _sync_folder(path: str) -> None:
+    """Not every system can. A name that is lost there only has its file made again."""
+    with suppress(OSError):
+        folder = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
 
 
 def _read(stream: IO[bytes], start: int, size: int) -> Column:
     stream.seek(start)
     data = np.empty(size, np.uint8)
-    if stream.readinto(data.data) != size:  # type: ignore[attr-defined]
-        raise OSError("a file is cut short")
+    data[stream.readinto(data.data) :] = 0  # type: ignore[attr-defined]
     return data
+
+
+def _numbers(stream: IO[bytes], start: int) -> list[int]:
+    return list(_read(stream, start, 16).view("<i8").tolist())
 
 
 def _arrays(data: Column) -> list[Column]:
