@@ -50,11 +50,13 @@ class Text:
         """How many distinct ones the beginning has."""
         return self._budget.words
 
-    def fits(self, threads: int, is_list: bool) -> bool:
+    def fits(self, threads: int, format: str, is_pruned: bool) -> bool:
         """Return whether the whole model can be made in memory; see `Budget.holds`."""
         texts = [piece for piece in self._held if not isinstance(piece, Table)]
         has_lattices = len(texts) < len(self._held)
-        return self.is_whole and (has_lattices or self._budget.holds(texts, threads, is_list))
+        return self.is_whole and (
+            has_lattices or self._budget.holds(texts, threads, format, is_pruned)
+        )
 
     def held(self) -> tuple[Corpus, list[Piece]]:
         """Hand over the beginning."""

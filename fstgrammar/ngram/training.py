@@ -13,8 +13,9 @@ from fstgrammar.errors import InputError, check_count
 from fstgrammar.files.atomic import check_not_source
 from fstgrammar.files.streams import StrPath
 from fstgrammar.fst.formats.binary import from_bytes
+from fstgrammar.fst.formats.given_symbols import given_tables
 from fstgrammar.ngram.arguments import check_keywords, check_type
-from fstgrammar.ngram.counting.budget import Budget
+from fstgrammar.ngram.counting.budget import LISTS, Budget
 from fstgrammar.ngram.counting.corpus import (
     Corpus,
     Piece,
@@ -160,10 +161,9 @@ def _run(source: Source, options: Options, target: Target | None) -> Model | Cou
     with budget.watched():
         text = Text(source, reading, budget, options.progress or _quiet)
         recipe = text.marks and (text.marks, _marks(options, given), cutoffs, target_marks(target))
-        # Smoothed, whole, and written as a list of n-grams.
-        is_list = format in ("arpa", "nglm") and not (cutoffs or options.pruning)
+        is_pruned = bool(cutoffs or options.pruning)
         is_free = options.scheduler is None and format != "shards" and (options.shards or 1) == 1
-        if is_free and text.fits(thread_count(options.threads), is_list):
+        if is_free and text.fits(thread_count(options.threads), format, is_pruned):
             result = _in_memory(*text.held(), options, cutoffs)
             if target is None:
                 return result
@@ -175,6 +175,7 @@ def _run(source: Source, options: Options, target: Target | None) -> Model | Cou
                 tidy(store_of(options.work_dir, recipe, output))
             return Report(sum(result.sizes))
         running = Running(options.scheduler, options.work_dir, options.threads, options.progress)
+        is_list = format in LISTS and not is_pruned
         may_be_bare = is_list and is_free and options.shards is None and options.order > 1
         job = partial(_in_shards, text, options, cutoffs, target, may_be_bare)
         return run_job(job, running, replace(budget, words=text.words), recipe, output)
@@ -184,9 +185,9 @@ def _marks(options: Options, given: Vocabulary | None) -> object:
     """Return what a result depends on of the options, but for the cutoffs."""
     unused = dict.fromkeys(("vocabulary", "cutoffs", "memory", "scheduler", "work_dir", "progress"))
     arrays = () if given is None else packed_vocabulary(given)
-    return vars(options) | unused | {"threads": 0}, [
-        hashlib.sha256(a.data).hexdigest() for a in arrays
-    ]
+    words = [hashlib.sha256(array.data).hexdigest() for array in arrays]
+    tables = [table and sorted(table.symbols.items()) for table in given_tables()]
+    return vars(options) | unused | {"threads": 0}, words, tables
 
 
 def _in_shards(

@@ -2,14 +2,18 @@
 
 import os
 import random
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pynini
 import pytest
 
 from fstgrammar import FstGrammarWarning, OutputError, ngram
+from fstgrammar.fst.formats.given_symbols import symbol_tables
 from fstgrammar.ngram.counting.budget import Budget
-from fstgrammar.ngram.sharding import stages
+from fstgrammar.ngram.sharding import stages, work
 from fstgrammar.ngram.sharding.store import LostFileError, Store
 from tests.ngram.samples import assert_same, little_memory, sentences, small_text
 
@@ -75,6 +79,13 @@ def zero(file):
     file.write_bytes(data)
 
 
+class AtOnce(ThreadPoolExecutor):
+    """Used-up files are gone before the next read, as they may be."""
+
+    def submit(self, remove, name):
+        remove(name)
+
+
 def snapshots(job, monkeypatch):
     """Return copies of the work folder for each kind of file: from when it is last read."""
     copies, last, reading = {}, {}, Store.read_many
@@ -86,8 +97,7 @@ def snapshots(job, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(Store, "read_many", read_many)
-        # Deleting then ends before the next read, as it may.
-        patch.setattr("concurrent.futures.ThreadPoolExecutor.submit", lambda _, f, *a: f(*a))
+        patch.setattr(work, "ThreadPoolExecutor", AtOnce)
         job()
     return {stage: (copies[stage], last[stage]) for stage in copies}
 
@@ -212,6 +222,20 @@ def test_a_renumbered_vocabulary_gives_the_new_labels():
 
 
 @pytest.mark.filterwarnings("ignore:stale work")
+def test_other_symbols_for_lattices_give_the_new_words():
+    pynini.accep("[1][2]").write("lattice.fst")
+
+    def job(words, **options):
+        Path("words.txt").write_text(f"<eps> 0\n{words[0]} 1\n{words[1]} 2\n")
+        with symbol_tables("words.txt"):
+            ngram.train_file(Path("lattice.fst"), "lm.arpa", **COMPLETED, **options)
+
+    stopped(partial(job, "ab"), "smooth")
+    job("cd")
+    assert_same(ngram.read("lm.arpa"), ngram.train(["c d"]))
+
+
+@pytest.mark.filterwarnings("ignore:stale work")
 def test_a_corpus_that_changed_but_kept_its_size_and_time(corpus):
     stopped(job := training(**COMPLETED), "smooth")
     status = corpus.stat()
@@ -227,7 +251,7 @@ def test_another_limit_keeps_the_work_that_fits_it(output, stage, corpus, monkey
     monkeypatch.setattr(Budget, "holds", lambda *_: False)
     job, right = training(output, threads=1), ngram.train(corpus)
     for before, after, is_kept in (("1M", "9M", True), ("9M", "1M", False)):
-        stopped(lambda **more: job(memory=before, **more), stage)  # noqa: B023
+        stopped(partial(job, memory=before), stage)
         left = tasks_run(job, memory=after)
         assert stage in left
         assert bool(left & {"tally", "merge"}) != is_kept

@@ -57,6 +57,11 @@ def symbol_tables(
         _given.reset(token)
 
 
+def given_tables() -> list[SymbolTable | None]:
+    """Return the tables that were given for each side."""
+    return [given.inputs, given.outputs] if (given := _given.get()) else [None, None]
+
+
 def given_words() -> SymbolTable | None:
     """Return the table for the words of an n-gram model, if one was given."""
     return (given.outputs or given.inputs) if (given := _given.get()) else None

@@ -21,16 +21,21 @@ from fstgrammar.ngram.arrays import Column, Ids
 from fstgrammar.ngram.settings import MAX_SHARDS, parse_size
 from fstgrammar.ngram.vocabulary import START
 
+LISTS = ("arpa", "nglm")
+"""The formats that list n-grams, and have no states or symbol table."""
+
 _PYTHON_BYTES, _BASE_BYTES = 40 << 20, 72 << 20
 """Python with NumPy; and with the buffers of reading and writing too."""
 _THREAD_BYTES, _LEAST_TASK_BYTES = 8 << 20, 32 << 20
 _TOKEN_BYTES, _ORDER_BYTES, _WINDOW_BYTES = 40, 40, 56
 _ENTRY_BYTES = 80
 """An n-gram of a completed shard."""
-_WORD_BYTES, _TASK_WORD_BYTES, _SYMBOL_BYTES = 140, 80, 240
+_WORD_BYTES, _TASK_WORD_BYTES, _SYMBOL_BYTES = 120, 80, 400
 """A word in the vocabulary; in the arrays of each task; in a symbol table that is being written."""
-_COUNTING_BYTES, _COUNTED_BYTES, _LISTED_BYTES, _WHOLE_BYTES = 24, 20, 38, 52
-"""In memory: a token and an n-gram while counting; an n-gram for an unpruned list, and else."""
+_COUNTING_BYTES, _COUNTED_BYTES = 24, 20
+"""A token and an n-gram, while all text is counted at once."""
+_MODEL_BYTES, _PRUNING_BYTES = {"arpa": 36, "nglm": 36, "fst": 50, "kaldi": 50}, 68
+"""An n-gram of a model that is made at once. Kaldi's file takes more, with shards or without."""
 _MOST_TOKENS, _MOST_ENTRIES = 1 << 30, 1 << 28
 
 
@@ -76,6 +81,10 @@ class Budget:
         """Return what a task needs for a completed shard of so many n-grams."""
         return entries * _ENTRY_BYTES
 
+    def file_bytes(self, entries: int) -> int:
+        """Return what a task needs to read or write such a shard with its symbol table."""
+        return self.entry_bytes(entries) + _SYMBOL_BYTES * self.words
+
     def shards_for(self, entries: float, tasks: int | None = None) -> int:
         """Return into how many completed shards so many n-grams must go."""
         most = max(min(self._for_task(tasks) // _ENTRY_BYTES, _MOST_ENTRIES), 1000)
@@ -89,14 +98,13 @@ class Budget:
 
     def tasks_of(self, what: str, size: int) -> int:
         """Return how many tasks of some bytes can run at once. If not even one, say so."""
-        size += _TASK_WORD_BYTES * self.words
-        if (needed := self._fixed() + size) > self.memory:
+        if (needed := self._needed(size)) > self.memory:
             self._tell(f"{what} needs about {_megabytes(needed)}, with Python and the vocabulary")
-        return max(min(self._room() // max(size, 1), self.tasks), 1)
+        return max(min(self._room() // max(needed - self._fixed(), 1), self.tasks), 1)
 
     def require(self, what: str, size: int) -> None:
         """Raise `LimitError` if a limit was given that one task of some bytes would pass."""
-        if self.is_given and (needed := self._fixed() + size) > self.memory:
+        if self.is_given and (needed := self._needed(size)) > self.memory:
             raise LimitError(
                 f"{what} needs about {_megabytes(needed)}; raise --memory, or train with more "
                 "--shards"
@@ -104,19 +112,21 @@ class Budget:
 
     def check(self) -> None:
         """Say so if the vocabulary leaves no room."""
-        if (needed := self._fixed() + _TASK_WORD_BYTES * self.words) > self.memory:
+        if (needed := self._needed(0)) > self.memory:
             self._tell(f"Python and the {self.words:,} words need about {_megabytes(needed)}")
 
     def may_hold(self, tokens: int) -> bool:
         """Return whether so many tokens could be counted at once, if they have few n-grams."""
         return tokens <= min(max(self._room() // _COUNTING_BYTES, 1000), _MOST_TOKENS)
 
-    def holds(self, texts: Sequence[Ids], threads: int, is_list: bool) -> bool:
-        """Return whether the model of some tokens can be made at once, or just listed unpruned."""
+    def holds(self, texts: Sequence[Ids], threads: int, format: str, is_pruned: bool) -> bool:
+        """Return whether the model of some tokens can be made and written at once."""
         tokens = sum(map(len, texts))
-        room = self._room() - self.words * (_TASK_WORD_BYTES + _SYMBOL_BYTES * (not is_list))
+        room = self._room() - self.words * (
+            _TASK_WORD_BYTES + _SYMBOL_BYTES * (format not in LISTS)
+        )
         room -= (threads - 1) * min(_THREAD_BYTES, self.token_bytes(tokens) // threads)
-        each = _LISTED_BYTES if is_list else _WHOLE_BYTES
+        each = max(_MODEL_BYTES[format], _PRUNING_BYTES * is_pruned)
 
         def fits(ngrams: int) -> bool:
             counting = tokens * _COUNTING_BYTES + ngrams * _COUNTED_BYTES
@@ -136,7 +146,7 @@ class Budget:
         if (used := _peak_memory() - before + _PYTHON_BYTES) > max(self.memory, _PYTHON_BYTES):
             self._tell(
                 f"the run took {_megabytes(used)}; Python, the vocabulary, the longest line, each "
-                "lattice and a model that is returned must fit whole"
+                "file of lattices, and a model for Kaldi or for Python must fit whole"
             )
 
     def _tell(self, why: str) -> None:
@@ -147,6 +157,9 @@ class Budget:
 
     def _fixed(self) -> int:
         return _BASE_BYTES + _WORD_BYTES * self.words
+
+    def _needed(self, size: int) -> int:
+        return self._fixed() + _TASK_WORD_BYTES * self.words + size
 
     def _room(self) -> int:
         """A limit that cannot be kept is no reason to crawl."""

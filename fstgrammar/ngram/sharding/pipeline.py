@@ -71,6 +71,7 @@ def write(work: Work, shards: ShardSet, target: Target) -> None:
         work.emit(target, joined(work, shards, target.format, target.quantize))
         return
     sizes, vocabulary = sizes_of(work, shards), stored_vocabulary(work.store)
+    work.fit("the largest shard", work.budget.file_bytes(max(size.ngrams for size in sizes)))
     work.stage("export", len(shards), _export, shards)
     folder = Shards(
         Path(target.path), shards.contexts, vocabulary, shards.order, shards.is_counts, sizes
@@ -99,7 +100,7 @@ def take_in(work: Work, folders: Sequence[Shards]) -> ShardSet:
     largest = max(
         sum(s.ngrams for s in some) for some in zip(*(f.sizes for f in folders), strict=True)
     )
-    work.fit("the largest shard", work.budget.entry_bytes(largest))
+    work.fit("the largest shard", work.budget.file_bytes(largest))
     work.remember("vocabulary", lambda: packed_vocabulary(first.vocabulary))
     shards = ShardSet("load", first.contexts, first.order, first.is_counts)
     files = [[file.absolute() for file in folder.files] for folder in folders]

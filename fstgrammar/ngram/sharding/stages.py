@@ -6,6 +6,7 @@ The keywords of those that work on all shards are the fields of `Running`.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -153,8 +154,8 @@ def join(
     """Reassemble shards into one file. Only as many are worked on at once as fit in `memory`."""
     opened = Shards.open(folder)
     target = target_of(output, format, opened.is_counts, quantize)
-    budget = Budget.of(memory, opened.order)
-    budget.require("the largest shard", budget.entry_bytes(max(s.ngrams for s in opened.sizes)))
+    budget = replace(Budget.of(memory, opened.order), words=len(opened.vocabulary))
+    budget.require("the largest shard", budget.file_bytes(max(s.ngrams for s in opened.sizes)))
 
     def mended(work: Work, shards: ShardSet) -> ShardSet:
         is_counts = shards.is_counts
