@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from harness import in_child, medians, print_table, record, run_measured, timed
+from harness import in_child, measure, medians, print_table, record, run_measured, timed
 
 GCIDE = Path("/usr/share/dictd/gcide.dict.dz")
 FSTC = [sys.executable, "-m", "fstgrammar", "ngram", "train", "-q", "--order", "5"]
@@ -58,15 +58,33 @@ def training(folder):
 
 
 def limited(folder):
-    rows = []
-    for name in ("gcide", "tenfold"):
-        command = [*FSTC, folder / f"{name}.txt", "-o", folder / "lm.arpa", "--memory", "1G"]
-        (folder / "lm.arpa").unlink(missing_ok=True)
-        seconds, peak = run_measured(command)
-        with (folder / "lm.arpa").open() as file:
-            ngrams = sum(map(int, re.findall(r"=(\d+)", file.read(200))))
-        rows.append([name, f"{ngrams:,}", f"{seconds:.1f}", f"{peak:.0f}"])
-    print_table("With --memory 1G", ["", "n-grams", "s", "memory, MB"], rows)
+    """Each side has 1 GB. They take minutes, and so run once."""
+    lmplz = shutil.which("lmplz", path=Path(sys.executable).parent)
+    arpa, packed, text = folder / "lm.arpa", folder / "lm.nglm", folder / "tenfold.txt"
+    ours = [*FSTC, "--memory", "1G"]
+    commands = {
+        "fstgrammar": [*ours, text, "-o", arpa],
+        "lmplz": [lmplz, "-o", "5", "-S", "1G", "-T", folder, "--text", text, "--arpa", arpa],
+        "fstgrammar, to .nglm": [*ours, text, "-o", packed],
+    }
+    runs, sizes = {}, set()
+    for name, command in commands.items():
+        runs[name] = measure(command)
+        if runs[name].status:
+            sys.exit(f"{name} failed: {runs[name].errors}")
+        if arpa in command:
+            with arpa.open() as file:
+                sizes.add(sum(map(int, re.findall(r"=(\d+)", file.read(200)))))
+        command[-1].unlink()
+    if len(sizes) != 1:
+        sys.exit("KenLM has other n-grams.")
+    record("train in 1 GB (KenLM)", runs["fstgrammar"].seconds, runs["lmplz"].seconds)
+    rows = [
+        [name, *(f"{figure:.0f}" for figure in (run.seconds, run.cpu_seconds, run.megabytes))]
+        for name, run in runs.items()
+    ]
+    title = f"Ten times GCIDE, {sizes.pop():,} n-grams, in 1 GB"
+    print_table(title, ["", "s", "processor, s", "memory, MB"], rows)
 
 
 def scoring(folder):
@@ -120,6 +138,9 @@ def shard_sizes(folder):
 if __name__ == "__main__":
     if not GCIDE.exists():
         sys.exit("Install Debian's dict-gcide.")
+    parts = {part.__name__: part for part in (training, limited, scoring, shard_sizes)}
+    if not parts.keys() >= set(sys.argv[1:]):
+        sys.exit(f"Name some of {', '.join(parts)}; or none, for all.")
     with tempfile.TemporaryDirectory() as scratch:
-        for part in (write_corpora, training, limited, scoring, shard_sizes):
+        for part in (write_corpora, *(parts[name] for name in sys.argv[1:] or parts)):
             in_child(part, Path(scratch))
