@@ -1,8 +1,10 @@
 // What spellers leave to C++.
 #include "binding.hpp"
+#include "core/parallel.hpp"
 #include "spelling/stretches.hpp"
 #include "spelling/tagged_forms.hpp"
 #include "spelling/word_classes.hpp"
+#include "spelling/word_search.hpp"
 
 namespace fstgrammar {
 namespace {
@@ -36,11 +38,67 @@ void bind_dictionaries(nb::module_& m) {
       .def("flagged", &Stretches::flagged);
 }
 
+std::optional<ChannelTables> channel_tables(const Graph& errors, const Graph& words) {
+  try {
+    return ChannelTables(errors, words);
+  } catch (const OtherShape&) {
+    return std::nullopt;
+  }
+}
+
+// The words are in a tuple, so no other thread can take them away.
+template <class Convert>
+nb::list search_words(const ChannelTables& tables, const nb::tuple& given,
+                      const SearchLimits& limits, size_t threads, Convert convert) {
+  constexpr size_t kJob = 64;
+  const auto words = nb::cast<std::vector<std::string_view>>(given);
+  std::vector<std::vector<Candidate>> found(words.size());
+  auto work = [&](size_t job) {
+    WordSearch search(tables, limits);
+    for (size_t i = job * kJob; i < std::min(words.size(), (job + 1) * kJob); ++i) {
+      found[i] = search.find(words[i]);
+    }
+  };
+  without_gil([&] { run_jobs((words.size() + kJob - 1) / kJob, threads, work, [](size_t, size_t) {}); });
+  nb::list results;
+  for (const auto& some : found) results.append(some.empty() ? nb::none() : convert(some));
+  return results;
+}
+
+nb::object text_of(const Candidate& candidate) {
+  PyObject* text = PyUnicode_DecodeUTF8(candidate.word.data(), candidate.word.size(), "replace");
+  if (!text) throw nb::python_error();
+  return nb::steal(text);
+}
+
+nb::list best_words(const ChannelTables& tables, const nb::tuple& words, size_t work,
+                    size_t threads) {
+  return search_words(tables, words, {1, kMaxCount, 0, work}, threads,
+                      [](const auto& some) { return text_of(some[0]); });
+}
+
+nb::list candidates(const ChannelTables& tables, const nb::tuple& words, size_t nbest, size_t edits,
+                    float beam, size_t work, size_t threads, const nb::callable& result) {
+  return search_words(tables, words, {nbest, edits, beam, work}, threads, [&](const auto& some) {
+    nb::list made;
+    for (const Candidate& one : some) made.append(result(text_of(one), one.cost));
+    return nb::object(made);
+  });
+}
+
+void bind_correction(nb::module_& m) {
+  nb::class_<ChannelTables>(m, "ChannelTables")
+      .def_static("of", channel_tables, WithoutGil())
+      .def("best", best_words)
+      .def("candidates", candidates);
+}
+
 }  // namespace
 
 NB_MODULE(spelling, m) {
   register_failures();
   bind_dictionaries(m);
+  bind_correction(m);
 }
 
 }  // namespace fstgrammar
