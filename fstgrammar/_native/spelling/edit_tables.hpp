@@ -7,6 +7,8 @@
 #include <algorithm>
 #include <string>
 #include <tuple>
+#include <unordered_map>
+#include <unordered_set>
 #include <vector>
 
 #include "spelling/steps.hpp"
@@ -25,14 +27,14 @@ class EditTables {
   // Each comes after those that its edits lead to. The last is the one before a word.
   std::vector<Layer> layers;
   size_t first_layer = 0;
+  // Whether the first layer is entered by a copy, so that a word's start has edits of its own.
+  bool copies_first = true;
   // Trees of what edits read. A skip is the root of a tree in `writes`, and its code is a layer.
   Steps reads;
   // Trees of what they write. `final` is an edit's cost, and `cost` the least from a step on.
   Steps writes;
   std::vector<uint32_t> parents;  // Of `writes`. A step from a root has `kRoot`.
   static constexpr uint32_t kRoot = 0xFFFFFFFF;
-  // The bytes of characters, whose costs add up to that of a copy.
-  Steps copies;
   float unknown_kept = kNever;
 
   EditTables(const Graph& graph, const Codes& codes) : graph_(&graph), codes_(codes) {
@@ -40,7 +42,11 @@ class EditTables {
     work_ = 40 * graph.arcs.size();
     State first = kNoState;
     for (const Arc& arc : graph.arcs_of(graph.start)) {
-      if (arc.input == kEpsilon && arc.output == kEpsilon && arc.weight == 0) first = arc.target;
+      if (arc.input == ' ' && arc.output == ' ') first = arc.target;
+    }
+    copies_first = first != kNoState;
+    for (const Arc& arc : graph.arcs_of(graph.start)) {
+      if (!copies_first && !arc.input && !arc.output && arc.weight == 0) first = arc.target;
       if (arc.output != kAnyWord) continue;
       const auto arcs = graph.arcs_of(arc.target);
       if (arcs.size() != 1) throw OtherShape();
@@ -49,9 +55,15 @@ class EditTables {
     if (first == kNoState || unknown_kept == kNever) throw OtherShape();
     first_layer = layer_of(first, 0);
     layer_of(graph.start, 0);
-    copies.emplace_back();
-    add_copies(0, first, first, 0);
+    add_copies(first, first, 0, 0);
     graph_ = nullptr;
+  }
+
+  // A character is given as its bytes, the last one lowest.
+  float copy_cost(uint32_t character) const {
+    if (character < ascii_copies_.size()) return ascii_copies_[character];
+    const auto found = copies_.find(character);
+    return found == copies_.end() ? 0 : found->second;
   }
 
  private:
@@ -68,10 +80,10 @@ class EditTables {
     return codes_[label];
   }
 
-  std::vector<Branch> branches(State state, bool copied) const {
+  std::vector<Branch> branches(State state) const {
     std::vector<Branch> found;
     for (const Arc& arc : graph_->arcs_of(state)) {
-      if (arc.input && (arc.output != kEpsilon) == copied) found.emplace_back(code_of(arc.input), &arc);
+      if (arc.input && !arc.output) found.emplace_back(code_of(arc.input), &arc);
     }
     std::sort(found.begin(), found.end());
     for (size_t i = 1; i < found.size(); ++i) {
@@ -80,29 +92,24 @@ class EditTables {
     return found;
   }
 
-  // Only the characters that cost something are kept.
-  bool add_copies(size_t node, State state, State layer, size_t depth) {
-    spend(depth * kDeepest / 4);
-    const auto found = branches(state, true);
-    const size_t first = copies.size();
-    for (const auto& [code, arc] : found) copies.add(node, code);
+  // A character's last byte has its cost. States from which all are free are looked at once.
+  bool add_copies(State state, State layer, uint32_t read, size_t depth) {
+    if (depth == 4) throw OtherShape();
     bool costs = false;
-    for (size_t i = 0; i < found.size(); ++i) {
-      const Arc& arc = *found[i].second;
-      costs |= (copies[first + i].cost = static_cast<float>(arc.weight)) != 0;
-      if (arc.target != layer && !is_free(arc.target)) {
-        if (add_copies(first + i, arc.target, layer, depth + 1)) {
-          costs = true;
-        } else {
-          free_.push_back(arc.target);
-        }
+    for (const Arc& arc : graph_->arcs_of(state)) {
+      if (!arc.input || !arc.output) continue;
+      spend(depth);
+      const uint32_t character = read << 8 | static_cast<uint8_t>(arc.input);
+      if (arc.target != layer) {
+        if (!free_.count(arc.target)) costs |= add_copies(arc.target, layer, character, depth + 1);
+      } else if (arc.weight != 0) {
+        auto& cost = character < ascii_copies_.size() ? ascii_copies_[character] : copies_[character];
+        cost = static_cast<float>(arc.weight);
+        costs = true;
       }
     }
+    if (!costs) free_.insert(state);
     return costs;
-  }
-
-  bool is_free(State state) const {
-    return std::find(free_.begin(), free_.end(), state) != free_.end();
   }
 
   size_t layer_of(State state, size_t depth) {
@@ -111,7 +118,7 @@ class EditTables {
     }
     spend(depth);
     Layer layer{state, static_cast<float>(graph_->finals[state])};
-    layer.copies = !branches(state, true).empty();
+    for (const Arc& arc : graph_->arcs_of(state)) layer.copies |= arc.input && arc.target == state;
     layer.root = static_cast<uint32_t>(reads.size());
     reads.emplace_back();
     add_reads(layer.root, state, depth + 1);
@@ -124,7 +131,7 @@ class EditTables {
     std::vector<Written> all;
     for (const Arc& first : graph_->arcs_of(state)) {
       if (first.input || first.output == kAnyWord) continue;
-      if (state == graph_->start && first.output == kEpsilon) continue;
+      if (state == graph_->start && !copies_first && first.output == kEpsilon) continue;
       std::string text;
       double cost = 0;
       for (const Arc* arc = &first;; arc = graph_->arcs_of(arc->target).begin()) {
@@ -145,7 +152,7 @@ class EditTables {
   void add_reads(size_t node, State state, size_t depth) {
     spend(depth);
     const std::vector<Written> all = written_from(state, depth);
-    const auto found = branches(state, false);
+    const auto found = branches(state);
     const size_t first = reads[node].first = static_cast<uint32_t>(reads.size());
     for (const auto& [code, arc] : found) reads.add(node, code);
     for (size_t i = 0, end = 0; i < all.size(); i = end) {
@@ -189,7 +196,9 @@ class EditTables {
   const Graph* graph_;  // While the tables are made.
   Codes codes_;
   size_t work_;
-  std::vector<State> free_;
+  std::unordered_set<State> free_;
+  std::array<float, 128> ascii_copies_{};
+  std::unordered_map<uint32_t, float> copies_;
 };
 
 }  // namespace fstgrammar

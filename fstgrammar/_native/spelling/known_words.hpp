@@ -111,8 +111,9 @@ class KnownWords {
       for (const Arc& arc : graph.arcs_of(state)) {
         if (arc.weight < kInfinity) builder.add_arc(arc.target, {arc.input, 0, state, arc.weight});
       }
+      if (graph.finals[state] < kInfinity) builder.add_arc(graph.size(), {0, 0, state, 0});
     }
-    return builder.finish(graph.start);
+    return builder.finish(builder.add_state());
   }
 
   // Determinizes the reversed machine into a tree, breadth first, for as long as that is cheap.

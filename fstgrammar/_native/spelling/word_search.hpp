@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "spelling/edit_tables.hpp"
@@ -121,12 +122,15 @@ class WordSearch {
     codes_.resize(size_);
     copied_.assign(size_ + 1, 0);
     letters_ = 0;
-    const Step* copy = nullptr;
+    uint32_t character = 0;
     for (size_t at = 0; at < size_; ++at) {
       codes_[at] = tables_.codes[static_cast<uint8_t>(word[at])];
-      if (is_boundary(at)) copy = edits_.copies.data(), ++letters_;
-      if (copy) copy = edits_.copies.next(*copy, codes_[at]);
-      copied_[at + 1] = copied_[at] + (copy ? copy->cost : 0);
+      character = character << 8 | static_cast<uint8_t>(word[at]);
+      if (is_boundary(at + 1)) {
+        copied_[at + 1] = edits_.copy_cost(std::exchange(character, 0));
+        ++letters_;
+      }
+      copied_[at + 1] += copied_[at];
     }
     ending_costs_.assign(size_ + 1, kNever);
     const Step* ending = tables_.words.endings.data();
@@ -146,7 +150,8 @@ class WordSearch {
     Least later;
     for (size_t at = is_before_word ? 1 : size_ + 1; at-- > 0;) {
       Cell made{{}, {}, static_cast<uint32_t>(moves_.size()), 0};
-      const Step* read = is_boundary(at) ? &edits_.reads[layer.root] : nullptr;
+      const bool is_barred = at == 0 && number == edits_.first_layer && edits_.copies_first;
+      const Step* read = is_boundary(at) && !is_barred ? &edits_.reads[layer.root] : nullptr;
       for (size_t end = at; read; ++end) {
         for (const Step& root : edits_.reads.skips_of(*read)) {
           Move move{&root, static_cast<uint32_t>(end), copied_[end] - copied_[at], {}};

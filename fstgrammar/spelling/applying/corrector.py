@@ -17,7 +17,8 @@ from fstgrammar.fst.formats.store import Keys, read_machines
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import Machine
 from fstgrammar.runtime.results import Result
-from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK, Transducer
+from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK
+from fstgrammar.spelling.applying.search import Search
 from fstgrammar.spelling.applying.casing import spellings
 from fstgrammar.spelling.applying.checker import Checker
 from fstgrammar.spelling.applying.policy import is_fit
@@ -72,9 +73,9 @@ class Corrector:
         self._scanner = Scanner(self._policy.misread)
         self._knows_words = bool(about and (about.lexicon or about.chosen.method == "default"))
         self._candidates = about.chosen.candidates if about and about.lexicon else None
-        self._cascade = Transducer(
-            *self.machines[: -1 if self._candidates else None], guided=True, max_work=max_work
-        )
+        is_default = bool(about and about.chosen.method == "default")
+        searched = self.machines[: -1 if self._candidates else None]
+        self._search = Search(searched, is_default, max_work)
 
     def with_context(self, lm: LanguageModel | StrPath, lm_weight: float = 1.0) -> Corrector:
         """Return a corrector that shares this one's machines, and has that n-gram model."""
@@ -97,7 +98,7 @@ class Corrector:
         words = _checked(words)
         keys = list(map(nfc, words)) if self.description else words
         distinct = [key for key in dict.fromkeys(keys) if 0 < len(key) <= LONGEST_WORD]
-        found = dict(zip(distinct, self._search(distinct, nbest, threads), strict=True))
+        found = dict(zip(distinct, self._outputs(distinct, nbest, threads), strict=True))
         return [
             _with_spelling(found.get(key) or [Result(word, math.inf)], key, word)
             for word, key in zip(words, keys, strict=True)
@@ -150,12 +151,8 @@ class Corrector:
         """What says whether a word of running text is known."""
         return Checker(self.machines, self.description)
 
-    def _search(self, words: Sequence[str], nbest: int, threads: int) -> list[list[Result]]:
-        try:
-            found = self._cascade.batch(words, nbest=self._candidates or nbest, threads=threads)
-        except FstGrammarError as error:
-            error.path = error.line = None
-            raise
+    def _outputs(self, words: Sequence[str], nbest: int, threads: int) -> list[list[Result]]:
+        found = self._search.results(words, self._candidates or nbest, threads)
         if not self._candidates:
             return found
         # Section 5.6: those of the tagger's best that are in the lexicon, or else all of them.

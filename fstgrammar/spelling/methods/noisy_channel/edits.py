@@ -19,11 +19,12 @@ RATES = {
     "omitted": 0.01,
     "undoubled": 0.05,
     "inserted": 0.0003,
-    "doubled": 0.005,
+    "doubled": 0.01,
     "brushed": 0.001,
     "replaced": 0.0002,
     "neighbour": 0.002,
     "vowel": 0.002,
+    "sound": 0.002,
     "accent": 0.02,
     "swapped": 0.005,
     "listed": 0.02,
@@ -31,6 +32,8 @@ RATES = {
 """How often each slip happens where it can, until pairs say otherwise. These are guesses."""
 
 _VOWELS = frozenset("aeiouyаеиоуыэюяαεηιουω")
+_SOUNDS = "c k q ck, c s z, f ph, f v, g j, m n, d t, b p, x ks cs, б п, в ф, г к, д т, ж ш, з с"
+"""Groups of consonants that sound the same or nearly so, in many languages."""
 
 
 class Edit(NamedTuple):
@@ -75,6 +78,10 @@ def slips(letters: Iterable[str], keyboard: str) -> dict[Edit, str]:
             kinds[Edit(a, b)] = "neighbour"
             kinds[Edit(a, "", before=b)] = kinds[Edit(a, "", after=b)] = "brushed"
         kinds[Edit(a + b, b + a)] = "swapped"
+    for group in _SOUNDS.split(", "):
+        for a, b in permutations(group.split(), 2):
+            if bases.keys() >= {*a, *b}:
+                kinds[Edit(a, b)] = "sound"
     return kinds
 
 

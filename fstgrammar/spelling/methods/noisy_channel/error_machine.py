@@ -22,6 +22,9 @@ ANY_WORD = 0xFF
 """A byte that no UTF-8 text has."""
 LEAST_COST = 0.25
 """Of an edit, so that copying is always the cheapest way to leave a word as it is."""
+FIRST_LETTER_COST = 1.5
+"""What an edit costs more at a word's start, unless the pairs show it there. People seldom get the
+first letter wrong."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,10 @@ def error_machine(channel: Channel, weights: Weights, reach: Reach) -> Graph:
         whole.append((edit, cost + weights.remembered * (pair in channel.certain)))
     builder = _Builder(copies)
 
+    def at_start(entry: tuple[Edit, float]) -> tuple[Edit, float]:
+        edit, cost = entry
+        return edit, cost + weights.channel * FIRST_LETTER_COST * (not edit.before)
+
     @cache
     def layer(edits_left: int, slips_left: int, is_first: bool = False) -> int:
         state = builder.layer(weights.known_kept if is_first else 0)
@@ -60,10 +67,12 @@ def error_machine(channel: Channel, weights: Weights, reach: Reach) -> Graph:
         for some, left in groups if edits_left else ():
             if left >= 0:
                 target = layer(edits_left - 1, min(left, edits_left - 1))
-                builder.add_edits(0 if is_first else None, state, target, some)
+                builder.add_edits(None, state, target, some)
+                if is_first:
+                    builder.add_edits(0, 0, target, some if reach.is_open else map(at_start, some))
         return state
 
-    builder.network.arc(0, layer(reach.edits, reach.slips, is_first=True))
+    builder.copy(0, layer(reach.edits, reach.slips, is_first=True))
     builder.network.arc(0, start := builder.network.state(), write=ANY_WORD)
     builder.network.arc(start, unchanged := builder.layer(weights.unknown_kept))
     if reach.is_open:
@@ -86,9 +95,13 @@ class _Builder:
         """Return a state that copies any character."""
         state = self.network.state()
         self.network.accept(state, final_cost)
-        self.network.copy_letters(state, ((c, state, cost) for c, cost in self._copies.items()))
-        self.network.copy_other(state, state, self._copies)
+        self.copy(state, state)
         return state
+
+    def copy(self, source: int, target: int) -> None:
+        """Add arcs that copy any one character."""
+        self.network.copy_letters(source, ((c, target, cost) for c, cost in self._copies.items()))
+        self.network.copy_other(source, target, self._copies)
 
     def add_edits(
         self, start: int | None, source: int, target: int, edits: Iterable[tuple[Edit, float]]

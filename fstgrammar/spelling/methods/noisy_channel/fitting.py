@@ -12,7 +12,7 @@ from fstgrammar._native.core import Graph
 from fstgrammar.fst.arrays import reweighted
 from fstgrammar.fst.machine import Machine
 from fstgrammar.learning.alignment import align
-from fstgrammar.runtime.transducer import Transducer
+from fstgrammar.spelling.applying.search import Search
 from fstgrammar.spelling.keyboards import KEYBOARDS
 from fstgrammar.spelling.lexicons.acceptor import Lexicon
 from fstgrammar.spelling.methods.noisy_channel.channel import learn_channel
@@ -82,8 +82,8 @@ class NoisyChannel:
     def examples(self, held_out: Sequence[Pair], weights: Weights) -> Iterator[Example]:
         """Yield the best candidates for each pair whose right word is among them."""
         counts = Counter(pair for pair in held_out if len(pair[0]) <= LONGEST_WORD)
-        cascade = Transducer(*map(Machine, self.graphs(weights)), labels="byte", guided=True)
-        found = cascade.batch([wrong for wrong, _ in counts], nbest=CANDIDATES, threads=0)
+        search = Search([*map(Machine, self.graphs(weights))], is_default=True)
+        found = search.results([wrong for wrong, _ in counts], CANDIDATES, threads=0)
         words = list({result.output for results in found for result in results})
         known = dict(zip(words, self._words.features(words), strict=True))
         for ((wrong, right), count), results in zip(counts.items(), found, strict=True):
