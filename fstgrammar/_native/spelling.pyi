@@ -1,9 +1,13 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fstgrammar._native.core import Graph
+from fstgrammar._native.ngram import Scorer
+
+_Result = TypeVar("_Result")
 
 def tagged_forms(
     sources: NDArray[np.int32],
@@ -46,3 +50,45 @@ class Stretches:
     def flag(self, number: int, is_flagged: bool, /) -> None: ...
     def flagged(self) -> list[tuple[int, int, int]]:
         """The line, column and number of each flagged stretch of the last text, all from 0."""
+
+class ChannelTables:
+    """The two machines of the default model, laid out for a search of their own.
+
+    A word's answer is None if it took more than `work` steps.
+    """
+
+    @staticmethod
+    def of(errors: Graph, words: Graph, /) -> ChannelTables | None:
+        """None for machines of another shape, such as those that make unknown words."""
+
+    def best(self, words: tuple[str, ...], work: int, threads: int, /) -> list[str | None]: ...
+    def candidates(
+        self,
+        words: tuple[str, ...],
+        nbest: int,
+        edits: int,
+        work: int,
+        threads: int,
+        result: Callable[[str, float], _Result],
+        /,
+    ) -> list[list[_Result] | None]:
+        """The best outputs of at most so many edits."""
+
+def edge_regrets(
+    model: Scorer | Callable[[tuple[int, ...], int], tuple[float, Sequence[int]]],
+    start: Sequence[int],
+    weight: float,
+    most: float,
+    grain: float,
+    sources: Sequence[int],
+    targets: Sequence[int],
+    costs: Sequence[float],
+    tokens: Sequence[Sequence[int]],
+    /,
+) -> list[float]:
+    """How much more than the best path of a lattice the best one through each edge costs.
+
+    Edges are in the order of their sources, and lead to later places. Each token adds its cost in
+    the model, cut off at `most`, times `weight`. Costs are rounded to `grain`, a power of two, so that
+    sums are exact. The model may be a function that takes a step.
+    """

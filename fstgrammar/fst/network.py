@@ -59,7 +59,7 @@ class Network:
         """Add arcs that copy characters, each with its target and cost."""
         nodes = {b"": source}
         for letter, target, cost in steps:
-            if letter < "\x80":
+            if len(letter) == 1 and letter < "\x80":
                 self.arc(source, target, cost, ord(letter), ord(letter))
             else:
                 code = letter.encode()

@@ -143,7 +143,10 @@ def correct(call: Call, request: schemas.CorrectRequest) -> Json:
             raise RefusedError(
                 422, f"lm needs a text, and is one of the n-gram models {[*scorers]}"
             )
-        corrector = corrector.with_context(scorers[request.lm])
+        corrector = corrector.with_context(scorers[request.lm], real_words=request.real_words)
+    elif request.real_words:
+        raise RefusedError(422, "real_words needs a text and an lm")
+    corrector = corrector.with_caution(request.caution)
     if request.words is not None:
         found = call.each(request.words, lambda some: corrector.suggest_all(some, nbest))
         pairs = zip(request.words, found, strict=True)
@@ -155,9 +158,8 @@ def correct(call: Call, request: schemas.CorrectRequest) -> Json:
         return {**answer, "unknown": [{"word": word} for some in unknown for word in some]}
     text = request.text or ""
     call.limits.check("words", len(text.split()), "the number of words")
-    # The text is taken in pieces that end at spaces; or for context in lines, of 100 words at most.
-    piece = r"\S+(?:\s+\S+){0,7}" if request.lm is None else r"\S+(?:[^\S\n]+\S+){0,99}"
-    chunks = list(re.finditer(piece, text))
+    # The text is taken in lines, of 100 words at most.
+    chunks = list(re.finditer(r"\S+(?:[^\S\n]+\S+){0,99}", text))
     parts = call.each(chunks, lambda some: corrector.corrections_of([c[0] for c in some], nbest))
     corrections = [
         c._replace(start=c.start + chunk.start(), end=c.end + chunk.start())

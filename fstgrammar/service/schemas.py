@@ -51,6 +51,10 @@ class CorrectRequest(Body):
     lm: str | None = Field(
         None, description="A served n-gram model, to choose by context in a text."
     )
+    real_words: bool = Field(False, description="Whether `lm` may replace known words too.")
+    caution: float = Field(
+        1, ge=0, allow_inf_nan=False, description="How sure to be of a change in a text."
+    )
 
 
 class ApplyRequest(Body):

@@ -10,6 +10,7 @@ from fstgrammar.errors import FormatError, InputError, check_count, suggestion
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import damaged, model_kind, read_metadata, with_metadata
 from fstgrammar.spelling.keyboards import KEYBOARDS
+from fstgrammar.text.letters import Letters
 
 if TYPE_CHECKING:
     from fstgrammar.spelling.hunspell.dictionary import Dictionary
@@ -79,7 +80,8 @@ class Description:
     text: TextPolicy
     machines: int
     lexicon: Mapping[str, Any] | None
-    """Its `letters`; and its `start`, `states` and `scale` if it is part of the last machine.
+    """Its `letters`; and its `start`, `states`, `scale` and `offset` if it is part of the last
+    machine. A list of words has `signs`, which are the fields of `Letters`.
 
     One from Hunspell also has `hunspell`, which is a stored `Dictionary`, and `added` words."""
     summary: str
@@ -98,6 +100,15 @@ class Description:
             return Dictionary.from_stored(self.lexicon["hunspell"])
         except (LookupError, TypeError, ValueError):
             raise damaged(KIND) from None
+
+    def signs(self) -> Letters | None:
+        """Return the signs of the lexicon's words, if it was a list of words."""
+        if not self.lexicon or "signs" not in self.lexicon:
+            return None
+        *places, dotless = stored if isinstance(stored := self.lexicon["signs"], list) and stored else [0]
+        if [*map(type, places)] != [str] * 4 or not isinstance(dotless, bool | None):
+            raise damaged(KIND)
+        return Letters(*stored)
 
     def added_words(self) -> list[str]:
         """Return the words that other lexicons added to a Hunspell dictionary."""

@@ -164,7 +164,8 @@ def lexicon_of(corrector: Corrector) -> Lexicon | None:
             graph = Graph.from_arrays(
                 place["start"], finals, sources, labels, labels, weights, targets
             )
-        return Lexicon(graph, "".join(place["letters"]), about.dictionary(), about.added_words())
+        letters = "".join(place["letters"])
+        return Lexicon(graph, letters, about.dictionary(), about.added_words(), about.signs())
     except (KeyError, TypeError, IndexError):
         raise damaged(KIND) from None
 

@@ -1,4 +1,4 @@
-"""What a word would be without the capitals of its place."""
+"""What a word would be without the capitals of its place, and how to put them back."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from unicodedata import normalize
 
 _MOST_RARE = 32
 _GREEK_VOWEL = re.compile("[αεηιουωϊϋ]")
+_GREEK_ACCENT = re.compile("(?<=[Α-Ω])(\u0308?)\u0301")
 
 
 def spellings(word: str, may_have_capital: bool, dotless: bool | None = None) -> list[str]:
@@ -54,3 +55,22 @@ def small_letters(text: str, dotless: bool) -> str:
     """Return a text in small letters, with its length unchanged."""
     dotted = text.replace("İ", "i")
     return (dotted.replace("I", "ı") if dotless else dotted).lower()
+
+
+def capitalized(word: str, dotless: bool = False) -> str:
+    """Return a word with a capital first, and the rest as it is."""
+    return ("İ" if dotless and word[:1] == "i" else word[:1].title()) + word[1:]
+
+
+def in_capitals_like(pattern: str, word: str, dotless: bool = False) -> str:
+    """Return a word in capitals. Greek loses its accents, unless `pattern` has one."""
+    upper = (word.replace("i", "İ") if dotless else word).upper()
+    if upper.isascii() or _GREEK_ACCENT.search(normalize("NFD", pattern)):
+        return upper
+    return normalize("NFC", _GREEK_ACCENT.sub(r"\1", normalize("NFD", upper)))
+
+
+def differ_only_in_case(word: str, other: str) -> bool:
+    """Case folding would also take the long s for s and a ligature for its letters."""
+    fold = str.casefold if word.isupper() else str.lower
+    return fold(normalize("NFC", word)) == fold(normalize("NFC", other))

@@ -50,12 +50,20 @@ class Scanner:
             if chunk[0].isalpha():
                 if 1 < len(chunk[0]) <= LONGEST_WORD:
                     yield chunk.span()
-            elif not _NOT_PROSE.search(chunk[0]):
+            elif not _NOT_PROSE.search(self._as_letters(chunk, classes)):
                 for match in _WORD.finditer(classes, *chunk.span()):
                     start, end = match.span()
                     end -= 2 * (text[max(end - 2, start) : end].lower() in ("'s", "’s"))
                     if self._is_word(text, classes, start, end):
                         yield start, end
+
+    def _as_letters(self, chunk: re.Match[str], classes: str) -> str:
+        """A sign that the language writes words with, as in `ka:nama`, is no sign of code."""
+        inner = self._letters.inner if self._letters else ""
+        if not inner:
+            return chunk[0]
+        pairs = zip(chunk[0], classes[chunk.start() : chunk.end()], strict=True)
+        return "".join("a" if kind == "a" and c in inner else c for c, kind in pairs)
 
     def _is_word(self, text: str, classes: str, start: int, end: int) -> bool:
         shape = classes[start:end]

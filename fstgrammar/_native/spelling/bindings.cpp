@@ -1,6 +1,8 @@
 // What spellers leave to C++.
 #include "binding.hpp"
 #include "core/parallel.hpp"
+#include "ngram/scorer.hpp"
+#include "spelling/sentence_lattice.hpp"
 #include "spelling/stretches.hpp"
 #include "spelling/tagged_forms.hpp"
 #include "spelling/word_classes.hpp"
@@ -73,17 +75,41 @@ nb::object text_of(const Candidate& candidate) {
 
 nb::list best_words(const ChannelTables& tables, const nb::tuple& words, size_t work,
                     size_t threads) {
-  return search_words(tables, words, {1, kMaxCount, 0, work}, threads,
+  return search_words(tables, words, {1, kMaxCount, work}, threads,
                       [](const auto& some) { return text_of(some[0]); });
 }
 
 nb::list candidates(const ChannelTables& tables, const nb::tuple& words, size_t nbest, size_t edits,
-                    float beam, size_t work, size_t threads, const nb::callable& result) {
-  return search_words(tables, words, {nbest, edits, beam, work}, threads, [&](const auto& some) {
+                    size_t work, size_t threads, const nb::callable& result) {
+  return search_words(tables, words, {nbest, edits, work}, threads, [&](const auto& some) {
     nb::list made;
     for (const Candidate& one : some) made.append(result(text_of(one), one.cost));
     return nb::object(made);
   });
+}
+
+using Tokens = std::vector<int32_t>;
+
+std::vector<double> regrets(nb::handle model, const Tokens& start, double weight, double most,
+                            double grain, Tokens sources, Tokens targets, std::vector<double> costs,
+                            std::vector<Tokens> tokens) {
+  auto rounded = [&](double cost) { return std::floor(cost / grain + 0.5) * grain; };
+  for (double& cost : costs) cost = rounded(cost);
+  const SentenceLattice lattice{std::move(sources), std::move(targets), std::move(costs),
+                                std::move(tokens)};
+  const Scorer* scorer = nb::isinstance<Scorer>(model) ? nb::cast<const Scorer*>(model) : nullptr;
+  if (scorer && start.size() != scorer->state_size()) throw BadInput("this is no state of the model");
+  auto step = [&](const Tokens& state, int32_t token, Tokens& next) {
+    double cost;
+    if (scorer) {
+      cost = scorer->step(state.data(), token, next.data());
+    } else {
+      std::tie(cost, next) = nb::cast<std::pair<double, Tokens>>(model(nb::tuple(nb::cast(state)), token));
+    }
+    return rounded(weight * std::min(cost, most));
+  };
+  auto search = [&] { return edge_regrets(lattice, start, step); };
+  return scorer ? without_gil(search) : search();
 }
 
 void bind_correction(nb::module_& m) {
@@ -91,6 +117,7 @@ void bind_correction(nb::module_& m) {
       .def_static("of", channel_tables, WithoutGil())
       .def("best", best_words)
       .def("candidates", candidates);
+  m.def("edge_regrets", regrets);
 }
 
 }  // namespace

@@ -42,7 +42,6 @@ struct Candidate {
 struct SearchLimits {
   size_t nbest;
   size_t edits;  // The most on a path.
-  float beam;    // How much more than the best a candidate may cost.
   size_t work;
 };
 
@@ -60,7 +59,7 @@ class WordSearch {
     const float copied = copied_.back(), cost = copied + words.start.cost;
     found_.clear();
     points_.clear();
-    bound_ = kNever;
+    bound_ = std::numeric_limits<float>::max();
     work_ = static_cast<int64_t>(std::min<size_t>(limits_.work, kMaxCount));
     text_ = word;
     offer(copied + edits_.unknown_kept + words.unknown + words.unknown_letter * letters_);
@@ -282,11 +281,8 @@ class WordSearch {
     }
     Candidate candidate{text_, cost};
     found_.insert(std::lower_bound(found_.begin(), found_.end(), candidate), std::move(candidate));
-    bound_ = std::min(found_[0].cost + limits_.beam, std::numeric_limits<float>::max());
-    while (found_.size() > 1 && (found_.size() > limits_.nbest || found_.back().cost > bound_)) {
-      found_.pop_back();
-    }
-    if (found_.size() == limits_.nbest) bound_ = std::min(bound_, found_.back().cost);
+    if (found_.size() > limits_.nbest) found_.pop_back();
+    if (found_.size() == limits_.nbest) bound_ = found_.back().cost;
   }
 
   const ChannelTables& tables_;

@@ -38,6 +38,13 @@ if TYPE_CHECKING:
 )
 @click.option("--lm", type=FILE, metavar="MODEL", help="An n-gram model, to choose by context.")
 @click.option("--lm-weight", type=float, default=1.0, help="How much that model counts.")
+@click.option("--real-words", is_flag=True, help="Let it replace known words too.")
+@click.option(
+    "--caution",
+    type=float,
+    metavar="LEVEL",
+    help="How sure to be of a change: 0 changes the most, and the default is 1.",
+)
 @json_option
 @threads_option
 @keys_option
@@ -53,9 +60,13 @@ def correct(model: str, texts: tuple[str, ...], **options: Any) -> None:
     lines = Lines(model, texts, options.pop("source"), options.pop("encoding"))
     if options["lm"] and options["words"]:
         raise click.UsageError("--lm needs the context of running text, so it takes no --words.")
-    corrector = load(
-        model, options.pop("keys"), lm=options.pop("lm"), lm_weight=options.pop("lm_weight")
-    )
+    if (caution := options.pop("caution")) is not None and options["words"]:
+        raise click.UsageError("--caution is for running text, so it takes no --words.")
+    if options["real_words"] and not options["lm"]:
+        raise click.UsageError("--real-words needs the context that --lm gives.")
+    settings = {name: options.pop(name) for name in ("lm", "lm_weight", "real_words")}
+    corrector = load(model, options.pop("keys"), **settings)
+    corrector = corrector if caution is None else corrector.with_caution(caution)
 
     def keep_place(error: FstGrammarError) -> None:
         if options["as_json"]:

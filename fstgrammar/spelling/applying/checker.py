@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -25,6 +26,8 @@ _OPTIONAL = re.compile(
     "\u0640\u064b-\u0652\u0670]"  # Arabic lengthening and short vowels.
     "|(?<=[\u0400-\u04ff])[\u0300\u0301]"  # Cyrillic stress.
 )
+_JOINING = "\u200c\u200d"
+"""These change how the letters beside them look, so a correction keeps them."""
 _AROUND_ACCEPTED = re.compile(r"['’][sS]$|[-‐‑–.]")
 
 
@@ -44,6 +47,7 @@ class Checker:
             description and (description.lexicon or description.chosen.method == "default")
         )
         """Whether the model has words at all. If not, it knows only those that are accepted."""
+        self.has_lexicon = bool(description and description.lexicon)
         self._accepted: set[str] = set()
         self.accept(description.added_words() if description else ())
 
@@ -60,6 +64,8 @@ class Checker:
         is_plain = word.isascii() or (word.isalpha() and unicodedata.is_normalized("NFKC", word))
         if (not is_plain or "\u0640" in word) and any(map(self._has, _plainer(word))):
             return True
+        if any(self._has(word.replace(*pair)) for pair in self._ligatures if pair[0] in word):
+            return True
         return bool(self._accepted) and self._is_accepted(word)
 
     def suggests(self, word: str) -> bool:
@@ -72,6 +78,26 @@ class Checker:
         """Return whether the model's machine of words has just this spelling."""
         return self.has_words and self._acceptor.batch([word])[0] is not None
 
+    def costs(self, words: Iterable[str]) -> dict[str, float]:
+        """Return the costs of those spellings that the model's machine of words has."""
+        words = list(words)
+        found = zip(words, self._acceptor.batch(words, nbest=1), strict=True)
+        return {word: results[0].cost for word, results in found if results}
+
+    def plain(self, word: str) -> str:
+        """Return a word without the compatibility forms and optional marks that no word has."""
+        word = unicodedata.normalize("NFC", word)
+        if not self._alphabet:
+            return word
+        kept = (c if c in self._alphabet else unicodedata.normalize("NFKC", c) for c in word)
+        return _OPTIONAL.sub(lambda mark: mark[0] * (mark[0] in self._alphabet + _JOINING), "".join(kept))
+
+    def elided(self, word: str) -> int:
+        """Return the length of the elided word, such as `l'`, that a word begins with; or 0."""
+        head, apostrophe, rest = word.replace("’", "'").partition("'")
+        is_elided = rest and not self.dictionary and self._has_in_some_case(head + apostrophe)
+        return len(head) + 1 if is_elided else 0
+
     def unknown(self, text: str) -> list[tuple[int, int]]:
         """Return where each unknown word of a text starts and ends."""
         return [(start, end) for start, end in self.spans(text) if not self.knows(text[start:end])]
@@ -81,10 +107,33 @@ class Checker:
         """Finds the words of a text that are checked: by WORDCHARS, or the lexicon's letters."""
         if self.dictionary:
             return Runs(self.dictionary.rules.word_characters).spans
+        return self.prose.spans
+
+    @cached_property
+    def prose(self) -> Scanner:
+        """Finds the words of a text that may be corrected."""
         about = self._description
-        alphabet = str(about.lexicon.get("letters", "")) if about and about.lexicon else ""
-        letters = Letters.of_alphabet(Counter(alphabet))
-        return Scanner(about.text.misread if about else "", letters, self.knows).spans
+        return Scanner(about.text.misread if about else "", self.letters, self.knows)
+
+    @cached_property
+    def letters(self) -> Letters:
+        """The signs that the lexicon's words have, and how they change case."""
+        if self.dictionary:
+            return Letters(dotless=self.dictionary.rules.dotless)
+        stored = self._description.signs() if self._description else None
+        guessed = Letters.of_alphabet(Counter(self._alphabet))
+        return stored or replace(guessed, dotless=guessed.dotless and None)
+
+    @cached_property
+    def _alphabet(self) -> str:
+        about = self._description
+        return str(about.lexicon.get("letters", "")) if about and about.lexicon else ""
+
+    @cached_property
+    def _ligatures(self) -> list[tuple[str, str]]:
+        """The lexicon's own compatibility forms, each after its plain spelling."""
+        forms = ((unicodedata.normalize("NFKC", c), c) for c in self._alphabet if c.isalpha())
+        return [(plain, c) for plain, c in forms if plain != c and not self.dictionary]
 
     @cached_property
     def _acceptor(self) -> Transducer:
@@ -97,8 +146,7 @@ class Checker:
             return self.dictionary.knows(word)
         if self._has_in_some_case(word):
             return True
-        elided, apostrophe, rest = word.partition("'")
-        return bool(rest) and self._has_in_some_case(elided + apostrophe) and self._has(rest)
+        return bool(size := self.elided(word)) and self._has(word[size:])
 
     def _has_in_some_case(self, word: str) -> bool:
         return bool(word) and any(map(self.lists, [*spellings(word, True), *rare_spellings(word)]))

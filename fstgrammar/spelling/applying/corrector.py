@@ -7,7 +7,7 @@ import heapq
 import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning, InputError, check_count
@@ -19,22 +19,20 @@ from fstgrammar.fst.machine import Machine
 from fstgrammar.runtime.results import Result
 from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK
 from fstgrammar.spelling.applying.search import Search
-from fstgrammar.spelling.applying.casing import spellings
+from fstgrammar.fst.metadata import damaged
+from fstgrammar.spelling.applying.candidates import Candidates
 from fstgrammar.spelling.applying.checker import Checker
-from fstgrammar.spelling.applying.policy import is_fit
+from fstgrammar.spelling.applying.policy import Caution
 from fstgrammar.spelling.applying.results import Correction
-from fstgrammar.spelling.model import TextPolicy, description_of
+from fstgrammar.spelling.applying.running_text import RunningText
+from fstgrammar.spelling.applying.spaces import Spaces
+from fstgrammar.spelling.model import KIND, TextPolicy, description_of
 from fstgrammar.spelling.pairs import nfc
-from fstgrammar.text.prose import Scanner
 from fstgrammar.text.words import LONGEST_WORD
 
 if TYPE_CHECKING:
     from fstgrammar.ngram import LanguageModel
     from fstgrammar.spelling.applying.context import Context
-
-_DEPTH = 8
-"""In running text, a word stays if none of this many outputs is fit to stand for it. An n-gram
-model chooses among as many."""
 
 
 def _context_of(lm: LanguageModel | StrPath, weight: float) -> Context:
@@ -52,6 +50,8 @@ class Corrector:
         machines: what `train` returned; or any transducer from wrong words to right ones.
         lm: an n-gram model, which chooses among the suggestions in running text.
         lm_weight: how much it counts against the corrector's own costs.
+        caution: how sure it must be to change a word of running text. 0 changes the most.
+        real_words: whether the n-gram model may replace a known word by a neighbour.
         max_work: the budget of the search for one word, as for `Transducer`.
     """
 
@@ -61,27 +61,31 @@ class Corrector:
         *,
         lm: LanguageModel | StrPath | None = None,
         lm_weight: float = 1.0,
+        caution: float = 1.0,
+        real_words: bool = False,
         max_work: int = DEFAULT_MAX_WORK,
     ) -> None:
-        self._context = None if lm is None else _context_of(lm, lm_weight)
+        context = None if lm is None else _context_of(lm, lm_weight)
         given = machines.values() if isinstance(machines, Mapping) else [machines]
         self.machines = tuple(map(as_machine, given))
         if not self.machines:
             raise InputError("a corrector needs at least one machine")
         self.description = about = description_of(self.machines)
-        self._policy = about.text if about else TextPolicy(False, False, True)
-        self._scanner = Scanner(self._policy.misread)
-        self._knows_words = bool(about and (about.lexicon or about.chosen.method == "default"))
         self._candidates = about.chosen.candidates if about and about.lexicon else None
-        is_default = bool(about and about.chosen.method == "default")
+        self._is_default = bool(about and about.chosen.method == "default")
         searched = self.machines[: -1 if self._candidates else None]
-        self._search = Search(searched, is_default, max_work)
+        self._search = Search(searched, self._is_default, max_work)
+        self._set(context, caution, real_words)
 
-    def with_context(self, lm: LanguageModel | StrPath, lm_weight: float = 1.0) -> Corrector:
+    def with_context(
+        self, lm: LanguageModel | StrPath, lm_weight: float = 1.0, *, real_words: bool = False
+    ) -> Corrector:
         """Return a corrector that shares this one's machines, and has that n-gram model."""
-        other = copy.copy(self)
-        other._context = _context_of(lm, lm_weight)
-        return other
+        return self._copy(_context_of(lm, lm_weight), self._caution.level, real_words)
+
+    def with_caution(self, caution: float) -> Corrector:
+        """Return a corrector that shares this one's machines, and has another caution."""
+        return self._copy(self._context, caution, self._real_words)
 
     def suggest(self, word: str, nbest: int = 1) -> list[Result]:
         """Return the best outputs for one word as it is, best first.
@@ -95,18 +99,19 @@ class Corrector:
     ) -> list[list[Result]]:
         """Return the suggestions for each word. `threads=0` uses every core."""
         check_count("nbest", nbest, 1)
-        words = _checked(words)
-        keys = list(map(nfc, words)) if self.description else words
-        distinct = [key for key in dict.fromkeys(keys) if 0 < len(key) <= LONGEST_WORD]
-        found = dict(zip(distinct, self._outputs(distinct, nbest, threads), strict=True))
-        return [
-            _with_spelling(found.get(key) or [Result(word, math.inf)], key, word)
-            for word, key in zip(words, keys, strict=True)
-        ]
+        return self._suggestions(_checked(words), nbest, threads)
 
     def correct_words(self, words: Iterable[str], *, threads: int = 1) -> list[str]:
         """Return the best output for each word as it is."""
-        return [found[0].output for found in self.suggest_all(words, threads=threads)]
+        if self._candidates:
+            return [found[0].output for found in self.suggest_all(words, threads=threads)]
+        words = _checked(words)
+        keys, distinct = self._keys(words)
+        best = dict(zip(distinct, self._search.best(distinct, threads), strict=True))
+        if keys is words:
+            return list(map(best.get, words, words))
+        pairs = zip(words, keys, strict=True)
+        return [word if best.get(key, key) == key else best[key] for word, key in pairs]
 
     def correct(self, text: str) -> str:
         """Return running text with its words corrected, and all else as it was."""
@@ -127,22 +132,15 @@ class Corrector:
     ) -> list[list[Correction]]:
         """Return the corrections of each text. `rewritten` applies them."""
         check_count("nbest", nbest, 1)
-        texts = _checked(texts)
-        spans = [list(self._scanner.spans(text)) for text in texts]
-        words = {text[i:j]: None for text, some in zip(texts, spans, strict=True) for i, j in some}
-        found = self._suggest_in_text(list(words), _DEPTH if self._context else nbest, threads)
-        corrections = [
-            [Correction(text[i:j], i, j, found[text[i:j]]) for i, j in some if text[i:j] in found]
-            for text, some in zip(texts, spans, strict=True)
-        ]
-        if context := self._context:
-            return [context.best(*pair, nbest) for pair in zip(texts, corrections, strict=True)]
-        return corrections
+        check_count("threads", threads, 0)
+        lookup = partial(self._suggestions, threads=threads)
+        settings = self._caution, self._context, self._real_words
+        return RunningText(self.checker, *self._parts, *settings).corrections(_checked(texts), nbest, lookup)
 
     def knows(self, words: Iterable[str]) -> list[bool]:
         """Return whether each word, as it is, is in the lexicon or right in the default's pairs."""
         words = list(map(nfc, _checked(words)))
-        if not self._knows_words:
+        if not self.checker.has_words:
             return [False] * len(words)
         return [*map(self.checker.knows if self.checker.dictionary else self.checker.lists, words)]
 
@@ -151,56 +149,56 @@ class Corrector:
         """What says whether a word of running text is known."""
         return Checker(self.machines, self.description)
 
-    def _outputs(self, words: Sequence[str], nbest: int, threads: int) -> list[list[Result]]:
-        found = self._search.results(words, self._candidates or nbest, threads)
-        if not self._candidates:
-            return found
-        # Section 5.6: those of the tagger's best that are in the lexicon, or else all of them.
-        known = iter(self.knows(result.output for results in found for result in results))
-        return [([r for r in results if next(known)] or results)[:nbest] for results in found]
+    @cached_property
+    def _parts(self) -> tuple[Candidates, Spaces | None]:
+        about, spaces = self.description, None
+        if self._is_default and about and about.lexicon:
+            spaces = Spaces(self.checker, self._number("offset", 0), self._number("scale", 1))
+        policy = about.text if about else TextPolicy(False, False, True)
+        return Candidates(self.checker, policy, spaces), spaces
 
-    def _suggest_in_text(
-        self, words: Sequence[str], nbest: int, threads: int
-    ) -> dict[str, tuple[Result, ...]]:
-        """Return the suggestions for those words that have any but themselves."""
-        ways = [(word, *way) for word in words for way in spellings(word, self._policy)]
-        if self._policy.keeps_known:
-            is_known = self.knows(key for _, key, _ in ways)
-            known = {way[0] for way, flag in zip(ways, is_known, strict=True) if flag}
-            ways = [way for way in ways if way[0] not in known]
-        costs: dict[str, dict[str, float]] = {word: {} for word, _, _ in ways}
-        # Outputs may be unfit, or the same but for case.
-        for depth in [1, _DEPTH] if nbest == 1 else [2 * nbest + _DEPTH]:
-            found, again = self.suggest_all([way[1] for way in ways], depth, threads=threads), []
-            for way, results in zip(ways, found, strict=True):
-                word = way[0]
-                outputs = [(self._in_place(way, output), cost) for output, cost in results]
-                fits = [output == word or is_fit(word, output) for output, _ in outputs]
-                if not all(fits) and depth < _DEPTH:
-                    again.append(way)
-                elif any(fits[:_DEPTH]):
-                    for (output, cost), fit in zip(outputs, fits, strict=True):
-                        if fit and cost < costs[word].get(output, math.inf):
-                            costs[word][output] = cost
-            ways = again
-        ranked = {
-            word: sorted(map(Result._make, some.items()), key=_rank)[:nbest]
-            for word, some in costs.items()
-        }
-        return {w: tuple(r) for w, r in ranked.items() if any(output != w for output, _ in r)}
+    def _number(self, name: str, default: float) -> float:
+        """Return a figure of the lexicon."""
+        lexicon = (self.description and self.description.lexicon) or {}
+        if not isinstance(value := lexicon.get(name, default), int | float):
+            raise damaged(KIND)
+        return value
 
-    def _in_place(self, way: tuple[str, str, Callable[[str], str]], output: str) -> str:
-        """Return an output as it would stand in the text.
+    def _set(self, context: Context | None, caution: float, real_words: bool) -> None:
+        if real_words and not context:
+            raise InputError("real words are changed only by their context, so this needs an --lm")
+        if real_words and not self._is_default:
+            raise InputError("--real-words needs a model of the default method")
+        is_learned = not (self._is_default and self.description and self.description.text.keeps_known)
+        self._caution = Caution(caution, is_learned, max(self._number("states", 1), 1))
+        self._context, self._real_words = context, real_words
 
-        A digit or a sign may well be meant, so with a lexicon only a known word replaces it. An
-        unknown one counts for the word itself, or a known word that is further off would win.
-        """
-        word, key, restore = way
-        has_signs = any(c in self._policy.misread for c in word)
-        has_lexicon = self.description and self.description.lexicon
-        if output == key or (has_signs and has_lexicon and not self.knows([output])[0]):
-            return word
-        return restore(output)
+    def _copy(self, context: Context | None, caution: float, real_words: bool) -> Corrector:
+        self._parts  # noqa: B018  Made once, for all copies.
+        other = copy.copy(self)
+        other._set(context, caution, real_words)
+        return other
+
+    def _keys(self, words: Sequence[str]) -> tuple[Sequence[str], list[str]]:
+        """Return each word as the machines read it, and those of these that are searched."""
+        is_read_so = not self.description or "".join(words).isascii()
+        keys = words if is_read_so else list(map(nfc, words))
+        return keys, [key for key in dict.fromkeys(keys) if 0 < len(key) <= LONGEST_WORD]
+
+    def _suggestions(
+        self, words: Sequence[str], nbest: int, threads: int, **limits: int
+    ) -> list[list[Result]]:
+        keys, distinct = self._keys(words)
+        outputs = self._search.results(distinct, self._candidates or nbest, threads, **limits)
+        if self._candidates:
+            # Section 5.6: those of the tagger's best that are in the lexicon, or else all of them.
+            known = iter(self.knows(result.output for results in outputs for result in results))
+            outputs = [([r for r in rs if next(known)] or rs)[: None if limits else nbest] for rs in outputs]
+        found = dict(zip(distinct, outputs, strict=True))
+        return [
+            _with_spelling(found.get(key) or [Result(word, math.inf)], key, word)
+            for word, key in zip(words, keys, strict=True)
+        ]
 
 
 def load(
@@ -209,6 +207,8 @@ def load(
     *,
     lm: LanguageModel | StrPath | None = None,
     lm_weight: float = 1.0,
+    caution: float = 1.0,
+    real_words: bool = False,
 ) -> Corrector:
     """Open a spelling model, or any transducer of words, without importing Pynini.
 
@@ -218,7 +218,7 @@ def load(
     """
     machines = dict(read_machines(path, key))
     try:
-        corrector = Corrector(machines, lm=lm, lm_weight=lm_weight)
+        corrector = Corrector(machines, lm=lm, lm_weight=lm_weight, caution=caution, real_words=real_words)
         if corrector.description is None:
             _check_corrects(corrector.machines)
     except FstGrammarError as error:
@@ -261,13 +261,10 @@ def rewritten(text: str, corrections: Sequence[Correction], nbest: int = 1) -> l
     return results
 
 
-def _rank(result: Result) -> tuple[float, int, bytes]:
-    """The order of a transducer's outputs."""
-    return result.cost, len(code := result.output.encode()), code
-
-
 def _with_spelling(results: list[Result], key: str, word: str) -> list[Result]:
     """A word that stays keeps its own way of writing accents."""
+    if key == word:
+        return results[:]
     return [Result(word, r.cost) if r.output == key else r for r in results]
 
 
@@ -277,7 +274,10 @@ def _checked(texts: Iterable[str]) -> list[str]:
     if not isinstance(texts, Iterable):
         raise InputError(f"this takes many texts, not {type(texts).__name__}")
     texts = list(texts)
-    for text in (text for text in texts if not isinstance(text, str)):
-        raise InputError(f"the input must be a str, not {type(text).__name__}")
-    check_text("".join(texts))
+    try:
+        joined = "".join(texts)
+    except TypeError:
+        other = next(text for text in texts if not isinstance(text, str))
+        raise InputError(f"the input must be a str, not {type(other).__name__}") from None
+    check_text(joined)
     return texts

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -16,6 +15,7 @@ from fstgrammar.threads import thread_count
 _MOST_STEPS = 2_000_000
 """After these the kernel leaves a word to the general search, which merges paths that meet."""
 _ANY = 1 << 30
+_SEVERAL = 8
 _MOST_THREADS = 1024
 
 
@@ -43,31 +43,24 @@ class Search:
         return [results[0].output if results else word for word, results in pairs]
 
     def results(
-        self, words: Sequence[str], nbest: int, threads: int = 1, beam: float = math.inf
+        self, words: Sequence[str], nbest: int, threads: int = 1, edits: int = _ANY
     ) -> list[list[Result]]:
-        """Return each word's best outputs, of those that cost at most `beam` more than the best."""
-        found = self._near(words, nbest, _ANY, beam, threads)
+        """Return each word's best outputs.
+
+        Only the kernel can count `edits`. The general search gives several outputs instead.
+        """
+        found: Sequence[list[Result] | None] = [None] * len(words)
+        if words and self._tables:
+            limits = min(nbest, _ANY), edits, self._steps, _count(threads)
+            found = self._tables.candidates(tuple(words), *limits, Result)
+        nbest = nbest if edits == _ANY else _SEVERAL
         rest = [word for word, results in zip(words, found, strict=True) if results is None]
         try:
             general = iter(self._cascade.batch(rest, nbest=nbest, threads=threads) if rest else ())
         except FstGrammarError as error:
             error.path = error.line = None
             raise
-        return [_within(next(general), beam) if some is None else some for some in found]
-
-    def neighbours(self, words: Sequence[str], nbest: int, threads: int = 1) -> list[list[Result]]:
-        """Return the best outputs as `results` does; but with the kernel, those of one edit."""
-        found = self._near(words, nbest, 1, math.inf, threads)
-        return self.results(words, nbest, threads) if None in found else found  # type: ignore[return-value]
-
-    def _near(
-        self, words: Sequence[str], nbest: int, edits: int, beam: float, threads: int
-    ) -> Sequence[list[Result] | None]:
-        if not words or not self._tables:
-            return [None] * len(words)
-        return self._tables.candidates(
-            tuple(words), min(nbest, _ANY), edits, beam, self._steps, _count(threads), Result
-        )
+        return [next(general) if some is None else some for some in found]
 
     @cached_property
     def _tables(self) -> ChannelTables | None:
@@ -81,7 +74,3 @@ class Search:
 
 def _count(threads: int) -> int:
     return min(thread_count(threads), _MOST_THREADS)
-
-
-def _within(results: list[Result], beam: float) -> list[Result]:
-    return [result for result in results if result.cost <= results[0].cost + beam]

@@ -6,7 +6,7 @@ import math
 import os
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -31,6 +31,7 @@ from fstgrammar.spelling.hunspell.dictionary import Dictionary
 from fstgrammar.spelling.hunspell.reading import is_dictionary
 from fstgrammar.spelling.lexicons.word_lists import read_counts
 from fstgrammar.spelling.pairs import nfc
+from fstgrammar.text.letters import Letters
 
 if TYPE_CHECKING:
     import pynini
@@ -60,11 +61,13 @@ class Lexicon:
     """The Hunspell dictionary that it came from, which has the last word on what is right."""
     added: Sequence[str] = ()
     """The words that it has besides that dictionary's."""
+    signs: Letters | None = None
+    """The signs that its words have, if it was a list."""
 
     def stored(self) -> dict[str, Any]:
         """Return what a model keeps of it, apart from the graph."""
         if self.dictionary is None:
-            return {"letters": self.letters}
+            return {"letters": self.letters} | ({"signs": astuple(self.signs)} if self.signs else {})
         return {"letters": self.letters, "hunspell": self.dictionary.stored(), "added": self.added}
 
     @property
@@ -107,8 +110,9 @@ def read_lexicon(source: LexiconSource, encoding: str | None = None) -> Lexicon:
         raise InputError("only one lexicon can be a Hunspell dictionary or a machine")
     dictionary = whole.dictionary if isinstance(whole, Compiled) else None
     added = sorted({word for words in lists if not any(words.values()) for word in words})
+    signs = None
     if whole is None:
-        graph = _counted(_summed(lists))
+        graph, signs = _counted(counts := _summed(lists)), Letters.of(counts)
     else:
         graph = _weighed(whole, _summed(some for some in lists if any(some.values())), added)
     if graph.start < 0 or not graph.num_arcs:
@@ -117,7 +121,7 @@ def read_lexicon(source: LexiconSource, encoding: str | None = None) -> Lexicon:
     letters = _count_letters(graph)
     common = sorted(letters, key=lambda letter: (-letters[letter], letter))[:MAX_LETTERS]
     graph = _with_capitals(graph, letters)
-    return Lexicon(graph, "".join(sorted(common)), dictionary, added if dictionary else ())
+    return Lexicon(graph, "".join(sorted(common)), dictionary, added if dictionary else (), signs)
 
 
 def _several(source: Any) -> list[Any]:
@@ -252,10 +256,13 @@ def _with_capitals(graph: Graph, letters: Collection[str]) -> Graph:
     offset = network.include(graph)
     network.arc(0, offset + graph.start)
     capitals = [(letter, nfc(letter.title())) for letter in sorted(letters)]
-    for letter, capital in capitals + [("i", "İ")] * ("ı" in letters):
-        if capital != letter:
-            for state, cost in _read(graph, graph.start, letter.encode()):
-                network.path(0, capital, capital, offset + state, cost + CAPITAL_COST)
+    steps = (
+        (capital, offset + state, cost + CAPITAL_COST)
+        for letter, capital in capitals + [("i", "İ")] * ("ı" in letters)
+        if capital != letter
+        for state, cost in _read(graph, graph.start, letter.encode())
+    )
+    network.copy_letters(0, steps)
     return network.graph()
 
 

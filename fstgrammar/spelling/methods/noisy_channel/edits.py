@@ -18,6 +18,7 @@ LONGEST_EDIT = 3
 RATES = {
     "omitted": 0.01,
     "undoubled": 0.05,
+    "apostrophe": 0.3,
     "inserted": 0.0003,
     "doubled": 0.01,
     "brushed": 0.001,
@@ -70,6 +71,8 @@ def slips(letters: Iterable[str], keyboard: str) -> dict[Edit, str]:
     for a in letters:
         kinds[Edit("", a)], kinds[Edit("", a, a)] = "omitted", "undoubled"
         kinds[Edit(a, "")], kinds[Edit(a, "", a)] = "inserted", "doubled"
+    if "'" in bases:
+        kinds[Edit("", "'")] = "apostrophe"
     for a, b in permutations(letters, 2):
         kinds[Edit(a, b)] = "vowel" if {bases[a], bases[b]} <= _VOWELS else "replaced"
         if bases[a] == bases[b]:
