@@ -40,7 +40,10 @@ def _tokens(lines):
         first, _, last = (row := rows.pop(0))[0].partition("-")
         parts = [rows.pop(0) for _ in range(int(first), int(last) + 1)] if last else [row]
         notes = [dict(n.partition("=")[::2] for n in p[9].strip().split("|")) for p in parts]
-        right = "".join(n.get("CorrectForm", p[1]) for n, p in zip(notes, parts, strict=True))
+        right = "".join(
+            n.get("CorrectForm", p[1]) if "Typo=Yes" in p[5] else p[1]
+            for n, p in zip(notes, parts, strict=True)
+        )
         right += " " * (notes[-1].get("CorrectSpaceAfter") == "Yes")
         yield row[1], right, parts[0][7] == "goeswith", "SpaceAfter=No" not in row[9]
 

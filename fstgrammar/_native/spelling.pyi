@@ -67,12 +67,13 @@ class ChannelTables:
         words: tuple[str, ...],
         nbest: int,
         edits: int,
+        slip: float,
         work: int,
         threads: int,
         result: Callable[[str, float], _Result],
         /,
     ) -> list[list[_Result] | None]:
-        """The best outputs of at most so many edits."""
+        """The best outputs of at most so many edits, which cost at most `slip`."""
 
 def edge_regrets(
     model: Scorer | Callable[[tuple[int, ...], int], tuple[float, Sequence[int]]],
@@ -89,6 +90,6 @@ def edge_regrets(
     """How much more than the best path of a lattice the best one through each edge costs.
 
     Edges are in the order of their sources, and lead to later places. Each token adds its cost in
-    the model, cut off at `most`, times `weight`. Costs are rounded to `grain`, a power of two, so that
-    sums are exact. The model may be a function that takes a step.
+    the model, cut off at `most`, times `weight`. Costs are rounded to `grain`, a power of two, so
+    that sums are exact. The model may be a function that takes a step.
     """

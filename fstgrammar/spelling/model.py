@@ -105,7 +105,9 @@ class Description:
         """Return the signs of the lexicon's words, if it was a list of words."""
         if not self.lexicon or "signs" not in self.lexicon:
             return None
-        *places, dotless = stored if isinstance(stored := self.lexicon["signs"], list) and stored else [0]
+        *places, dotless = (
+            stored if isinstance(stored := self.lexicon["signs"], list) and stored else [0]
+        )
         if [*map(type, places)] != [str] * 4 or not isinstance(dotless, bool | None):
             raise damaged(KIND)
         return Letters(*stored)

@@ -61,7 +61,8 @@ nb::list search_words(const ChannelTables& tables, const nb::tuple& given,
       found[i] = search.find(words[i]);
     }
   };
-  without_gil([&] { run_jobs((words.size() + kJob - 1) / kJob, threads, work, [](size_t, size_t) {}); });
+  without_gil(
+      [&] { run_jobs((words.size() + kJob - 1) / kJob, threads, work, [](size_t, size_t) {}); });
   nb::list results;
   for (const auto& some : found) results.append(some.empty() ? nb::none() : convert(some));
   return results;
@@ -75,13 +76,13 @@ nb::object text_of(const Candidate& candidate) {
 
 nb::list best_words(const ChannelTables& tables, const nb::tuple& words, size_t work,
                     size_t threads) {
-  return search_words(tables, words, {1, kMaxCount, work}, threads,
+  return search_words(tables, words, {1, kMaxCount, kNever, work}, threads,
                       [](const auto& some) { return text_of(some[0]); });
 }
 
-nb::list candidates(const ChannelTables& tables, const nb::tuple& words, size_t nbest, size_t edits,
+nb::list candidates(const ChannelTables& tables, const nb::tuple& words, size_t nbest, size_t edits, float slip,
                     size_t work, size_t threads, const nb::callable& result) {
-  return search_words(tables, words, {nbest, edits, work}, threads, [&](const auto& some) {
+  return search_words(tables, words, {nbest, edits, slip, work}, threads, [&](const auto& some) {
     nb::list made;
     for (const Candidate& one : some) made.append(result(text_of(one), one.cost));
     return nb::object(made);
@@ -98,13 +99,15 @@ std::vector<double> regrets(nb::handle model, const Tokens& start, double weight
   const SentenceLattice lattice{std::move(sources), std::move(targets), std::move(costs),
                                 std::move(tokens)};
   const Scorer* scorer = nb::isinstance<Scorer>(model) ? nb::cast<const Scorer*>(model) : nullptr;
-  if (scorer && start.size() != scorer->state_size()) throw BadInput("this is no state of the model");
+  if (scorer && start.size() != scorer->state_size())
+    throw BadInput("this is no state of the model");
   auto step = [&](const Tokens& state, int32_t token, Tokens& next) {
     double cost;
     if (scorer) {
       cost = scorer->step(state.data(), token, next.data());
     } else {
-      std::tie(cost, next) = nb::cast<std::pair<double, Tokens>>(model(nb::tuple(nb::cast(state)), token));
+      std::tie(cost, next) =
+          nb::cast<std::pair<double, Tokens>>(model(nb::tuple(nb::cast(state)), token));
     }
     return rounded(weight * std::min(cost, most));
   };

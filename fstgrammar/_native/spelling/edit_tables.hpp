@@ -103,7 +103,8 @@ class EditTables {
       if (arc.target != layer) {
         if (!free_.count(arc.target)) costs |= add_copies(arc.target, layer, character, depth + 1);
       } else if (arc.weight != 0) {
-        auto& cost = character < ascii_copies_.size() ? ascii_copies_[character] : copies_[character];
+        auto& cost =
+            character < ascii_copies_.size() ? ascii_copies_[character] : copies_[character];
         cost = static_cast<float>(arc.weight);
         costs = true;
       }
@@ -162,7 +163,8 @@ class EditTables {
       reads.push_back(root);
       ++reads[node].skips;
     }
-    for (size_t i = 0; i < found.size(); ++i) add_reads(first + i, found[i].second->target, depth + 1);
+    for (size_t i = 0; i < found.size(); ++i)
+      add_reads(first + i, found[i].second->target, depth + 1);
   }
 
   // The step to some sorted texts that have their first `depth` bytes in common.

@@ -67,13 +67,15 @@ class KnownWords {
         made.final = static_cast<float>(graph.finals[state] - rest[state]);
         for (const Arc& arc : graph.arcs_of(static_cast<State>(state))) {
           const auto cost = static_cast<float>(arc.weight + rest[arc.target] - rest[state]);
-          if (cost < kNever) ways.emplace_back(arc.input ? codes[arc.input] : kSkip, cost, arc.target);
+          if (cost < kNever)
+            ways.emplace_back(arc.input ? codes[arc.input] : kSkip, cost, arc.target);
         }
         std::sort(ways.begin(), ways.end());
       }
       for (size_t i = 0, end; i < ways.size(); i = end) {
         auto [code, cost, target] = ways[i];
-        for (end = i + 1; code != kSkip && end < ways.size() && std::get<0>(ways[end]) == code;) ++end;
+        for (end = i + 1; code != kSkip && end < ways.size() && std::get<0>(ways[end]) == code;)
+          ++end;
         if (end > i + 1) {
           forks.emplace_back();
           for (size_t j = i; j < end; ++j) {

@@ -42,6 +42,7 @@ struct Candidate {
 struct SearchLimits {
   size_t nbest;
   size_t edits;  // The most on a path.
+  float slip;    // The most that they may cost.
   size_t work;
 };
 
@@ -61,6 +62,7 @@ class WordSearch {
     points_.clear();
     bound_ = std::numeric_limits<float>::max();
     work_ = static_cast<int64_t>(std::min<size_t>(limits_.work, kMaxCount));
+    most_channel_ = copied + limits_.slip;
     text_ = word;
     offer(copied + edits_.unknown_kept + words.unknown + words.unknown_letter * letters_);
     follow({&words.start, cost, copied, 0, edits_.first_layer, {kNoPoint, 0, 0}}, true, 0);
@@ -112,7 +114,8 @@ class WordSearch {
   Cell& cell(size_t layer, size_t at) { return cells_[layer * (size_ + 1) + at]; }
   bool is_boundary(size_t at) const { return at == size_ || (word_[at] & 0xC0) != 0x80; }
   bool is_hopeless(float cost, float channel, const Least& least) const {
-    return cost + least.edits > bound_ || channel + least.all > bound_;
+    return cost + least.edits > bound_ || channel + least.all > bound_ ||
+ channel + least.edits > most_channel_;
   }
 
   void prepare(std::string_view word) {
@@ -213,7 +216,8 @@ class WordSearch {
       if (root.final < kNever) {
         arrive(move, *point.step, point.cost, point.channel, root.final, EditTables::kRoot);
       }
-      if (root.mask & point.step->mask) write(move, root, *point.step, point.cost, point.channel, 0);
+      if (root.mask & point.step->mask)
+        write(move, root, *point.step, point.cost, point.channel, 0);
     }
   }
 
@@ -246,7 +250,8 @@ class WordSearch {
         continue;
       }
       for (; i < edit.first + edit.count; ++i) {
-        if (const Step* step = steps_.next(from, edits_.writes[i].code)) take(edits_.writes[i], *step);
+        if (const Step* step = steps_.next(from, edits_.writes[i].code))
+          take(edits_.writes[i], *step);
       }
     }
   }
@@ -274,7 +279,8 @@ class WordSearch {
   }
 
   void offer(float cost) {
-    auto same = std::find_if(found_.begin(), found_.end(), [&](auto& c) { return c.word == text_; });
+    auto same =
+        std::find_if(found_.begin(), found_.end(), [&](auto& c) { return c.word == text_; });
     if (same != found_.end()) {
       if (same->cost <= cost) return;
       found_.erase(same);
@@ -300,7 +306,7 @@ class WordSearch {
 
   std::vector<Point> points_;
   uint32_t source_ = 0;
-  float bound_ = kNever;
+  float bound_ = kNever, most_channel_ = kNever;
   int64_t work_ = 0;
   std::string text_;
   std::vector<Candidate> found_;

@@ -90,7 +90,9 @@ class Checker:
         if not self._alphabet:
             return word
         kept = (c if c in self._alphabet else unicodedata.normalize("NFKC", c) for c in word)
-        return _OPTIONAL.sub(lambda mark: mark[0] * (mark[0] in self._alphabet + _JOINING), "".join(kept))
+        return _OPTIONAL.sub(
+            lambda mark: mark[0] * (mark[0] in self._alphabet + _JOINING), "".join(kept)
+        )
 
     def elided(self, word: str) -> int:
         """Return the length of the elided word, such as `l'`, that a word begins with; or 0."""

@@ -1,4 +1,8 @@
-"""Chooses among the readings of a text by an n-gram model, which sees them as one lattice."""
+"""Chooses among the readings of a text by an n-gram model, which sees them as one lattice.
+
+The corrector's costs have how common a word is. So of the model only the difference that the
+context makes is added, unless a known word's rivals are compared by the model alone.
+"""
 
 from __future__ import annotations
 
@@ -17,8 +21,6 @@ from fstgrammar.ngram.vocabulary import END, SPACE
 from fstgrammar.runtime.results import Result
 from fstgrammar.spelling.applying.choices import Choice, Join
 
-_OVERLAP = 0.5
-"""The share of a word's cost without context that the corrector is taken to have counted."""
 _RAREST = 20.0
 """The most that a token costs, so that a word is not changed only because the model lacks it."""
 _GRAIN = 2.0**-20
@@ -44,11 +46,13 @@ class Context:
         self._tokens = lru_cache(_REMEMBERED)(self._find_tokens)
         self._word = lru_cache(_REMEMBERED)(self._find_word)
 
+    def has(self, word: str) -> bool:
+        """Return whether the model knows a word."""
+        return self._model.vocabulary.unknown not in self._word(word)[0]
+
     def rivals(self, word: str, neighbours: Iterable[Result]) -> list[Result]:
-        """Return the likeliest neighbours of a word, if the model has both them and the word."""
-        unknown = self._model.vocabulary.unknown
-        if unknown in (own := self._word(word)[0]):
-            return []
+        """Return the likeliest neighbours of a word, of those that the model has."""
+        unknown, own = self._model.vocabulary.unknown, self._word(word)[0]
         found = ((result, *self._word(result.output)) for result in neighbours)
         rated = (
             (result.cost + rarity, result)
@@ -84,7 +88,7 @@ class Context:
         for start, alone in zip((join.start, join.space + 1), join.parts, strict=True):
             if (part := words[start]).is_known:
                 own = part.results[0]
-                cost += own.cost - alone + self._weight * _OVERLAP * self._word(own.output)[1]
+                cost += own.cost - alone + self._weight * self._word(own.output)[1]
         return Choice(join.start, join.end, [Result(join.result.output, cost)])
 
     def _regrets(self, text: str, apart: list[Choice], whole: list[Choice]) -> list[list[float]]:
@@ -98,7 +102,7 @@ class Context:
         for start, end, results, is_known in (*apart, *whole):
             first, last = numbers[start], numbers[end]
             before, after = text[reaches[first][0] : start], text[end : reaches[last][1]]
-            overlap = 0 if is_known else self._weight * _OVERLAP
+            overlap = 0 if is_known else self._weight
             for output, cost in results:
                 tokens, rarity = self._word(before + output + after)
                 edges.append((2 * first + 1, 2 * last + 2, cost - overlap * rarity, tokens))
@@ -150,7 +154,13 @@ class Context:
     def _find_tokens(self, chunk: str) -> _Tokens:
         """Try other cases, and then the word apart from its marks. Unknown marks are left out."""
         unknown, straight = self._model.vocabulary.unknown, chunk.replace("’", "'")
-        for spelling in (chunk, straight, straight.lower(), straight.upper(), straight.capitalize()):
+        for spelling in (
+            chunk,
+            straight,
+            straight.lower(),
+            straight.upper(),
+            straight.capitalize(),
+        ):
             number = self._model.number(spelling)
             if number > END and number != unknown:
                 return (number,)

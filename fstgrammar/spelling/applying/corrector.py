@@ -6,9 +6,9 @@ import copy
 import heapq
 import math
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning, InputError, check_count
 from fstgrammar.files.streams import StrPath, display_name
@@ -16,15 +16,15 @@ from fstgrammar.fst.formats.binary import OpenFstObject, as_machine
 from fstgrammar.fst.formats.store import Keys, read_machines
 from fstgrammar.fst.labels import check_text
 from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.metadata import damaged
 from fstgrammar.runtime.results import Result
 from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK
-from fstgrammar.spelling.applying.search import Search
-from fstgrammar.fst.metadata import damaged
 from fstgrammar.spelling.applying.candidates import Candidates
 from fstgrammar.spelling.applying.checker import Checker
 from fstgrammar.spelling.applying.policy import Caution
 from fstgrammar.spelling.applying.results import Correction
 from fstgrammar.spelling.applying.running_text import RunningText
+from fstgrammar.spelling.applying.search import Search
 from fstgrammar.spelling.applying.spaces import Spaces
 from fstgrammar.spelling.model import KIND, TextPolicy, description_of
 from fstgrammar.spelling.pairs import nfc
@@ -135,7 +135,9 @@ class Corrector:
         check_count("threads", threads, 0)
         lookup = partial(self._suggestions, threads=threads)
         settings = self._caution, self._context, self._real_words
-        return RunningText(self.checker, *self._parts, *settings).corrections(_checked(texts), nbest, lookup)
+        return RunningText(self.checker, *self._parts, *settings).corrections(
+            _checked(texts), nbest, lookup
+        )
 
     def knows(self, words: Iterable[str]) -> list[bool]:
         """Return whether each word, as it is, is in the lexicon or right in the default's pairs."""
@@ -169,7 +171,9 @@ class Corrector:
             raise InputError("real words are changed only by their context, so this needs an --lm")
         if real_words and not self._is_default:
             raise InputError("--real-words needs a model of the default method")
-        is_learned = not (self._is_default and self.description and self.description.text.keeps_known)
+        is_learned = not (
+            self._is_default and self.description and self.description.text.keeps_known
+        )
         self._caution = Caution(caution, is_learned, max(self._number("states", 1), 1))
         self._context, self._real_words = context, real_words
 
@@ -186,14 +190,17 @@ class Corrector:
         return keys, [key for key in dict.fromkeys(keys) if 0 < len(key) <= LONGEST_WORD]
 
     def _suggestions(
-        self, words: Sequence[str], nbest: int, threads: int, **limits: int
+        self, words: Sequence[str], nbest: int, threads: int, **limits: Any
     ) -> list[list[Result]]:
         keys, distinct = self._keys(words)
         outputs = self._search.results(distinct, self._candidates or nbest, threads, **limits)
         if self._candidates:
             # Section 5.6: those of the tagger's best that are in the lexicon, or else all of them.
             known = iter(self.knows(result.output for results in outputs for result in results))
-            outputs = [([r for r in rs if next(known)] or rs)[: None if limits else nbest] for rs in outputs]
+            outputs = [
+                ([r for r in rs if next(known)] or rs)[: None if limits else nbest]
+                for rs in outputs
+            ]
         found = dict(zip(distinct, outputs, strict=True))
         return [
             _with_spelling(found.get(key) or [Result(word, math.inf)], key, word)
@@ -218,7 +225,9 @@ def load(
     """
     machines = dict(read_machines(path, key))
     try:
-        corrector = Corrector(machines, lm=lm, lm_weight=lm_weight, caution=caution, real_words=real_words)
+        corrector = Corrector(
+            machines, lm=lm, lm_weight=lm_weight, caution=caution, real_words=real_words
+        )
         if corrector.description is None:
             _check_corrects(corrector.machines)
     except FstGrammarError as error:

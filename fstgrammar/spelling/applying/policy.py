@@ -8,25 +8,47 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from fstgrammar.errors import InputError
 from fstgrammar.spelling.model import TextPolicy
-from fstgrammar.text.characters import HYPHENS, JOINERS
 from fstgrammar.text.capitals import differ_only_in_case
+from fstgrammar.text.characters import HYPHENS, JOINERS
 from fstgrammar.text.letters import Letters
 
 _PUNCTUATION = JOINERS + HYPHENS + ".,/"
 """Within a word these are meant, whatever the pairs say."""
 
-DOUBTS = {"word": 2.0, "first": 5.0, "name": 10.0, "acronym": 10.0}
-"""How much likelier a change must be than the model asks, as a cost, for an unknown word in small
-letters; with a capital at the start of a sentence, or elsewhere; and in capitals."""
-KNOWN_DOUBT = 1.0
-"""The same for a known word in its context, apart from the cost of the slip."""
+DOUBTS = {
+    "any": 0.5,
+    "first": 3.0,
+    "capitals": 5.0,
+    "name": 12.0,
+    "short": 1.0,
+    "slip": 0.6,
+    "compound": 10.0,
+    "ending": 5.0,
+}
+"""What speaks for leaving a word, as costs that add up. It has a capital as a sentence's `first`
+word, or stands in a text in `capitals`, or else has capitals as a `name` or an acronym does. It is
+`short`, as abbreviations are, by each letter that it has fewer than five. Its best correction
+needs an unlikely `slip`, by that cost. It is a `compound` of two known words, or its best
+correction with an `ending`."""
+_SHORT = 5
 _LARGE = 50_000
-"""A lexicon of fewer states gives its words lower costs, and an unknown word too."""
+"""A lexicon of fewer states gives all words lower costs, so there is less room for doubt."""
 _SENTENCE_START = re.compile(r"(?:^|[.!?:…。\n])[\W\d]*\Z")
-_LOOK_BACK = 20
+_NEAR = 20
+
+
+class Signs(NamedTuple):
+    """What the lexicon shows of whether an unknown word is a mistake."""
+
+    slip: float = 0
+    """The cost of the edits to its best correction."""
+    is_compound: bool = False
+    has_ending: bool = False
+    lacks_apostrophe: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,24 +70,34 @@ class Caution:
         """Whether any cost is changed."""
         return self.level != self.is_learned
 
-    def for_unknown(self, text: str, start: int, end: int) -> float:
+    def for_unknown(self, text: str, start: int, end: int, signs: Signs) -> float:
         """Return the benefit of the doubt for a word that the lexicon may lack."""
-        return (self.level - self.is_learned) * self._doubt(text, start, end)
-
-    def for_known(self, text: str, start: int, end: int) -> float:
-        """Return the same for a known word that its context speaks against."""
-        return self.level * (KNOWN_DOUBT + self._doubt(text, start, end) - DOUBTS["word"])
-
-    def _doubt(self, text: str, start: int, end: int) -> float:
-        word = text[start:end]
-        if word == word.lower():
-            return DOUBTS["word"]
-        if word.isupper():
-            kind = "acronym"
+        doubt = _for_capitals(text, start, end)
+        if signs.lacks_apostrophe:
+            doubt = min(doubt, DOUBTS["first"])
         else:
-            is_first = _SENTENCE_START.search(text, max(start - _LOOK_BACK, 0), start)
-            kind = "first" if is_first else "name"
-        return max(DOUBTS[kind] * min(math.log(self.states, _LARGE), 1), DOUBTS["word"])
+            doubt += DOUBTS["short"] * max(_SHORT - (end - start), 0) + DOUBTS["slip"] * signs.slip
+            doubt += DOUBTS["compound"] * signs.is_compound + DOUBTS["ending"] * signs.has_ending
+        room = min(math.log(self.states, _LARGE), 1) ** 2
+        return (self.level - self.is_learned) * (DOUBTS["any"] + room * doubt)
+
+    def for_known(self, text: str, start: int, end: int, slip: float) -> float:
+        """Return the cost of replacing a known word by one that is a slip away.
+
+        Few slips result in a word, and those that do are mostly the likeliest ones.
+        """
+        is_name = _for_capitals(text, start, end) == DOUBTS["name"]
+        doubt = max(0.75 * slip - 0.6, 0.25) + DOUBTS["name"] * is_name
+        return max(slip - 1.75, 0) + self.level * doubt
+
+
+def _for_capitals(text: str, start: int, end: int) -> float:
+    if (word := text[start:end]) == word.lower():
+        return 0
+    near = max(start - _NEAR, 0)
+    if word.isupper():
+        return DOUBTS["capitals" if text[near : end + _NEAR].isupper() else "name"]
+    return DOUBTS["first" if _SENTENCE_START.search(text, near, start) else "name"]
 
 
 def is_fit(word: str, output: str, letters: Letters) -> bool:
@@ -74,7 +106,9 @@ def is_fit(word: str, output: str, letters: Letters) -> bool:
     return (
         bool(output)
         and not differ_only_in_case(word, output)
-        and all(unicodedata.category(c)[0] in "LMN" or c.replace("’", "'") in own for c, own in edges)
+        and all(
+            unicodedata.category(c)[0] in "LMN" or c.replace("’", "'") in own for c, own in edges
+        )
         and all(output.count(c) >= word.count(c) for c in JOINERS)
     )
 

@@ -19,6 +19,10 @@ from fstgrammar.spelling.applying.spaces import Spaces
 if TYPE_CHECKING:
     from fstgrammar.spelling.applying.context import Context
 
+_MOST_SLIP = 7.5
+"""The most that the edits from one known word to another may cost."""
+_KNOWN_JOIN_SLIP = 3.0
+
 _Spans = Sequence[tuple[int, int]]
 
 
@@ -36,7 +40,7 @@ class RunningText:
     def corrections(
         self, texts: Sequence[str], nbest: int, lookup: Callable[..., list[list[Result]]]
     ) -> list[list[Correction]]:
-        """Return each text's corrections. `lookup` is a `Lookup` that also takes `edits`."""
+        """Return each text's corrections. `lookup` is a `Lookup` that also takes limits."""
         spans = [self._spans(text) for text in texts]
         words = {text[i:j]: None for text, some in zip(texts, spans, strict=True) for i, j in some}
         unchanged = partial(lookup, edits=0) if self.caution.matters or self.spaces else None
@@ -53,8 +57,9 @@ class RunningText:
                     stay = Result(word, self._stay(text, i, j, options[word]))
                     choices.append(Choice(i, j, [*changes, *[stay] * (stay.cost < math.inf)]))
                 elif word in rivals:
-                    stay = Result(word, -self.caution.for_known(text, i, j))
-                    choices.append(Choice(i, j, [stay, *rivals[word]], is_known=True))
+                    cost = partial(self.caution.for_known, text, i, j)
+                    others = (Result(output, cost(slip)) for output, slip in rivals[word])
+                    choices.append(Choice(i, j, [Result(word, 0), *others], is_known=True))
             found.append(corrections(text, decide(text, choices, joinable), nbest))
         return found
 
@@ -67,12 +72,14 @@ class RunningText:
         return spans
 
     def _stay(self, text: str, start: int, end: int, options: Options) -> float:
-        return options.stay - self.caution.for_unknown(text, start, end)
+        return options.stay - self.caution.for_unknown(text, start, end, options.signs)
 
     def _rivals(self, known: list[str], lookup: Lookup) -> dict[str, list[Result]]:
         if not (self.real_words and self.context):
             return {}
-        near = self.candidates.neighbours(known, partial(lookup, edits=1))
+        near = self.candidates.neighbours(
+            [*filter(self.context.has, known)], partial(lookup, slip=_MOST_SLIP)
+        )
         return {w: rivals for w, some in near.items() if (rivals := self.context.rivals(w, some))}
 
     def _joins(
@@ -97,12 +104,19 @@ class RunningText:
                 continue
             text, parts = texts[number], []
             halves = (start, space), (space + 1, end)
-            for (i, j), listed in zip(halves, spaces.costs([text[i:j] for i, j in halves]), strict=True):
+            for (i, j), listed in zip(
+                halves, spaces.costs([text[i:j] for i, j in halves]), strict=True
+            ):
                 option = options.get(text[i:j])
                 parts.append(self._stay(text, i, j, option) if option else listed)
             if unknown.isdisjoint(text[i:j] for i, j in halves):
-                cost += self.caution.for_known(text, start, space)
-            first, second = (min(part, spaces.stray_letter) if j - i == 1 else part for part, (i, j) in zip(parts, halves, strict=True))
+                if not (self.context and self.context.has(whole)):
+                    continue
+                cost += self.caution.for_known(text, start, space, _KNOWN_JOIN_SLIP)
+            first, second = (
+                min(part, spaces.stray_letter) if j - i == 1 else part
+                for part, (i, j) in zip(parts, halves, strict=True)
+            )
             if first + second < math.inf:
                 found[number].append(Join(start, space, end, Result(whole, cost), (first, second)))
         return found

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -30,30 +31,41 @@ class Search:
     ) -> None:
         check_count("max_work", max_work, 1)
         self._machines, self._max_work = machines, max_work
-        self._is_default, self._steps = is_default and len(machines) == 2, min(max_work, _MOST_STEPS)
+        self._is_default, self._steps = (
+            is_default and len(machines) == 2,
+            min(max_work, _MOST_STEPS),
+        )
         if not self._is_default:
             self._cascade.batch([])  # Machines that do not compose are reported at once.
 
     def best(self, words: Sequence[str], threads: int = 1) -> list[str]:
         """Return each word's best output, or the word if it has none."""
-        found = self._tables.best(tuple(words), self._steps, _count(threads)) if self._tables else []
+        found = (
+            self._tables.best(tuple(words), self._steps, _count(threads)) if self._tables else []
+        )
         if len(found) == len(words) and None not in found:
             return found  # type: ignore[return-value]
         pairs = zip(words, self.results(words, 1, threads), strict=True)
         return [results[0].output if results else word for word, results in pairs]
 
     def results(
-        self, words: Sequence[str], nbest: int, threads: int = 1, edits: int = _ANY
+        self,
+        words: Sequence[str],
+        nbest: int,
+        threads: int = 1,
+        edits: int = _ANY,
+        slip: float = math.inf,
     ) -> list[list[Result]]:
         """Return each word's best outputs.
 
-        Only the kernel can count `edits`. The general search gives several outputs instead.
+        Only the kernel can limit the `edits` and their cost, `slip`. The general search gives
+        several outputs instead.
         """
         found: Sequence[list[Result] | None] = [None] * len(words)
         if words and self._tables:
-            limits = min(nbest, _ANY), edits, self._steps, _count(threads)
+            limits = min(nbest, _ANY), edits, slip, self._steps, _count(threads)
             found = self._tables.candidates(tuple(words), *limits, Result)
-        nbest = nbest if edits == _ANY else _SEVERAL
+        nbest = nbest if (edits, slip) == (_ANY, math.inf) else _SEVERAL
         rest = [word for word, results in zip(words, found, strict=True) if results is None]
         try:
             general = iter(self._cascade.batch(rest, nbest=nbest, threads=threads) if rest else ())

@@ -1,4 +1,4 @@
-"""Mends words that were run together, or split by a space."""
+"""Mends words that were run together or split by a space, or that lost an apostrophe."""
 
 from __future__ import annotations
 
@@ -13,10 +13,10 @@ from fstgrammar.text.words import LONGEST_WORD
 
 LOST_SPACE_COST = 3.0
 STRAY_SPACE_COST = 6.0
-COMMON = 7.0
-"""A word that costs less is about one in a thousand, or commoner. Such words lose their space,
+COMMON = 6.2
+"""A word that costs less is about one in 500, or commoner. Such words lose their space,
 while two rarer ones more likely make a compound or a name."""
-RARE_PARTS_COST = 6.0
+_SHORTEST_PART = 3
 _PHRASE_COST = 2.0
 """What a phrase that a dictionary names for a misspelling costs more than its rarer word."""
 _STRAY_LETTER_COST = 12.0
@@ -36,19 +36,35 @@ class Spaces:
         self._checker, self._offset, self._scale = checker, offset, scale
         self.stray_letter = offset + scale * _STRAY_LETTER_COST
         """The most that a single letter costs, whether or not the lexicon has it."""
+        self._common = offset + scale * COMMON
         rules = checker.dictionary.rules if checker.dictionary else None
         self._may_split = not (rules and "NOSPLITSUGS" in rules.switches)
         self._phrases = {
             right for wrong, right in (rules.replacements if rules else ()) if " " in right
         }
 
-    def splits(self, words: Sequence[str]) -> list[list[Result]]:
-        """Return the best ways to write each word as two known ones."""
+    def splits(self, words: Sequence[str]) -> list[tuple[list[Result], bool]]:
+        """Return the best ways to write each word as two, and whether it may be a compound."""
         heads = self._checker.costs({w[:at] for w in words for at in range(1, len(w))})
         cuts = [[(w[:at], w[at:]) for at in range(1, len(w)) if w[:at] in heads] for w in words]
         costs = heads | self._checker.costs({tail for some in cuts for _, tail in some})
-        found = ([self._split(*cut, costs) for cut in some if cut[1] in costs] for some in cuts)
-        return [sorted(filter(None, some), key=lambda r: r.cost)[:_SPLITS] for some in found]
+        found = []
+        for some in ([cut for cut in some if cut[1] in costs] for some in cuts):
+            results = sorted(
+                filter(None, (self._split(*c, costs) for c in some)), key=lambda r: r.cost
+            )
+            is_compound = any(min(map(len, cut)) >= _SHORTEST_PART for cut in some)
+            found.append((results[:_SPLITS], is_compound and not results))
+        return found
+
+    def apostrophes(self, words: Sequence[str]) -> list[list[str]]:
+        """Return the known words that are each word with an apostrophe in it."""
+        ways = [[f"{word[:at]}'{word[at:]}" for at in range(1, len(word))] for word in words]
+        known = self._checker.costs(way for some in ways for way in some)
+        # A Hunspell dictionary has `'s` after any noun, which makes such a word no likelier.
+        if self._checker.dictionary:
+            known = {word: cost for word, cost in known.items() if not word.endswith("'s")}
+        return [[way for way in some if way in known] for some in ways]
 
     def pairs(
         self, text: str, spans: Sequence[tuple[int, int]], index: int
@@ -97,8 +113,7 @@ class Spaces:
         is_word = not self._checker.dictionary or all(map(self._checker.suggests, (head, tail)))
         if not (self._may_split and is_word and head[-1].isalpha() and tail[0].isalpha()):
             return None
-        common = self._offset + self._scale * COMMON
-        if any(len(part) == 1 and costs[part] > common for part in (head, tail)):
+        common = self._common
+        if min(parts) > common or any(len(p) == 1 and costs[p] > common for p in (head, tail)):
             return None
-        cost = sum(parts) - self._offset + LOST_SPACE_COST
-        return Result(phrase, cost + RARE_PARTS_COST * (min(parts) > common))
+        return Result(phrase, sum(parts) - self._offset + LOST_SPACE_COST)

@@ -67,7 +67,9 @@ class Lexicon:
     def stored(self) -> dict[str, Any]:
         """Return what a model keeps of it, apart from the graph."""
         if self.dictionary is None:
-            return {"letters": self.letters} | ({"signs": astuple(self.signs)} if self.signs else {})
+            return {"letters": self.letters} | (
+                {"signs": astuple(self.signs)} if self.signs else {}
+            )
         return {"letters": self.letters, "hunspell": self.dictionary.stored(), "added": self.added}
 
     @property
