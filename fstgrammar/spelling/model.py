@@ -80,8 +80,8 @@ class Description:
     text: TextPolicy
     machines: int
     lexicon: Mapping[str, Any] | None
-    """Its `letters`; and its `start`, `states`, `scale` and `offset` if it is part of the last
-    machine. A list of words has `signs`, which are the fields of `Letters`.
+    """Its `letters`; and its `start`, `states`, `scale`, `offset` and `least` cost if it is part of
+    the last machine. A list of words has `signs`, which are the fields of `Letters`.
 
     One from Hunspell also has `hunspell`, which is a stored `Dictionary`, and `added` words."""
     summary: str

@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from io import IOBase
+from itertools import product
 from typing import Any, TypeVar
 
 from fstgrammar.errors import InputError, suggestion
@@ -24,6 +25,7 @@ from fstgrammar.files.tables import (
 )
 from fstgrammar.fst.formats.kinds import is_machine_file
 from fstgrammar.fst.labels import check_text
+from fstgrammar.spelling.misspelling_lists import alternatives, listed_pairs
 from fstgrammar.spelling.model import Settings
 
 Pair = tuple[str, str]
@@ -49,6 +51,8 @@ def nfc(text: str) -> str:
 
 def read_pairs(source: PairSource, **options: Any) -> list[Pair]:
     """Return pairs in their order, in NFC and without spaces around them. Repeats are kept.
+
+    A wrong word with several right ones gives a pair for each.
 
     The keywords are those of `fstgrammar.files.tables.TableOptions`.
 
@@ -104,10 +108,12 @@ def _read_file(path: StrPath, options: TableOptions) -> Iterator[Pair]:
         yield from _pairs(read_rows(table, name, _COLUMNS, options), name, options)
 
 
-def _as_table(text: bytes, name: str, options: TableOptions) -> bytes:
+def _as_table(text: bytes, name: str, options: TableOptions) -> bytes | Rows:
     if re.search(rb"(?m)^regex$", text) and re.search(rb"(?m) -> .* ,,$|^# Spelling rules", text):
         message = "these are rules, not pairs; `fstc spell train` compiles them if named with .xfst"
         raise InputError(message, path=name)
+    if options.delimiter is None and (listed := listed_pairs(text.decode(), name)):
+        return listed
     if options.delimiter is None and _is_spaced(text):
         return re.sub(rb"(?<=\S) +(?=\S)", b"\t", text)
     return text
@@ -132,7 +138,8 @@ def _pairs(rows: Rows, name: str, options: TableOptions) -> Iterator[Pair]:
     for wrong, right, line in zip(*sides, table.lines, strict=True):
         if not wrong.strip() or not right.strip():
             raise _missing("right" if wrong.strip() else "wrong", name, line)
-        yield nfc(wrong.strip()), nfc(right.strip())
+        wrong, right = nfc(wrong.strip()), nfc(right.strip())
+        yield from product(alternatives(wrong, right), alternatives(right, wrong))
 
 
 def _is_count(cell: str) -> bool:

@@ -36,6 +36,20 @@ def test_nbest_and_json(fstc):
     assert record["corrections"] == [found | {"start": 0, "end": 5}]
 
 
+def test_caution_and_real_words(fstc):
+    Path("w.txt").write_text("she\ncame\nfrom\nform\nthe\nshop\n")
+    Path("t.txt").write_text("she came from the shop\nthe form\n" * 20)
+    fstc("spell train --lexicon w.txt -o w.far")
+    fstc("ngram train t.txt --smoothing witten-bell -o lm.fst")
+    text = "she came form the shpo"
+    assert fstc("spell correct w.far --caution 100", text).out == f"{text}\n"
+    assert fstc("spell correct w.far --lm lm.fst", text).out == "she came form the shop\n"
+    mended = fstc("spell correct w.far --lm lm.fst --real-words", text).out
+    assert mended == "she came from the shop\n"
+    for flags in ("--real-words", "--words --caution 2", "--caution -1"):
+        assert fstc(f"spell correct w.far {flags}", text).status == 2
+
+
 def test_rules_go_out_and_back_in(fstc):
     fstc("spell train p.tsv --method rules --threshold 2 -o r.far")
     Path("r.xfst").write_text(fstc("spell show r.far").out)

@@ -29,6 +29,7 @@ SAMPLES = {
         "('cafés', 'N;PL')",
     ),
     "spelling.tsv": ("wrong\tright\nnino\tniño\nalot\ta lot\n", "('alot', 'a lot')"),
+    "spelling.txt": ("nino->niño\nwich->which, witch\n", "('wich', 'witch')"),
     "weights.tsv": ("input\toutput\tcount\nnino\tniño\t2.5\na\tb\t1\n", "'niño', times=2.5"),
     "words.tsv": ("word\tcount\nniño\t12\nsol\t1200\n", "{'niño': 12.0, 'sol': 1200.0}"),
     "spectral.tsv": ("tokens\tvalue\né a\t0.25\nb\t-1\n", "[('é a', 0.25), ('b', -1.0)]"),

@@ -75,6 +75,10 @@ def test_inflect_correct_apply_and_score(server, models):
     fixed = server.post("fix/correct", text=text).json()
     assert fixed["output"] == "open 9/5, " * 9 + "daily!"
     assert [text[c["start"] : c["end"]] for c in fixed["results"]] == ["opn"] * 9 + ["dialy"]
+    assert server.post("fix/correct", text=text, caution=100).json()["output"] == text
+    assert server.post("fix/correct", text=text, real_words=True).status_code == 422
+    in_context = server.post("fix/correct", text="opn", lm="lm", real_words=True)
+    assert in_context.json()["output"] == "open"
     unknown = server.post("fix/correct", text="open xyzzyq").json()["unknown"]
     assert unknown == [{"word": "xyzzyq", "start": 5, "end": 11}]
     assert server.post("fix/correct", words=["Open", "opn"]).json()["unknown"] == [{"word": "opn"}]

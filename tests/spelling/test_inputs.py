@@ -17,6 +17,7 @@ from fstgrammar.spelling import (
     train,
 )
 from fstgrammar.spelling.lexicons.acceptor import read_lexicon
+from fstgrammar.spelling.lexicons.word_lists import read_counts
 from tests.spelling.samples import OCR, WORDS
 
 
@@ -106,3 +107,84 @@ def test_a_lexicon_in_place_of_a_model(tmp_path):
 def test_wrong_arguments(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+LISTED = [("abotu", "about"), ("wich", "which"), ("wich", "witch"), ("alot", "a lot")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "abotu->about\nwich->which, witch\nalot->a lot\n",
+        "# A comment\n abotu -> about\n\n wich → which,witch\n alot => a lot",
+        "abotu->about, disabled for a reason\nwich->which, witch,\nalot->a lot\n",
+        "$about\nabotu\n$which\nwich\n$witch\nwich 1\n$?\nxq\n$a_lot\nalot\n",
+        "about: abotu\nwhich: wich\nwitch: wich\na lot: alot\n",
+        "abotu\tabout\nwich\twhich, witch\nalot\ta lot\n",
+        'wrong,right\nabotu,about\nwich,"which,witch"\nalot,a lot\n',
+    ],
+)
+def test_lists_of_misspellings_as_they_are_published(write, text):
+    assert read_pairs(write(text)) == LISTED
+
+
+@pytest.mark.parametrize("text", ["the: teh*2, hte\n", "the: teh teh hte\n", "$the\nteh 2\nhte\n"])
+def test_several_misspellings_of_a_word(write, text):
+    assert read_pairs(write(text)) == [("teh", "the"), ("teh", "the"), ("hte", "the")]
+
+
+@pytest.mark.parametrize(
+    "pairs",
+    [
+        [("well yes", "well, yes"), ("1.5", "1,5"), ("on.", "on,"), ("ja.se", "ja,se")],
+        [("$l00", "$100"), ("tirne:", "time:"), ("a->b", "a-b")],
+    ],
+)
+def test_signs_within_a_table_of_pairs_are_text(write, pairs):
+    assert read_pairs(write("".join(f"{a}\t{b}\n" for a, b in pairs))) == pairs
+
+
+@pytest.mark.parametrize("text", ["a->b\nc->d\ne f\n", "a->b\nc->d\ne->\n", "a: b\nc: d\ne\n"])
+def test_a_line_of_another_form_is_reported(write, text):
+    with pytest.raises(InputError, match=r"f\.txt:3"):
+        read_pairs(write(text))
+
+
+def test_several_right_words_are_several_candidates(write):
+    found = Corrector(train(write("wich\twhich, witch\n"), lexicon=["cat"])).suggest("wich", 2)
+    assert {output for output, _ in found} == {"which", "witch"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Word\tFREQcount\tCDcount\nthe\t30\t7\nNew York\t10\t5\n",
+        "Word\tLg10WF\tFREQcount\nthe\t1.5\t30\nNew York\t1.0\t10\n",
+        "rank,lemma,PoS,freq\n1,the,a,30\n2,New York,n,10\n",
+        "Rank;Word;Occurrences\n1;the;30\n2;New York;10\n",
+        "1\tthe\t30\n2\tNew York\t10\n",
+        "101\tthe\t30\t0.75\n102\tNew York\t10\t0.25\n",
+        "the\tdet\t30\nNew York\tnoun\t10\n",
+        "  1 the 30\n  2 New York 10\n",
+        "rank word count\n1 the 30\n2 New York 10\n",
+        "1. 30 the\n2. 10 New York\n",
+    ],
+)
+def test_lists_of_counts_with_ranks_and_further_columns(write, text):
+    assert read_counts(write(text), None) == {"the": 30, "New York": 10}
+
+
+def test_ranks_alone_give_counts_by_zipfs_law(write):
+    expected = {word: 1 / rank for rank, word in enumerate(WORDS, 1)}
+    rows = "".join(f"{rank}\t{word}\n" for rank, word in enumerate(WORDS, 1))
+    assert (
+        read_counts(write(rows), None)
+        == read_counts(write(f"rank\tword\n{rows}"), None)
+        == expected
+    )
+
+
+def test_columns_that_are_no_counts(write):
+    assert read_counts(write("word,gloss\nsol,sun\nmar,sea\n"), None) == {"sol": 0, "mar": 0}
+    with pytest.warns(FstGrammarWarning, match="'year' is skipped"):
+        assert read_counts(write("word,year\nsol,1900\n"), None) == {"sol": 0}

@@ -80,8 +80,8 @@ nb::list best_words(const ChannelTables& tables, const nb::tuple& words, size_t 
                       [](const auto& some) { return text_of(some[0]); });
 }
 
-nb::list candidates(const ChannelTables& tables, const nb::tuple& words, size_t nbest, size_t edits, float slip,
-                    size_t work, size_t threads, const nb::callable& result) {
+nb::list candidates(const ChannelTables& tables, const nb::tuple& words, size_t nbest, size_t edits,
+                    float slip, size_t work, size_t threads, const nb::callable& result) {
   return search_words(tables, words, {nbest, edits, slip, work}, threads, [&](const auto& some) {
     nb::list made;
     for (const Candidate& one : some) made.append(result(text_of(one), one.cost));

@@ -57,6 +57,13 @@ class EditTables {
     layer_of(graph.start, 0);
     add_copies(first, first, 0, 0);
     graph_ = nullptr;
+    trees_.clear();
+  }
+
+  // The bytes after a step of `writes`, without most of those that cost over `slack` more than it.
+  uint64_t affordable(const Step& step, float slack) const {
+    return step.skips && slack < kGrades ? grades_[step.skips - 1][static_cast<int>(slack)]
+                                         : step.mask;
   }
 
   // A character is given as its bytes, the last one lowest.
@@ -68,6 +75,7 @@ class EditTables {
 
  private:
   static constexpr size_t kMostLayers = 32, kDeepest = 1000;
+  static constexpr int kGrades = 8;
   using Written = std::tuple<size_t, std::string, float>;  // The layer, the codes and the cost.
   using Branch = std::pair<uint8_t, const Arc*>;
 
@@ -158,13 +166,25 @@ class EditTables {
     for (const auto& [code, arc] : found) reads.add(node, code);
     for (size_t i = 0, end = 0; i < all.size(); i = end) {
       while (end < all.size() && std::get<0>(all[end]) == std::get<0>(all[i])) ++end;
-      Step root = tree_of({all.data() + i, all.data() + end}, 0, kRoot);
+      Step root = shared_tree({all.data() + i, all.data() + end});
       root.code = static_cast<uint8_t>(std::get<0>(all[i]));
       reads.push_back(root);
       ++reads[node].skips;
     }
     for (size_t i = 0; i < found.size(); ++i)
       add_reads(first + i, found[i].second->target, depth + 1);
+  }
+
+  // Layers have the same edits, and one copy of them leaves more room in the processor's cache.
+  Step shared_tree(Span<const Written> all) {
+    if (all.size() == 1) return tree_of(all, 0, kRoot);
+    std::string key;
+    for (const auto& [layer, text, cost] : all) {
+      const float head[] = {cost, static_cast<float>(text.size())};
+      key.append(reinterpret_cast<const char*>(head), sizeof head).append(text);
+    }
+    const auto [found, is_new] = trees_.try_emplace(key);
+    return is_new ? found->second = tree_of(all, 0, kRoot) : found->second;
   }
 
   // The step to some sorted texts that have their first `depth` bytes in common.
@@ -192,12 +212,24 @@ class EditTables {
       writes[child] = made;
       at = end;
     }
+    if (step.count > 2 && grades_.size() < 0xFFFF) {
+      auto& masks = grades_.emplace_back();
+      step.skips = static_cast<uint16_t>(grades_.size());
+      for (uint32_t child = step.first; child < step.first + step.count; ++child) {
+        for (int grade = 0; grade < kGrades; ++grade) {
+          if (writes[child].cost - step.cost < grade + 1)
+            masks[grade] |= bit_of(writes[child].code);
+        }
+      }
+    }
     return step;
   }
 
   const Graph* graph_;  // While the tables are made.
   Codes codes_;
   size_t work_;
+  std::unordered_map<std::string, Step> trees_;
+  std::vector<std::array<uint64_t, kGrades>> grades_;  // By the `skips` of a step of `writes`.
   std::unordered_set<State> free_;
   std::array<float, 128> ascii_copies_{};
   std::unordered_map<uint32_t, float> copies_;

@@ -34,6 +34,18 @@ class KnownWords {
  private:
   static constexpr size_t kLongestEnding = 10;
   static constexpr size_t kMostWork = 1'500'000;
+  static constexpr size_t kMostMerged = 200'000, kMostOpened = 16;
+  static constexpr int kSkip = 256;
+
+  struct Way {
+    int code;
+    float cost;
+    State target;
+
+    bool operator<(const Way& other) const {
+      return std::tie(code, cost, target) < std::tie(other.code, other.cost, other.target);
+    }
+  };
 
   void take_out_unknown(Graph& graph) {
     for (uint32_t i = graph.offsets[graph.start]; i < graph.offsets[graph.start + 1]; ++i) {
@@ -48,39 +60,55 @@ class KnownWords {
     if (unknown == kNever) throw OtherShape();
   }
 
-  // Arcs that share a byte become one, to a new state that skips to each of their targets.
+  // Arcs that share a byte become one, to a new state that stands for all their targets. Such a
+  // state has the arcs of all of them while the budget lasts, which determinizes the first letters
+  // of a union of lexicons. After that it skips to each.
   void lay_out(const Graph& graph, const std::vector<double>& rest, const Codes& codes) {
-    using Way = std::tuple<int, float, State>;
-    constexpr int kSkip = 256;
-    std::vector<Step> states(graph.size());
+    std::vector<Step> states(graph.size() + size_t{1});
     std::vector<State> targets;
-    std::vector<std::vector<Way>> forks;
-    std::vector<Way> ways;
+    std::vector<Way> members{{kSkip, 0.f, graph.start}}, ways;
+    std::vector<size_t> offsets{0, 1};
+    size_t merged = 0;
     steps.reserve(graph.arcs.size());
     for (size_t state = 0; state < states.size(); ++state) {
       Step made;
       made.first = static_cast<uint32_t>(steps.size());
-      ways.clear();
-      if (state >= graph.finals.size()) {
-        ways = std::move(forks[state - graph.size()]);
-      } else if (rest[state] < kInfinity) {
-        made.final = static_cast<float>(graph.finals[state] - rest[state]);
-        for (const Arc& arc : graph.arcs_of(static_cast<State>(state))) {
-          const auto cost = static_cast<float>(arc.weight + rest[arc.target] - rest[state]);
+      auto open = [&](State from, float before) {
+        made.final =
+            std::min(made.final, before + static_cast<float>(graph.finals[from] - rest[from]));
+        for (const Arc& arc : graph.arcs_of(from)) {
+          const float cost =
+              before + static_cast<float>(arc.weight + rest[arc.target] - rest[from]);
           if (cost < kNever)
-            ways.emplace_back(arc.input ? codes[arc.input] : kSkip, cost, arc.target);
+            ways.push_back({arc.input ? codes[arc.input] : kSkip, cost, arc.target});
         }
-        std::sort(ways.begin(), ways.end());
+      };
+      ways.clear();
+      if (state >= rest.size()) {
+        const size_t fork = state - rest.size();
+        ways.assign(members.begin() + offsets[fork], members.begin() + offsets[fork + 1]);
+        for (size_t i = 0, opened = 0;
+             i < ways.size() && opened < kMostOpened && merged < kMostMerged;) {
+          if (const Way way = ways[i]; way.code == kSkip) {
+            ways.erase(ways.begin() + i);
+            open(way.target, way.cost);
+            merged += graph.arcs_of(way.target).size();
+            ++opened;
+          } else {
+            ++i;
+          }
+        }
+      } else if (rest[state] < kInfinity) {
+        open(static_cast<State>(state), 0);
       }
+      std::sort(ways.begin(), ways.end());
       for (size_t i = 0, end; i < ways.size(); i = end) {
         auto [code, cost, target] = ways[i];
-        for (end = i + 1; code != kSkip && end < ways.size() && std::get<0>(ways[end]) == code;)
-          ++end;
+        for (end = i + 1; code != kSkip && end < ways.size() && ways[end].code == code;) ++end;
         if (end > i + 1) {
-          forks.emplace_back();
-          for (size_t j = i; j < end; ++j) {
-            forks.back().emplace_back(kSkip, std::get<1>(ways[j]) - cost, std::get<2>(ways[j]));
-          }
+          for (size_t j = i; j < end; ++j)
+            members.push_back({kSkip, ways[j].cost - cost, ways[j].target});
+          offsets.push_back(members.size());
           target = static_cast<State>(states.size());
           states.emplace_back();
         }
@@ -102,7 +130,7 @@ class KnownWords {
       step.code = steps[i].code;
       steps[i] = step;
     }
-    start = states[graph.start];
+    start = states[graph.size()];
     start.cost = static_cast<float>(rest[graph.start]);
   }
 

@@ -9,25 +9,11 @@
 #include <algorithm>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
-#include "spelling/edit_tables.hpp"
-#include "spelling/known_words.hpp"
+#include "spelling/word_outlook.hpp"
 
 namespace fstgrammar {
-
-struct ChannelTables {
-  ChannelTables(const Graph& errors, const Graph& acceptor)
-      : codes(codes_of(acceptor)), edits(errors, codes), words(acceptor, codes) {
-    for (int byte = 0; byte < 256; ++byte) bytes[codes[byte]] = static_cast<char>(byte);
-  }
-
-  Codes codes;
-  std::array<char, 256> bytes;
-  EditTables edits;
-  KnownWords words;
-};
 
 struct Candidate {
   std::string word;
@@ -51,25 +37,32 @@ struct SearchLimits {
 class WordSearch {
  public:
   WordSearch(const ChannelTables& tables, const SearchLimits& limits)
-      : tables_(tables), edits_(tables.edits), steps_(tables.words.steps), limits_(limits) {}
+      : tables_(tables),
+        edits_(tables.edits),
+        steps_(tables.words.steps),
+        limits_(limits),
+        outlook_(tables) {}
 
   // Best first. There are none if the work ran out.
   const std::vector<Candidate>& find(std::string_view word) {
-    prepare(word);
+    outlook_.prepare(word_ = word);
+    size_ = word.size();
     const KnownWords& words = tables_.words;
-    const float copied = copied_.back(), cost = copied + words.start.cost;
+    const float copied = outlook_.copied(), cost = copied + words.start.cost;
     found_.clear();
     points_.clear();
     bound_ = std::numeric_limits<float>::max();
     work_ = static_cast<int64_t>(std::min<size_t>(limits_.work, kMaxCount));
     most_channel_ = copied + limits_.slip;
     text_ = word;
-    offer(copied + edits_.unknown_kept + words.unknown + words.unknown_letter * letters_);
+    offer(copied + edits_.unknown_kept + words.unknown + words.unknown_letter * outlook_.letters);
     follow({&words.start, cost, copied, 0, edits_.first_layer, {kNoPoint, 0, 0}}, true, 0);
     std::reverse(points_.begin(), points_.end());
     follow({&words.start, cost, copied, 0, edits_.layers.size() - 1, {kNoPoint, 0, 0}}, true, 0);
     for (size_t edits = 0, next = 0; edits < limits_.edits && next < points_.size(); ++edits) {
-      for (const size_t end = points_.size(); next < end && work_ > 0; ++next) expand(next);
+      for (const size_t end = points_.size(); next < end; ++next) {
+        if (work_ > 0) expand(next);
+      }
     }
     if (work_ <= 0) found_.clear();
     return found_;
@@ -90,96 +83,18 @@ class WordSearch {
     size_t at, layer;
     Origin origin;
   };
-  // The least that is to come: of edits, and of edits together with the whole word.
-  struct Least {
-    float edits = kNever, all = kNever;
 
-    void lower(const Least& other, float more = 0) {
-      edits = std::min(edits, other.edits + more);
-      all = std::min(all, other.all + more);
-    }
-  };
-  // The edits that read the same stretch of the input and lead to one layer.
-  struct Move {
-    const Step* root;
-    uint32_t end;
-    float saved;  // The cost of the copies that they replace.
-    Least after;  // Less what is saved.
-  };
-  struct Cell {
-    Least here, onward;  // With an edit at this very place, and in any way.
-    uint32_t first_move, last_move;
-  };
-
-  Cell& cell(size_t layer, size_t at) { return cells_[layer * (size_ + 1) + at]; }
-  bool is_boundary(size_t at) const { return at == size_ || (word_[at] & 0xC0) != 0x80; }
   bool is_hopeless(float cost, float channel, const Least& least) const {
     return cost + least.edits > bound_ || channel + least.all > bound_ ||
- channel + least.edits > most_channel_;
-  }
-
-  void prepare(std::string_view word) {
-    word_ = word;
-    size_ = word.size();
-    codes_.resize(size_);
-    copied_.assign(size_ + 1, 0);
-    letters_ = 0;
-    uint32_t character = 0;
-    for (size_t at = 0; at < size_; ++at) {
-      codes_[at] = tables_.codes[static_cast<uint8_t>(word[at])];
-      character = character << 8 | static_cast<uint8_t>(word[at]);
-      if (is_boundary(at + 1)) {
-        copied_[at + 1] = edits_.copy_cost(std::exchange(character, 0));
-        ++letters_;
-      }
-      copied_[at + 1] += copied_[at];
-    }
-    ending_costs_.assign(size_ + 1, kNever);
-    const Step* ending = tables_.words.endings.data();
-    for (size_t at = size_; ending; --at) {
-      ending_costs_[at] = ending->cost;
-      if (at == 0) break;
-      if (ending->final != 0) ending = tables_.words.endings.next(*ending, codes_[at - 1]);
-    }
-    cells_.resize(edits_.layers.size() * (size_ + 1));
-    moves_.clear();
-    for (size_t layer = 0; layer < edits_.layers.size(); ++layer) prepare_layer(layer);
-  }
-
-  void prepare_layer(size_t number) {
-    const EditTables::Layer& layer = edits_.layers[number];
-    const bool is_before_word = number + 1 == edits_.layers.size();
-    Least later;
-    for (size_t at = is_before_word ? 1 : size_ + 1; at-- > 0;) {
-      Cell made{{}, {}, static_cast<uint32_t>(moves_.size()), 0};
-      const bool is_barred = at == 0 && number == edits_.first_layer && edits_.copies_first;
-      const Step* read = is_boundary(at) && !is_barred ? &edits_.reads[layer.root] : nullptr;
-      for (size_t end = at; read; ++end) {
-        for (const Step& root : edits_.reads.skips_of(*read)) {
-          Move move{&root, static_cast<uint32_t>(end), copied_[end] - copied_[at], {}};
-          move.after.lower(cell(root.code, end).onward, -move.saved);
-          if (move.after.edits == kNever) continue;
-          made.here.lower(move.after, root.cost);
-          moves_.push_back(move);
-        }
-        read = end < size_ ? edits_.reads.next(*read, codes_[end]) : nullptr;
-      }
-      made.last_move = static_cast<uint32_t>(moves_.size());
-      if (!layer.copies) later = {};
-      later.lower(made.here);
-      made.onward = later;
-      if ((layer.copies || at == size_) && ending_costs_[at] < kNever) {
-        made.onward.lower({0, ending_costs_[at]}, layer.final);
-      }
-      cell(number, at) = made;
-    }
+           channel + least.edits > most_channel_;
   }
 
   // Copies the input for as long as a word goes on so, and notes where an edit may be made.
   void follow(Point point, bool may_skip, int depth) {
     const EditTables::Layer& layer = edits_.layers[point.layer];
     if (depth > kDeepest) work_ = 0;
-    for (const Cell* now = &cell(point.layer, point.at); --work_ > 0; ++now, may_skip = true) {
+    for (const Cell* now = &outlook_.cell(point.layer, point.at); --work_ > 0;
+         ++now, may_skip = true) {
       if (is_hopeless(point.cost, point.channel, now->onward)) return;
       const Step& step = *point.step;
       if (step.skips && may_skip) {
@@ -199,18 +114,18 @@ class WordSearch {
         }
         return;
       }
-      if (!layer.copies || !(point.step = steps_.next(step, codes_[point.at++]))) return;
+      if (!layer.copies || !(point.step = steps_.next(step, outlook_.codes[point.at++]))) return;
       point.cost += point.step->cost;
     }
   }
 
   void expand(size_t number) {
     const Point point = points_[number];
-    const Cell& now = cell(point.layer, point.at);
+    const Cell& now = outlook_.cell(point.layer, point.at);
     if (is_hopeless(point.cost, point.channel, now.here)) return;
     source_ = static_cast<uint32_t>(number);
     for (uint32_t i = now.first_move; i < now.last_move; ++i) {
-      const Move& move = moves_[i];
+      const Move& move = outlook_.moves[i];
       const Step& root = *move.root;
       if (is_hopeless(point.cost + root.cost, point.channel + root.cost, move.after)) continue;
       if (root.final < kNever) {
@@ -225,6 +140,11 @@ class WordSearch {
               uint32_t written) {
     if (is_hopeless(cost + edit, channel + edit, move.after)) return;
     edit -= move.saved;
+    // Most paths end at the next letter, unless they can afford another edit at once.
+    if (move.next && !(step.mask & move.next) && !step.skips &&
+        is_hopeless(cost + edit, channel + edit, outlook_.cell(move.root->code, move.end).here)) {
+      return;
+    }
     const Point point{&step,    cost + edit,     channel + edit,
                       move.end, move.root->code, {source_, written, move.end}};
     follow(point, written != EditTables::kRoot, 0);
@@ -242,7 +162,10 @@ class WordSearch {
       }
       if (written.mask) write_on(move, written, step, grown, channel, depth + 1);
     };
-    for (uint64_t both = edit.mask & from.mask; both; both &= both - 1) {
+    const float slack =
+        std::min(bound_ - cost - move.after.edits, bound_ - channel - move.after.all);
+    const uint64_t affordable = edits_.affordable(edit, std::max(slack - edit.cost, 0.f));
+    for (uint64_t both = affordable & from.mask; both; both &= both - 1) {
       const uint64_t below = (both & (~both + 1)) - 1;
       uint32_t i = edit.first + count_ones(edit.mask & below);
       if (both != uint64_t{1} << kSharedBit) {
@@ -298,11 +221,7 @@ class WordSearch {
 
   std::string_view word_;
   size_t size_ = 0;
-  float letters_ = 0;
-  std::vector<uint8_t> codes_;
-  std::vector<float> copied_, ending_costs_;
-  std::vector<Cell> cells_;
-  std::vector<Move> moves_;
+  Outlook outlook_;
 
   std::vector<Point> points_;
   uint32_t source_ = 0;

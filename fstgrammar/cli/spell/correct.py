@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 @click.option("--real-words", is_flag=True, help="Let it replace known words too.")
 @click.option(
     "--caution",
-    type=float,
+    type=click.FloatRange(min=0),
     metavar="LEVEL",
     help="How sure to be of a change: 0 changes the most, and the default is 1.",
 )

@@ -155,7 +155,8 @@ class Corrector:
     def _parts(self) -> tuple[Candidates, Spaces | None]:
         about, spaces = self.description, None
         if self._is_default and about and about.lexicon:
-            spaces = Spaces(self.checker, self._number("offset", 0), self._number("scale", 1))
+            figures = self._number("offset", 0), self._number("scale", 1), self._number("least", 0)
+            spaces = Spaces(self.checker, *figures)
         policy = about.text if about else TextPolicy(False, False, True)
         return Candidates(self.checker, policy, spaces), spaces
 

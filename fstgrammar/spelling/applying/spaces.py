@@ -17,6 +17,7 @@ COMMON = 6.2
 """A word that costs less is about one in 500, or commoner. Such words lose their space,
 while two rarer ones more likely make a compound or a name."""
 _SHORTEST_PART = 3
+_LONGEST_COMMON = 2
 _PHRASE_COST = 2.0
 """What a phrase that a dictionary names for a misspelling costs more than its rarer word."""
 _STRAY_LETTER_COST = 12.0
@@ -29,14 +30,16 @@ _LETTER_AFTER = re.compile(r" [^\W\d_](?![^\s,;!?])")
 class Spaces:
     """Prices the loss or gain of a space on the scale of the default model's costs.
 
-    A word's cost there is `offset` plus `scale` times its cost in the lexicon.
+    A word's cost there is `offset` plus `scale` times its cost in the lexicon, which is `least`
+    or more.
     """
 
-    def __init__(self, checker: Checker, offset: float, scale: float) -> None:
+    def __init__(self, checker: Checker, offset: float, scale: float, least: float) -> None:
         self._checker, self._offset, self._scale = checker, offset, scale
         self.stray_letter = offset + scale * _STRAY_LETTER_COST
         """The most that a single letter costs, whether or not the lexicon has it."""
         self._common = offset + scale * COMMON
+        self._lacks_counts = least > COMMON
         rules = checker.dictionary.rules if checker.dictionary else None
         self._may_split = not (rules and "NOSPLITSUGS" in rules.switches)
         self._phrases = {
@@ -114,6 +117,10 @@ class Spaces:
         if not (self._may_split and is_word and head[-1].isalpha() and tail[0].isalpha()):
             return None
         common = self._common
+        if self._lacks_counts:  # Then the shortest words are taken for the commonest.
+            size = min(len(head), len(tail))
+            cost = max(parts) + common - self._offset + LOST_SPACE_COST
+            return Result(phrase, cost) if 1 < size <= _LONGEST_COMMON else None
         if min(parts) > common or any(len(p) == 1 and costs[p] > common for p in (head, tail)):
             return None
         return Result(phrase, sum(parts) - self._offset + LOST_SPACE_COST)

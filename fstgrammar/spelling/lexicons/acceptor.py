@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from fstgrammar._native.core import Graph
+from fstgrammar._native.core import Graph, costs_to_final
 from fstgrammar._native.rules import build_lexicon
 from fstgrammar.errors import InputError
 from fstgrammar.files.numbers import MAX_COUNT
@@ -76,6 +76,11 @@ class Lexicon:
     def rare_cost(self) -> float:
         """What a rare word may be taken to cost. Arcs stand in for words, which may be endless."""
         return math.log(self.graph.num_arcs)
+
+    @property
+    def least_cost(self) -> float:
+        """What the commonest word costs."""
+        return float(costs_to_final(self.graph)[self.graph.start])
 
     @cached_property
     def unweighted(self) -> Graph:

@@ -4,19 +4,35 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from itertools import groupby
 from pathlib import PurePath
 
 from fstgrammar.errors import FstGrammarWarning, InputError
 from fstgrammar.files.cells import Rows
 from fstgrammar.files.sources import read_source
 from fstgrammar.files.streams import StrPath
-from fstgrammar.files.tables import Column, Table, TableOptions, lay_out, read_rows
+from fstgrammar.files.tables import (
+    HEADER_WITHIN,
+    Column,
+    Table,
+    TableOptions,
+    is_header,
+    lay_out,
+    named_columns,
+    read_rows,
+)
 
 _COLUMNS = (
-    Column("word", ("term", "form", "token")),
+    Column(
+        "word", ("words", "term", "form", "token", "wordform", "word form", "lemma", "spelling")
+    ),
     Column("count", ("frequency", "freq"), optional=True),
 )
+_COUNT_NAME = re.compile(r"(?!.*(?:rank|log|lg|zipf|cum)).*(?:freq|count|occur|per.?mil)|[nf]$")
+_RANK_NAME = re.compile(r".*rank|#$")
+_FEWEST_RANKS = 10
+"""With fewer rows, numbers that rise by one beside the words alone may well be counts."""
 _NUMBER = r"-?[0-9](?:[0-9.,]*[0-9.])?(?:[eE][-+]?[0-9]+)?"
 # A comma or semicolon is a word only by itself. After one, it parts the cells.
 _WORD = r"[^\n,;]*[^\s,;]|[,;]"
@@ -26,6 +42,9 @@ _SPACED_COUNT = re.compile(
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _GRAMMAR_SUFFIXES = {".lexc", ".xfst", ".foma", ".regex", ".att", ".py"}
 _FORM = "a lexicon has a word, or a word and its count, on each line"
+
+_Layout = tuple[Rows, int, int, bool]
+"""The rows of data, the columns of the words and of their numbers or -1, and if those are ranks."""
 
 
 def read_counts(path: StrPath, encoding: str | None) -> dict[str, float]:
@@ -42,9 +61,11 @@ def read_counts(path: StrPath, encoding: str | None) -> dict[str, float]:
     if isinstance(text, bytes):
         _check_kind(text, name)
     try:
-        table = _table(text, name)
+        table, is_ranked = _table(text, name)
         words = table.columns["word"]
         numbers = _numbers(table) if "count" in table.columns else [0.0] * len(words)
+        if is_ranked:  # By Zipf's law.
+            numbers = [1 / (rank + 1 - min(numbers[0], 1)) if rank >= 0 else -1 for rank in numbers]
     except InputError as error:
         # The flags that a table's errors advise are for the pairs.
         fault = re.sub(r"; [^;]*--(columns|delimiter).*", f"; {_FORM}", error.message)
@@ -71,22 +92,109 @@ def _check_kind(text: bytes, name: str) -> None:
     raise InputError(message, path=name)
 
 
-def _table(text: bytes | Rows, name: str) -> Table:
-    if isinstance(text, bytes) and b"\t" not in text:
-        spaced, changed = _SPACED_COUNT.subn(rb"\1\4\t\2\3", text)
-        if 2 * changed > len(text.split(b"\n")) - text.count(b"\n\n") - 1:
-            text = re.sub(rb"(?i)\A(\w+) +(count|freq|frequency) *\n", rb"\1\t\2\n", spaced)
+def _table(text: bytes | Rows, name: str) -> tuple[Table, bool]:
+    """Return the words and their numbers, and whether those are ranks."""
     options = TableOptions(trim=True)
-    return lay_out(read_rows(text, name, _COLUMNS, options), name, _COLUMNS, options, _order)
+    rows = read_rows(_tabbed(text) if isinstance(text, bytes) else text, name, _COLUMNS, options)
+    if not (found := _named_layout(rows, name) or _wide_layout(rows)):
+        return lay_out(rows, name, _COLUMNS, options, _order), False
+    rows, word, number, is_ranked = found
+    names = {number: "count", word: "word"}
+    columns = [names.get(index, "-") for index in range(max([*rows.widths, word + 1, number + 1]))]
+    options = TableOptions(trim=True, header=False, columns=columns)
+    return lay_out(rows, name, _COLUMNS, options), is_ranked
+
+
+def _tabbed(text: bytes) -> bytes:
+    """Put tabs between cells that only spaces part. A word may have spaces of its own."""
+    if b"\t" in text:
+        return text
+    lines = [line.split() for line in text.split(b"\n", 200)[:200] if line.strip()]
+    if 2 * sum(sum(map(_is_number, map(bytes.decode, line))) > 1 for line in lines) > len(lines):
+        return b"\n".join(map(_spread, text.split(b"\n")))
+    spaced, changed = _SPACED_COUNT.subn(rb"\1\4\t\2\3", text)
+    if 2 * changed > len(text.split(b"\n")) - text.count(b"\n\n") - 1:
+        return re.sub(rb"(?i)\A(?=.*\b(?:word|count|freq))(\w+) +(\w+) *\n", rb"\1\t\2\n", spaced)
+    return text
+
+
+def _spread(line: bytes) -> bytes:
+    cells: list[bytes] = []
+    for is_number, run in groupby(line.split(), lambda cell: _is_number(cell.decode())):
+        fields = list(run)
+        cells += fields if is_number else [b" ".join(fields)]
+    return b"\t".join(cells if cells[1:] else line.split())
+
+
+def _named_layout(rows: Rows, path: str) -> _Layout | None:
+    """Read a header that has the word's column, whatever it calls the others."""
+    head = rows.head(2)
+    at = int(len(head) > 1 and len(head[0]) == 1)  # After a title.
+    header = [cell.strip().casefold() for cell in head[at]] if head else []
+    roles = named_columns(header, _COLUMNS)
+    if len(header) < 2 or _COLUMNS[0] not in roles or any(map(_is_number, header)):
+        return None
+    if is_header(header, _COLUMNS):
+        return None
+    words = [i for i, role in enumerate(roles) if role == _COLUMNS[0]]
+    word = min(words, key=lambda i: header[i] == "lemma")
+    rows = rows.after(at + 1).without(head[at])
+    numeric = (
+        [i for i in range(len(header)) if i != word and _is_numeric(rows.column(i))]
+        if rows.lines
+        else []
+    )
+    for pattern in (_COUNT_NAME, _RANK_NAME):
+        for index in (index for index in numeric if pattern.match(header[index])):
+            return rows, word, index, pattern is _RANK_NAME
+    if numeric:
+        message = (
+            f"{path}: the column {head[at][numeric[0]]!r} is skipped; call it count if it is one"
+        )
+        warnings.warn(message, FstGrammarWarning, stacklevel=2)
+    return rows, word, -1, False
+
+
+def _wide_layout(rows: Rows) -> _Layout | None:
+    """Without a header, the count is the first column of numbers that are no ranks."""
+    if not rows.lines or any(is_header(row, _COLUMNS) for row in rows.head(HEADER_WITHIN)):
+        return None
+    width = sorted(rows.widths)[len(rows.widths) // 2]
+    columns = [rows.first(200).column(index) for index in range(min(width, HEADER_WITHIN))]
+    numeric = [index for index, cells in enumerate(columns) if _is_numeric(cells)]
+    others = [i for i, cells in enumerate(columns) if i not in numeric and "".join(cells).strip()]
+    if not numeric or not others:
+        return None
+    rows = rows.after(int(not any(_is_number(columns[index][0]) for index in numeric)))
+    ranks = [index for index in numeric if _are_ranks(rows.first(200).column(index))]
+    if counts := [index for index in numeric if index not in ranks]:
+        return (rows, others[0], counts[0], False) if len(numeric + others) > 2 else None
+    if ranks[0] < others[0] and len(rows.lines) >= _FEWEST_RANKS:
+        return rows, others[0], ranks[0], True
+    return (rows, others[0], ranks[-1], False) if len(numeric + others) > 2 else None
+
+
+def _is_number(cell: str) -> bool:
+    return bool(re.fullmatch(_NUMBER, cell.strip()))
+
+
+def _is_numeric(cells: Sequence[str]) -> bool:
+    return 2 * sum(map(_is_number, cells[:200])) > len(cells[:200])
+
+
+def _are_ranks(cells: Sequence[str]) -> bool:
+    """Words that tie may share a rank."""
+    found = (re.fullmatch(r"\s*([0-9]{1,9})\.?\s*", cell) for cell in cells)
+    ranks = [int(match[1]) for match in found if match]
+    if not 1 < len(ranks) == len(cells) or ranks != sorted(ranks):
+        return False
+    return 0.9 * (len(ranks) - 1) <= ranks[-1] - ranks[0] < len(ranks)
 
 
 def _order(rows: Rows) -> list[Column]:
     if max(rows.widths) == 1:
         return [_COLUMNS[0]]
-    first, second = (
-        sum(bool(re.fullmatch(_NUMBER, cell.strip())) for cell in rows.column(i)[:200])
-        for i in range(2)
-    )
+    first, second = (sum(map(_is_number, rows.column(i)[:200])) for i in range(2))
     return list(_COLUMNS[::-1] if first > second else _COLUMNS)
 
 

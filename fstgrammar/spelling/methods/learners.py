@@ -53,7 +53,7 @@ def _default(
     if lexicon:
         graph = lexicon.graph
         place = {"start": graph.start, "states": graph.num_states, "scale": weights.listed_rarity}
-        place["offset"] = weights.listed
+        place |= {"offset": weights.listed, "least": lexicon.least_cost}
     notes = [f"# {name}: {value:g}" for name, value in weights._asdict().items()]
     summary = "\n".join([*notes, *_commonest_edits(pairs)]) + "\n"
     chosen = replace(settings, keyboard=keyboard)

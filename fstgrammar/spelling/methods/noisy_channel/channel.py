@@ -31,6 +31,9 @@ TELLING = 0.005
 """The least share of a stretch in wrong words that an edit must explain to be a telling one."""
 REPEATS = 0.5
 """A pair that occurs n times counts as n to this power, so that common words do not rule."""
+PAIRS_A_SIGHTING = 10_000
+"""An edit that is no simple slip must be seen once more for every so many wrong words. The rare
+edits of a long list are chance, and each slows the search."""
 
 _SPARE = 3
 
@@ -83,7 +86,9 @@ def learn_channel(
     read = _count_stretches(
         ((pair.input, weight) for pair, weight in weights.items()), {edit.read for edit in seen}
     )
-    chances = _estimate(dict(seen), kinds, written)
+    least = len(wrongs) // PAIRS_A_SIGHTING
+    seen = {e: n for e, n in seen.items() if n > least or e in kinds}
+    chances = _estimate(seen, kinds, written)
     rights = Counter(right for _, right in pairs)
     return Channel(
         {edit: -math.log(chance) for edit, chance in chances.items()},
