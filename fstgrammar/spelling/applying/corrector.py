@@ -134,10 +134,11 @@ class Corrector:
         check_count("nbest", nbest, 1)
         check_count("threads", threads, 0)
         lookup = partial(self._suggestions, threads=threads)
-        settings = self._caution, self._context, self._real_words
-        return RunningText(self.checker, *self._parts, *settings).corrections(
-            _checked(texts), nbest, lookup
+        candidates, spaces = self._parts
+        finder = RunningText(
+            self.checker, candidates, spaces, self._caution, self._context, self._real_words
         )
+        return finder.corrections(_checked(texts), nbest, lookup)
 
     def knows(self, words: Iterable[str]) -> list[bool]:
         """Return whether each word, as it is, is in the lexicon or right in the default's pairs."""

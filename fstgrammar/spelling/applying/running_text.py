@@ -9,7 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from fstgrammar.runtime.results import Result
-from fstgrammar.spelling.applying.candidates import DEPTH, Candidates, Lookup, Options
+from fstgrammar.spelling.applying.candidates import DEPTH, Candidates, Options
 from fstgrammar.spelling.applying.checker import Checker
 from fstgrammar.spelling.applying.choices import Choice, Join, chosen, corrections
 from fstgrammar.spelling.applying.policy import Caution
@@ -23,6 +23,8 @@ _MOST_SLIP = 7.5
 """The most that the edits from one known word to another may cost."""
 _KNOWN_JOIN_SLIP = 3.0
 
+_Limited = Callable[..., list[list[Result]]]
+"""A `Lookup` that also takes the limits of `Search.results`."""
 _Spans = Sequence[tuple[int, int]]
 
 
@@ -38,9 +40,9 @@ class RunningText:
     real_words: bool = False
 
     def corrections(
-        self, texts: Sequence[str], nbest: int, lookup: Callable[..., list[list[Result]]]
+        self, texts: Sequence[str], nbest: int, lookup: _Limited
     ) -> list[list[Correction]]:
-        """Return each text's corrections. `lookup` is a `Lookup` that also takes limits."""
+        """Return each text's corrections."""
         spans = [self._spans(text) for text in texts]
         words = {text[i:j]: None for text, some in zip(texts, spans, strict=True) for i, j in some}
         unchanged = partial(lookup, edits=0) if self.caution.matters or self.spaces else None
@@ -74,7 +76,7 @@ class RunningText:
     def _stay(self, text: str, start: int, end: int, options: Options) -> float:
         return options.stay - self.caution.for_unknown(text, start, end, options.signs)
 
-    def _rivals(self, known: list[str], lookup: Lookup) -> dict[str, list[Result]]:
+    def _rivals(self, known: list[str], lookup: _Limited) -> dict[str, list[Result]]:
         if not (self.real_words and self.context):
             return {}
         near = self.candidates.neighbours(

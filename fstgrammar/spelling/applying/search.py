@@ -80,8 +80,7 @@ class Search:
 
     @cached_property
     def _cascade(self) -> Transducer:
-        labels = "byte" if self._is_default else None
-        return Transducer(*self._machines, labels=labels, guided=True, max_work=self._max_work)
+        return Transducer(*self._machines, guided=True, max_work=self._max_work)
 
 
 def _count(threads: int) -> int:
