@@ -103,7 +103,7 @@ demo-harmony:
 	$(BIN)/fstc build rules/finnish_harmony/grammar.py -o out/harmony.fst
 
 bench: install kenlm .venv/normalizers
-	$(BIN)/pip install --quiet kaldifst editdistpy matplotlib ufal.udpipe
+	$(BIN)/pip install --quiet kaldifst editdistpy codespell matplotlib ufal.udpipe
 	$(BIN)/python benchmarks/normalizer.py
 	$(BIN)/python benchmarks/lexicon.py
 	$(BIN)/python benchmarks/notation.py

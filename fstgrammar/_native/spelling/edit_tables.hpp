@@ -21,7 +21,8 @@ class EditTables {
     State state;
     float final;
     bool copies = false;  // Not so before a word, and after an edit that ends it.
-    uint32_t root = 0;    // In `reads`.
+    bool has_edits = false;
+    uint32_t root = 0;  // In `reads`.
   };
 
   // Each comes after those that its edits lead to. The last is the one before a word.
@@ -66,6 +67,13 @@ class EditTables {
                                          : step.mask;
   }
 
+  // The least cost in a tree of `writes` of an edit that writes nothing, or one of `bytes` last.
+  float least_ending_in(const Step& root, uint64_t bytes) const {
+    const Last* last = &lasts_[first_lasts_[&root - reads.data()]];
+    while (last->bit && !(last->bit & bytes)) ++last;
+    return last->cost;
+  }
+
   // A character is given as its bytes, the last one lowest.
   float copy_cost(uint32_t character) const {
     if (character < ascii_copies_.size()) return ascii_copies_[character];
@@ -77,6 +85,10 @@ class EditTables {
   static constexpr size_t kMostLayers = 32, kDeepest = 1000;
   static constexpr int kGrades = 8;
   using Written = std::tuple<size_t, std::string, float>;  // The layer, the codes and the cost.
+  struct Last {
+    uint64_t bit;
+    float cost;
+  };
   using Branch = std::pair<uint8_t, const Arc*>;
 
   void spend(size_t depth) {
@@ -131,6 +143,7 @@ class EditTables {
     layer.root = static_cast<uint32_t>(reads.size());
     reads.emplace_back();
     add_reads(layer.root, state, depth + 1);
+    layer.has_edits = reads[layer.root].mask || reads[layer.root].skips;
     if (layers.size() == kMostLayers) throw OtherShape();
     layers.push_back(layer);
     return layers.size() - 1;
@@ -169,10 +182,23 @@ class EditTables {
       Step root = shared_tree({all.data() + i, all.data() + end});
       root.code = static_cast<uint8_t>(std::get<0>(all[i]));
       reads.push_back(root);
+      add_lasts({all.data() + i, all.data() + end});
       ++reads[node].skips;
     }
     for (size_t i = 0; i < found.size(); ++i)
       add_reads(first + i, found[i].second->target, depth + 1);
+  }
+
+  void add_lasts(Span<const Written> all) {
+    const size_t first = lasts_.size();
+    first_lasts_.resize(reads.size());
+    first_lasts_.back() = static_cast<uint32_t>(first);
+    lasts_.push_back({0, kNever});
+    for (const auto& [layer, text, cost] : all) {
+      lasts_.push_back({text.empty() ? 0 : bit_of(static_cast<uint8_t>(text.back())), cost});
+    }
+    std::stable_sort(lasts_.begin() + first, lasts_.end(),
+                     [](auto& a, auto& b) { return a.cost < b.cost; });
   }
 
   // Layers have the same edits, and one copy of them leaves more room in the processor's cache.
@@ -228,6 +254,8 @@ class EditTables {
   const Graph* graph_;  // While the tables are made.
   Codes codes_;
   size_t work_;
+  std::vector<Last> lasts_;
+  std::vector<uint32_t> first_lasts_;  // By the places of `reads`.
   std::unordered_map<std::string, Step> trees_;
   std::vector<std::array<uint64_t, kGrades>> grades_;  // By the `skips` of a step of `writes`.
   std::unordered_set<State> free_;

@@ -39,6 +39,7 @@ struct Move {
   uint64_t next;  // The bit of the input's byte after them, if there is one.
   uint32_t end;
   float saved;  // The cost of the copies that they replace.
+  float least;  // Of those that a known word may have.
   Least after;  // Less what is saved.
 };
 
@@ -106,10 +107,14 @@ class Outlook {
       for (size_t end = at; read; ++end) {
         for (const Step& root : edits_.reads.skips_of(*read)) {
           const uint64_t next = end < size_ ? bit_of(codes[end]) : 0;
-          Move move{&root, next, static_cast<uint32_t>(end), copied_[end] - copied_[at], {}};
+          Move move{&root,     next, static_cast<uint32_t>(end), copied_[end] - copied_[at],
+                    root.cost, {}};
           move.after.lower(cell(root.code, end).onward, -move.saved);
           if (move.after.edits == kNever) continue;
-          made.here.lower(move.after, root.cost);
+          if (!edits_.layers[root.code].has_edits && tails_[end]->final != 0) {
+            if ((move.least = edits_.least_ending_in(root, tails_[end]->mask)) == kNever) continue;
+          }
+          made.here.lower(move.after, move.least);
           moves.push_back(move);
         }
         read = end < size_ ? edits_.reads.next(*read, codes[end]) : nullptr;

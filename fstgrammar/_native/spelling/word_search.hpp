@@ -85,8 +85,8 @@ class WordSearch {
   };
 
   bool is_hopeless(float cost, float channel, const Least& least) const {
-    return cost + least.edits > bound_ || channel + least.all > bound_ ||
-           channel + least.edits > most_channel_;
+    return (std::max(cost + least.edits, channel + least.all) > bound_) |
+           (channel + least.edits > most_channel_);
   }
 
   // Copies the input for as long as a word goes on so, and notes where an edit may be made.
@@ -127,7 +127,7 @@ class WordSearch {
     for (uint32_t i = now.first_move; i < now.last_move; ++i) {
       const Move& move = outlook_.moves[i];
       const Step& root = *move.root;
-      if (is_hopeless(point.cost + root.cost, point.channel + root.cost, move.after)) continue;
+      if (is_hopeless(point.cost + move.least, point.channel + move.least, move.after)) continue;
       if (root.final < kNever) {
         arrive(move, *point.step, point.cost, point.channel, root.final, EditTables::kRoot);
       }
@@ -164,7 +164,8 @@ class WordSearch {
     };
     const float slack =
         std::min(bound_ - cost - move.after.edits, bound_ - channel - move.after.all);
-    const uint64_t affordable = edits_.affordable(edit, std::max(slack - edit.cost, 0.f));
+    if (slack < edit.cost) return;
+    const uint64_t affordable = edits_.affordable(edit, slack - edit.cost);
     for (uint64_t both = affordable & from.mask; both; both &= both - 1) {
       const uint64_t below = (both & (~both + 1)) - 1;
       uint32_t i = edit.first + count_ones(edit.mask & below);

@@ -13,7 +13,13 @@ from dataclasses import dataclass
 
 from fstgrammar.learning.alignment import Aligned
 from fstgrammar.spelling.lexicons.acceptor import MAX_LETTERS
-from fstgrammar.spelling.methods.noisy_channel.edits import RATES, Edit, edits_of, slips
+from fstgrammar.spelling.methods.noisy_channel.edits import (
+    RATES,
+    Edit,
+    edits_of,
+    slips,
+    spelling_slips,
+)
 from fstgrammar.spelling.pairs import Pair
 from fstgrammar.text.words import EDGE
 
@@ -34,6 +40,8 @@ REPEATS = 0.5
 PAIRS_A_SIGHTING = 10_000
 """An edit that is no simple slip must be seen once more for every so many wrong words. The rare
 edits of a long list are chance, and each slows the search."""
+FIRST_LETTER_COST = 1.5
+"""People seldom get the first letter wrong."""
 
 _SPARE = 3
 
@@ -50,6 +58,8 @@ class Channel:
     """The cost of each wrong word of training, given its right one."""
     certain: frozenset[Pair]
     """Those of them whose wrong word is never a right one."""
+    first_letter: float
+    """What an edit costs more at a word's start, unless the pairs show it there."""
 
 
 def learn_channel(
@@ -77,7 +87,11 @@ def learn_channel(
                 if m <= len(before) and n <= len(after):
                     seen[Edit(wrong, right, before[len(before) - m :], after[:n])] += weight
     used = Counter("".join(pair.input + pair.output for pair in weights))
-    kinds = slips({*letters, *(letter for letter, _ in used.most_common(MAX_LETTERS))}, keyboard)
+    letters = {*letters, *(letter for letter, _ in used.most_common(MAX_LETTERS))}
+    kinds = slips(letters, keyboard)
+    # A short list has the habits of one source, such as a scanner, which may not be people's.
+    is_general = not 0 < len(wrongs) < PAIRS_A_SIGHTING
+    kinds |= spelling_slips(letters) if is_general else {}
     kinds |= {e: k for e, k in (listed or {}).items() if RATES[k] > RATES.get(kinds.get(e, ""), 0)}
     written = _count_stretches(
         ((pair.output, weight) for pair, weight in weights.items()),
@@ -100,6 +114,7 @@ def learn_channel(
             if wrong != right
         },
         frozenset(pair for pair in pairs if pair[0] not in rights),
+        FIRST_LETTER_COST * is_general,
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator
 from itertools import groupby, pairwise, permutations
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ RATES = {
     "undoubled": 0.05,
     "apostrophe": 0.3,
     "inserted": 0.0003,
-    "doubled": 0.01,
+    "doubled": 0.005,
     "brushed": 0.001,
     "replaced": 0.0002,
     "neighbour": 0.002,
@@ -71,8 +71,6 @@ def slips(letters: Iterable[str], keyboard: str) -> dict[Edit, str]:
     for a in letters:
         kinds[Edit("", a)], kinds[Edit("", a, a)] = "omitted", "undoubled"
         kinds[Edit(a, "")], kinds[Edit(a, "", a)] = "inserted", "doubled"
-    if "'" in bases:
-        kinds[Edit("", "'")] = "apostrophe"
     for a, b in permutations(letters, 2):
         kinds[Edit(a, b)] = "vowel" if {bases[a], bases[b]} <= _VOWELS else "replaced"
         if bases[a] == bases[b]:
@@ -81,9 +79,15 @@ def slips(letters: Iterable[str], keyboard: str) -> dict[Edit, str]:
             kinds[Edit(a, b)] = "neighbour"
             kinds[Edit(a, "", before=b)] = kinds[Edit(a, "", after=b)] = "brushed"
         kinds[Edit(a + b, b + a)] = "swapped"
+    return kinds
+
+
+def spelling_slips(letters: Collection[str]) -> dict[Edit, str]:
+    """Return the edits of people who write a word as it sounds, each with its kind."""
+    kinds = {Edit("", "'"): "apostrophe"} if "'" in letters else {}
     for group in _SOUNDS.split(", "):
         for a, b in permutations(group.split(), 2):
-            if bases.keys() >= {*a, *b}:
+            if all(letter in letters for letter in a + b):
                 kinds[Edit(a, b)] = "sound"
     return kinds
 

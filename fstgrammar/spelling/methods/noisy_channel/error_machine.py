@@ -22,9 +22,6 @@ ANY_WORD = 0xFF
 """A byte that no UTF-8 text has."""
 LEAST_COST = 0.25
 """Of an edit, so that copying is always the cheapest way to leave a word as it is."""
-FIRST_LETTER_COST = 1.5
-"""What an edit costs more at a word's start, unless the pairs show it there. People seldom get the
-first letter wrong."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +55,7 @@ def error_machine(channel: Channel, weights: Weights, reach: Reach) -> Graph:
 
     def at_start(entry: tuple[Edit, float]) -> tuple[Edit, float]:
         edit, cost = entry
-        return edit, cost + weights.channel * FIRST_LETTER_COST * (not edit.before)
+        return edit, cost + weights.channel * channel.first_letter * (not edit.before)
 
     @cache
     def layer(edits_left: int, slips_left: int, is_first: bool = False) -> int:
@@ -69,7 +66,7 @@ def error_machine(channel: Channel, weights: Weights, reach: Reach) -> Graph:
                 target = layer(edits_left - 1, min(left, edits_left - 1))
                 builder.add_edits(None, state, target, some)
                 if is_first:
-                    builder.add_edits(0, 0, target, some if reach.is_open else map(at_start, some))
+                    builder.add_edits(0, 0, target, map(at_start, some))
         return state
 
     builder.copy(0, layer(reach.edits, reach.slips, is_first=True))
