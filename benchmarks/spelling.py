@@ -25,6 +25,8 @@ COUNTS = Path(str(files("symspellpy") / "frequency_dictionary_en_82_765.txt"))
 CODESPELL = Path(str(files("codespell_lib") / "data/dictionary.txt"))
 FORTUNES = Path("/usr/share/games/fortunes")
 PEERS = {"Aspell": ["aspell", "-a", "-l", "en_US"], "Hunspell": ["hunspell", "-a", "-d", "en_US"]}
+SAMPLE = 10
+"""Hunspell is slow to suggest, so it gets one in so many misspellings."""
 CAUTIONS = [0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3]
 PLOT = Path(__file__).parents[1] / "docs/caution.svg"
 METHODS = ["default", "rules", "perceptron"]
@@ -103,15 +105,17 @@ def compare(title, pairs, correctors):
     outputs = {name: run(words) for name, run in systems.items()}
     jobs = {name: lambda r=run: cpu_seconds(lambda: r(words)) for name, run in systems.items()}
     seconds = medians(jobs, 5)
+    tried = dict.fromkeys(systems, words) | {"Aspell": words, "Hunspell": words[::SAMPLE]}
     for name, command in PEERS.items():
-        seconds[name], found = timed(lambda command=command: first_suggestions(command, words))
-        outputs[name] = [some[0][2] if some else w for w, some in zip(words, found, strict=True)]
-    peer, rows = seconds["symspellpy with editdistpy"], []
+        seconds[name], found = timed(lambda c=command, n=name: first_suggestions(c, tried[n]))
+        outputs[name] = [f[0][2] if f else w for w, f in zip(tried[name], found, strict=True)]
+    peer, rows = len(words) / seconds["symspellpy with editdistpy"], []
     for name, some in outputs.items():
-        best = dict(zip(words, some, strict=True))
-        right = 100 * sum(best[wrong] == right for wrong, right in pairs) / len(pairs)
-        speed = f"{len(words) / seconds[name]:,.0f}", f"{peer / seconds[name]:.2f}"
-        rows.append([name, f"{right:.1f}", *speed])
+        best, speed = dict(zip(tried[name], some, strict=True)), len(some) / seconds[name]
+        hits = [best[wrong] == right for wrong, right in pairs if wrong in best]
+        rows.append(
+            [name, f"{100 * sum(hits) / len(hits):.1f}", f"{speed:,.0f}", f"{speed / peer:.3f}"]
+        )
     print_table(title, ["", "right, %", "words a second", "speed, symspellpy = 1"], rows)
     return seconds
 

@@ -160,6 +160,7 @@ def test_several_right_words_are_several_candidates(write):
     [
         "Word\tFREQcount\tCDcount\nthe\t30\t7\nNew York\t10\t5\n",
         "Word\tLg10WF\tFREQcount\nthe\t1.5\t30\nNew York\t1.0\t10\n",
+        "English,,\nOf 2020,,\nrank,Word,FREQcount\n1,the,30\n2,New York,10\n",
         "rank,lemma,PoS,freq\n1,the,a,30\n2,New York,n,10\n",
         "Rank;Word;Occurrences\n1;the;30\n2;New York;10\n",
         "1\tthe\t30\n2\tNew York\t10\n",

@@ -87,7 +87,7 @@ class Caution:
         Few slips result in a word, and those that do are mostly the likeliest ones.
         """
         is_name = _for_capitals(text, start, end) == DOUBTS["name"]
-        doubt = max(0.75 * slip - 0.6, 0.25) + DOUBTS["name"] * is_name
+        doubt = max(0.85 * slip - 0.75, 0.25) + DOUBTS["name"] * is_name
         return max(slip - 1.75, 0) + self.level * doubt
 
 

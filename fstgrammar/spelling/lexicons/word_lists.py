@@ -128,8 +128,9 @@ def _spread(line: bytes) -> bytes:
 
 def _named_layout(rows: Rows, path: str) -> _Layout | None:
     """Read a header that has the word's column, whatever it calls the others."""
-    head = rows.head(2)
-    at = int(len(head) > 1 and len(head[0]) == 1)  # After a title.
+    head = rows.head(HEADER_WITHIN)
+    filled = (sum(bool(cell.strip()) for cell in row) for row in head)
+    at = next((number for number, cells in enumerate(filled) if cells > 1), 0)  # After any titles.
     header = [cell.strip().casefold() for cell in head[at]] if head else []
     roles = named_columns(header, _COLUMNS)
     if len(header) < 2 or _COLUMNS[0] not in roles or any(map(_is_number, header)):

@@ -37,9 +37,11 @@ TELLING = 0.005
 """The least share of a stretch in wrong words that an edit must explain to be a telling one."""
 REPEATS = 0.5
 """A pair that occurs n times counts as n to this power, so that common words do not rule."""
-PAIRS_A_SIGHTING = 10_000
-"""An edit that is no simple slip must be seen once more for every so many wrong words. The rare
-edits of a long list are chance, and each slows the search."""
+LONG_LIST = 10_000
+"""The wrong words of a list that shows how people in general misspell."""
+SIGHTINGS = 4
+"""An edit that is no simple slip must be seen over this many times for each `LONG_LIST` of wrong
+words. The rare edits of a long list are chance, and each slows the search."""
 FIRST_LETTER_COST = 1.5
 """People seldom get the first letter wrong."""
 
@@ -90,7 +92,7 @@ def learn_channel(
     letters = {*letters, *(letter for letter, _ in used.most_common(MAX_LETTERS))}
     kinds = slips(letters, keyboard)
     # A short list has the habits of one source, such as a scanner, which may not be people's.
-    is_general = not 0 < len(wrongs) < PAIRS_A_SIGHTING
+    is_general = not 0 < len(wrongs) < LONG_LIST
     kinds |= spelling_slips(letters) if is_general else {}
     kinds |= {e: k for e, k in (listed or {}).items() if RATES[k] > RATES.get(kinds.get(e, ""), 0)}
     written = _count_stretches(
@@ -100,7 +102,7 @@ def learn_channel(
     read = _count_stretches(
         ((pair.input, weight) for pair, weight in weights.items()), {edit.read for edit in seen}
     )
-    least = len(wrongs) // PAIRS_A_SIGHTING
+    least = SIGHTINGS * (len(wrongs) // LONG_LIST)
     seen = {e: n for e, n in seen.items() if n > least or e in kinds}
     chances = _estimate(seen, kinds, written)
     rights = Counter(right for _, right in pairs)
