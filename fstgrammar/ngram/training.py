@@ -163,14 +163,13 @@ def _run(source: Source, options: Options, target: Target | None) -> Model | Cou
         recipe = text.marks and (text.marks, _marks(options, given), cutoffs, target_marks(target))
         is_pruned = bool(cutoffs or options.pruning)
         is_free = options.scheduler is None and format != "shards" and (options.shards or 1) == 1
-        if is_free and text.fits(thread_count(options.threads), format, is_pruned):
-            result = _in_memory(*text.held(), options, cutoffs)
+        threads = budget.shared_by(thread_count(options.threads), is_fixed=False).tasks
+        if is_free and text.fits(threads, format, is_pruned):
+            result = _in_memory(*text.held(), options, cutoffs, threads)
             if target is None:
                 return result
             (options.progress or _quiet)("write", 0, None)
-            result.save(
-                target.path, format=format, threads=options.threads, quantize=target.quantize
-            )
+            result.save(target.path, format=format, threads=threads, quantize=target.quantize)
             if not is_stream(target.path):
                 tidy(store_of(options.work_dir, recipe, output))
             return Report(sum(result.sizes))
@@ -226,9 +225,9 @@ def _in_shards(
 
 
 def _in_memory(
-    corpus: Corpus, pieces: list[Piece], options: Options, cutoffs: Sequence[float]
+    corpus: Corpus, pieces: list[Piece], options: Options, cutoffs: Sequence[float], threads: int
 ) -> Model | Counts:
-    threads, progress = thread_count(options.threads), options.progress or _quiet
+    progress = options.progress or _quiet
     frequencies = total_frequencies(pieces) if options.vocabulary_size else None
     vocabulary, numbers = corpus.vocabulary(frequencies, options.vocabulary_size)
     progress("count", 0, None)

@@ -45,6 +45,7 @@ def words_lattice(text):
         lambda _: ngram.train(TEXTS, vocabulary=["the", "fox"], chars=True),
         lambda _: ngram.train(TEXTS, progress=True),
         lambda _: ngram.train(TEXTS, shards=2, work_dir=5),
+        lambda _: ngram.train(TEXTS, shards=2, work_dir="nowhere://"),
         lambda _: ngram.train(TEXTS, memory="4000"),
         lambda _: ngram.train_file(TEXTS, "-", format="shards"),
         lambda _: ngram.train_file(TEXTS, "lm/", work_dir="lm/work"),

@@ -90,7 +90,7 @@ def test_a_run_on_s3_is_killed_damaged_and_resumed(mock, tmp_path):
     status, (stale, damaged) = train("s3://work/run")
     assert status == 0
     assert stale.endswith("delete s3://work/run/fstc-work-0123456789abcdef")
-    assert "merge/1: this work file is damaged" in damaged
+    assert "merge/1: this work file was damaged" in damaged
     assert_same(ngram.read("lm.arpa"), ngram.train(tmp_path / "text", smoothing="witten-bell"))
     assert client.find("work") == ["work/run/fstc-work-0123456789abcdef/read/0"]
 

@@ -2,7 +2,9 @@
 
 import os
 import random
+import re
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -67,6 +69,17 @@ def tasks_run(job, **options):
     return left - {"read", "write"}
 
 
+@contextmanager
+def saying(pattern):
+    """Expect one warning, beside those of so small a text and limit."""
+    with pytest.warns(FstGrammarWarning) as said:
+        yield
+    (message,) = (
+        str(w.message) for w in said if not re.search("too (small|little)", str(w.message))
+    )
+    assert re.search(pattern, message)
+
+
 def content(path):
     files = sorted(Path(path).iterdir()) if Path(path).is_dir() else [Path(path)]
     return [file.read_bytes() for file in files]
@@ -128,11 +141,8 @@ def test_each_kind_of_work_file_is_damaged_in_turn(run, corpus, monkeypatch, uns
         files, victim = found[kind]
         restore(files)
         zero(victim)
-        with pytest.warns(
-            FstGrammarWarning, match=f"{kind}/.: this work file is damaged|small"
-        ) as said:
+        with saying(f"/{kind}/.: this work file was damaged and has been made again$"):
             job()
-        assert sum("damaged" in str(warning.message) for warning in said) == 1, kind
         assert content(output) == right, kind
         if number % 2:
             restore(files)
@@ -142,7 +152,7 @@ def test_each_kind_of_work_file_is_damaged_in_turn(run, corpus, monkeypatch, uns
         assert not list(Path().glob(".fstc-work-*"))
 
 
-@pytest.mark.filterwarnings("ignore:.*work file is damaged")
+@pytest.mark.filterwarnings("ignore:.*work file was damaged")
 def test_the_stages_of_a_folder_are_made_again_too(corpus, monkeypatch, unsynced):
     ngram.train_file(corpus, "lm/", **COMPLETED)
     found = snapshots(job := lambda: stages.join("lm", "lm.nglm", threads=1), monkeypatch)
@@ -173,18 +183,31 @@ def test_a_file_is_synced_before_it_has_its_name(tmp_path, monkeypatch):
     assert seen == [set(), {0}]
 
 
+@pytest.mark.parametrize("options", [COMPLETED, BARE])
+def test_many_damaged_files_get_one_warning(options, corpus, unsynced):
+    options = options | {"smoothing": "witten-bell"}
+    folder = stopped(job := training(**options), "write", 1)
+    # With the choices of sizes whole, the rest is made again piece by piece. Marks go too.
+    for file in folder.glob("*/*"):
+        if file.parent.name not in ("size", "bounds", "contexts"):
+            zero(file)
+    with saying(r"damaged and has been made again, as were \d+ more$"):
+        job()
+    assert_same(ngram.read("lm.arpa"), ngram.train(corpus, smoothing="witten-bell"))
+
+
 def test_only_the_damaged_part_is_made_again():
     folder = stopped(job := training(**COMPLETED), "join-request")
     zero(folder / "smooth" / "1")
     seen = []
-    with pytest.warns(FstGrammarWarning, match="smooth/1|small"):
+    with saying("smooth/1: this work file was damaged"):
         job(progress=lambda *now: seen.append(now))
     assert {now for now in seen if now[0] in ("merge", "smooth") and now[1] < 2} == {
         ("smooth", 1, 2)
     }
 
 
-@pytest.mark.filterwarnings("ignore:.*work file is damaged")
+@pytest.mark.filterwarnings("ignore:.*work file was damaged")
 @pytest.mark.parametrize("kind", ["vocabulary", "estimate"])
 def test_a_pipe_gets_the_model_once(kind, corpus, capfdbinary):
     (job := training("-", format="arpa", work_dir=".", **BARE))()
@@ -196,7 +219,7 @@ def test_a_pipe_gets_the_model_once(kind, corpus, capfdbinary):
     assert capfdbinary.readouterr().out == right
 
 
-@pytest.mark.filterwarnings("ignore:.*work file is damaged")
+@pytest.mark.filterwarnings("ignore:.*work file was damaged")
 def test_a_corpus_that_cannot_be_read_twice(corpus):
     def damage(stage, done, total):
         if (stage, done) == ("count", 0):
@@ -216,7 +239,7 @@ def test_a_renumbered_vocabulary_gives_the_new_labels():
     number(1)
     old = stopped(job := training("lm.fst", vocabulary="words.txt", **COMPLETED), "join")
     number(10)
-    with pytest.warns(FstGrammarWarning, match=f"stale work .* MB; .*{old.name}|small"):
+    with saying(f"stale work .* MB; .*{old.name}"):
         job()
     assert ngram.read("lm.fst").vocabulary.labels[2:8].tolist() == [10, 20, 30, 40, 50, 60]
 
@@ -270,9 +293,8 @@ def test_work_of_release_0_1_is_reported_and_not_trusted(options, corpus):
     # It has no checksums, and its name has the version of its files.
     (old := Path(".fstc-work-0123456789abcdef/merge")).mkdir(parents=True)
     (old / "0").write_bytes(bytes(300_000) + b"fstcwrk\x01")
-    with pytest.warns(FstGrammarWarning, match="takes 0.3 MB; .*0123456789abcdef$|small") as said:
+    with saying("stale work .* takes 0.3 MB; .*0123456789abcdef$"):
         training(**options)()
-    assert any("stale" in str(warning.message) for warning in said)
     assert_same(ngram.read("lm.arpa"), ngram.train(corpus))
     assert (old / "0").exists()
 

@@ -103,7 +103,8 @@ def partition(
 
 def balance(work: Work, data: Data, method: Balance, shards: int | None) -> Contexts:
     """Return intervals of about equal size: `shards` of them, or as many as fit the budget."""
-    work.fit("a data shard", work.budget.token_bytes(data.size))
+    if not work.is_done("count"):
+        work.fit("a data shard", work.budget.token_bytes(data.size))
     work.stage("balance", data.count, _sample, data, method)
 
     def serves(old: Part) -> bool:

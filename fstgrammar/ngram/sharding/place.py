@@ -29,6 +29,8 @@ def store_of(work_dir: StrPath | None, recipe: object, output: StrPath | None) -
     if (place := work_dir) is None:
         is_beside = output is not None and not is_stream(output)
         place = Path(output or "").absolute().parent if is_beside else tempfile.gettempdir()
+    elif re.fullmatch(r"(?!memory|file)\w+:///*", str(place)):
+        raise InputError(f"{place} names no bucket or host; give one to --work-dir")
     place = os.fspath(place).rstrip("/") if "://" in str(place) else Path(place).absolute()
     return Store(f"{place}/{'.' * (work_dir is None)}fstc-work-{key}")
 
@@ -64,10 +66,11 @@ def claimed(store: Store, output: StrPath | None) -> Iterator[None]:
         if output is not None and place.is_relative_to(Path(output).resolve()):
             message = "the stages' files cannot be in the output; give another --work-dir"
             raise InputError(message, path=output)
-    report_stale(store)
-    if "://" not in store.root:
-        with suppress(OSError):  # Writing the first file tells why.
-            Path(store.root).mkdir(parents=True)
+        with suppress(OSError, OutputError):  # Writing the first file tells what is wrong.
+            Path(store.root).mkdir(parents=True, exist_ok=True)
+            report_stale(store)
+    else:
+        report_stale(store)
     with _locked(store.root, alone=True) as is_ours:
         if not is_ours:
             raise OutputError(
@@ -91,7 +94,8 @@ def report_stale(store: Store) -> None:
     place, _, own = store.root.rpartition("/")
     stale = []
     for name in Store(place).names():
-        if name != own and _NAME.fullmatch(name):
+        # An empty one may be that of a run that is just starting.
+        if name != own and _NAME.fullmatch(name) and Store(f"{place}/{name}").size():
             with _locked(root := f"{place}/{name}", alone=False) as is_free:
                 stale += [Store(root)] * is_free
     if stale:

@@ -63,6 +63,7 @@ class Work:
         self._decided: set[str] = set()
         self._struck: set[str] = set()
         self._lost: set[tuple[str, int]] = set()
+        self._damaged: list[str] = []
 
     def stage(self, name: str, count: int, task: Task, *arguments: Any) -> None:
         """Run the tasks that have no result yet."""
@@ -138,20 +139,32 @@ class Work:
 
     def finish(self, job: Callable[[Work], _Result], checks_first: bool) -> _Result:
         """Return the result of a job, which is called again after each loss."""
+        self._check(self.store.names() if checks_first else ())
         while True:
             self._sweeper, self._passed = ThreadPoolExecutor(1), set()
             try:
                 with self._sweeper:
-                    if checks_first:
-                        self._check_all()
-                    return job(self)
+                    result = job(self)
+                break
             except LostFileError as error:
-                self._strike_off(*error.args)
+                stage, task, state = error.args
+            self._strike_off(stage, task, state)
+            # Damage seldom keeps to one file, and each start over may cost a long write.
+            self._check([stage] * (state == "damaged"))
+        if self._damaged:
+            first, *rest = self._damaged
+            others = f", as were {len(rest):,} more" * bool(rest)
+            message = f"{first}: this work file was damaged and has been made again{others}"
+            warnings.warn(message, FstGrammarWarning, stacklevel=2)
+        return result
 
-    def _check_all(self) -> None:
-        for stage in self.store.names():
-            for task in self.store.tasks(stage):
-                deque(self.store.read_many(stage, task), 0)
+    def _check(self, stages: Iterable[str]) -> None:
+        for stage in stages:
+            for task in sorted(self.store.tasks(stage)):
+                try:
+                    deque(self.store.read_many(stage, task), 0)
+                except LostFileError as error:
+                    self._strike_off(*error.args)
 
     def _strike_off(self, stage: str, task: int, state: str) -> None:
         path = self.store.path(stage, task)
@@ -162,9 +175,7 @@ class Work:
             raise OutputError(f"this is {state}, though it was made again; {advice}", path=path)
         self._lost.add((stage, task))
         self._struck.add(stage)
-        if state == "damaged":
-            message = f"{path}: this work file is damaged, and is made again"
-            warnings.warn(message, FstGrammarWarning, stacklevel=2)
+        self._damaged += [path] * (state == "damaged")
         self.store.remove(f"{stage}.done")
         self.store.remove(f"{stage}/{task}")
 

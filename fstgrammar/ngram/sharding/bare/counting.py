@@ -72,7 +72,8 @@ def count_shards(work: Work, data: Data, method: Smoothing) -> Plan:
 
     (size,), *rows = work.decide("bounds", choose, lambda old: old[0][0] <= work.budget.windows(1))
     plan = Plan(data, Bounds(tuple(tuple(row.tolist()) for row in rows)), int(size))
-    work.fit("a data shard", work.budget.window_bytes(data.size) // 2)
+    if not work.is_done("scatter"):
+        work.fit("a data shard", work.budget.window_bytes(data.size) // 2)
     work.stage("scatter", data.count, _scatter, plan)
     work.drop("read")
     work.fit("a shard", work.budget.window_bytes(plan.size))
