@@ -31,7 +31,7 @@ endif()
 
 # Each owner's folder is one extension module, so a command loads only what it uses. Its kernels
 # are headers, and bindings.cpp is all that is compiled.
-foreach(owner IN ITEMS core search algorithms parsing ngram rules learning spelling tagging)
+foreach(owner IN ITEMS core search algorithms parsing ngram rules learning spelling tagging pronunciation)
   nanobind_add_module(${owner} NOMINSIZE NB_DOMAIN fstgrammar fstgrammar/_native/${owner}/bindings.cpp)
   target_include_directories(${owner} PRIVATE fstgrammar/_native)
   target_link_libraries(${owner} PRIVATE Threads::Threads)

@@ -128,6 +128,12 @@ KINDS: dict[str, Kind] = {
         sources_optional=True,
         target_settings=("lexicon",),
     ),
+    "g2p": Kind(
+        f"{_RECIPES}:g2p",
+        "files",
+        {**_TABLE, "plain": "flag", "epochs": "whole number"},
+        suffixes=(".fst",),
+    ),
     "ngram": Kind(
         f"{_RECIPES}:ngram",
         "files",

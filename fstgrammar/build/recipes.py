@@ -87,6 +87,13 @@ def spelling(job: Job) -> dict[str, Machine]:
     return {key: to_machine(fst) for key, fst in train(job.sources, **settings).items()}
 
 
+def g2p(job: Job) -> dict[str, Machine]:
+    """Return the model that is learned from pronouncing dictionaries."""
+    from fstgrammar.pronunciation import train
+
+    return {job.name: to_machine(train(job.sources, **_table_settings(job)))}
+
+
 def ngram(job: Job) -> dict[str, Machine]:
     """Return the n-gram model of some text or lattices."""
     from fstgrammar.ngram import train

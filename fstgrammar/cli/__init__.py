@@ -29,6 +29,7 @@ _SECTIONS = {
         "morph": "morph.group",
         "tag": "tag",
         "spell": "spell.group",
+        "g2p": "g2p",
         "tn": "tn",
         "ngram": "ngram.group",
         "serve": "serve",

@@ -22,7 +22,7 @@ _PHONE = re.compile(
 ).fullmatch
 
 
-class Pronunciation(NamedTuple):
+class Entry(NamedTuple):
     """A word's phones, separated by spaces, and the cost of choosing them."""
 
     word: str
@@ -30,7 +30,7 @@ class Pronunciation(NamedTuple):
     cost: float = 0.0
 
 
-def parse_pronunciations(lines: Sequence[str], name: str) -> list[Pronunciation]:
+def parse_pronunciations(lines: Sequence[str], name: str) -> list[Entry]:
     """Return the entries of some lines. Each has a word, perhaps its probabilities, and its phones.
 
     Raises:
@@ -46,11 +46,11 @@ def parse_pronunciations(lines: Sequence[str], name: str) -> list[Pronunciation]
         if numbers and not 0 < float(rest[0]) <= 1:
             raise InputError("a probability is above 0, and at most 1", path=name, line=line)
         cost = 0.0 - math.log(float(rest[0])) if numbers else 0.0
-        entries.append(Pronunciation(_VARIANT.sub("", word), " ".join(rest[numbers:]), cost))
+        entries.append(Entry(_VARIANT.sub("", word), " ".join(rest[numbers:]), cost))
     return entries
 
 
-def pronunciations_in(source: TableSource, options: TableOptions) -> list[Pronunciation] | None:
+def pronunciations_in(source: TableSource, options: TableOptions) -> list[Entry] | None:
     """Return a file's entries if it is such a dictionary, and no flag says how it is a table."""
     if (
         options.columns

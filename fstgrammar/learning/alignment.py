@@ -30,17 +30,19 @@ class Aligned(NamedTuple):
         return "".join(self.pieces)
 
 
-def can_align(wrong: str, right: str) -> bool:
+def can_align(wrong: str, right: str, longest: int = LONGEST_RUN) -> bool:
     """Return whether a pair has an alignment."""
-    return 0 < len(wrong) <= LONGEST_WORD and len(right) <= LONGEST_RUN * len(wrong)
+    return 0 < len(wrong) <= LONGEST_WORD and len(right) <= longest * len(wrong)
 
 
-def align(pairs: Iterable[tuple[str, str]], rounds: int = ROUNDS) -> list[Aligned]:
+def align(
+    pairs: Iterable[tuple[str, str]], rounds: int = ROUNDS, longest: int = LONGEST_RUN
+) -> list[Aligned]:
     """Return the likeliest alignment of each pair that has one, in order.
 
     The chance of each piece, given its character, is learned from these same pairs by EM.
     """
-    usable = [(wrong, right) for wrong, right in pairs if can_align(wrong, right)]
+    usable = [(wrong, right) for wrong, right in pairs if can_align(wrong, right, longest)]
     wrong_pairs = Counter(pair for pair in usable if pair[0] != pair[1])
     # A right word is a copy. All that it teaches is how often its letters stand for themselves.
     copied = Counter("".join(wrong for wrong, right in usable if wrong == right))
@@ -50,7 +52,7 @@ def align(pairs: Iterable[tuple[str, str]], rounds: int = ROUNDS) -> list[Aligne
             *_code_points([wrong for wrong, _ in counts]),
             *_code_points([right for _, right in counts]),
             np.fromiter(counts.values(), np.float64),
-            LONGEST_RUN,
+            longest,
             rounds,
         ).tolist()
     )

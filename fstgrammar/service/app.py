@@ -58,6 +58,14 @@ _OPERATIONS = [
         [{"text": "Tlie train was 1ate."}, {"words": ["tirne"], "nbest": 3}],
     ),
     Operation(
+        "pronounce",
+        "Give the pronunciations of words",
+        schemas.PronounceRequest,
+        schemas.PronounceAnswer,
+        operations.pronounce,
+        [{"words": ["read", "blorft"], "nbest": 2}, {"text": "Say it again."}],
+    ),
+    Operation(
         "normalize",
         "Normalize text, as for speech",
         schemas.NormalizeRequest,

@@ -22,6 +22,7 @@ from fstgrammar.fst.summary import kind_of
 from fstgrammar.normalization import Normalizer
 from fstgrammar.paradigms import Analyzer
 from fstgrammar.paradigms.applying.lexical import count_tags
+from fstgrammar.pronunciation import Pronouncer
 from fstgrammar.runtime import Transducer
 from fstgrammar.spelling import Corrector
 from fstgrammar.tagging import Tagger
@@ -46,6 +47,7 @@ class Served:
     scorer: LanguageModel | None = None
     normalizer: Normalizer | None = None
     tagger: Tagger | None = None
+    pronouncer: Pronouncer | None = None
     transducer: Callable[[str | None, bool], Transducer] | None = None
     """Of a key or the whole cascade, inverted or not."""
     keys: tuple[str, ...] = ()
@@ -61,6 +63,7 @@ class Served:
             "inflect": self.analyzer,
             "tag": self.tagger,
             "correct": self.corrector,
+            "pronounce": self.pronouncer,
             "score": self.scorer,
             "normalize": self.normalizer,
             "apply": self.transducer,
@@ -140,6 +143,8 @@ def _of_machines(name: str, machines: Mapping[str, Machine], work: int) -> Serve
         tagger = Tagger(machines, max_work=work)
         tagger.tag_text("a")
         return Served(name, kind, tagger=tagger)
+    if kind == "g2p":
+        return Served(name, kind, pronouncer=Pronouncer(cascade[0]), transducer=transducer)
     if kind == NORMALIZER_KIND:
         return Served(name, kind, normalizer=Normalizer(machines, max_work=work))
     if kind == "spelling":

@@ -178,6 +178,19 @@ def correct(call: Call, request: schemas.CorrectRequest) -> Json:
     return {"output": rewritten(text, corrections)[0].output, "results": results, "unknown": places}
 
 
+def pronounce(call: Call, request: schemas.PronounceRequest) -> Json:
+    """Return the pronunciations of each word, or of each word of a text."""
+    pronouncer, text = call.model.pronouncer, request.text or ""
+    assert pronouncer is not None
+    _check_tokens(text, call.limits)
+    words = request.words or [text[s.start : s.end] for s in spans(text) if not s.shape]
+    found = call.each(words, lambda some: pronouncer.batch(some, request.nbest))
+    pairs = zip(words, found, strict=True)
+    return {
+        "results": [{"word": w, "pronunciations": [p._asdict() for p in ps]} for w, ps in pairs]
+    }
+
+
 def apply(call: Call, request: schemas.ApplyRequest) -> Json:
     """Return the best outputs of each text."""
     model, texts = call.model, _texts(request)

@@ -57,6 +57,14 @@ class CorrectRequest(Body):
     )
 
 
+class PronounceRequest(Body):
+    """Either words, or a text whose words are taken one by one."""
+
+    words: list[str] | None = None
+    text: str | None = None
+    nbest: Count = 1
+
+
 class ApplyRequest(Body):
     """Either several texts or one."""
 
@@ -160,6 +168,21 @@ class CorrectAnswer(BaseModel):
     output: str = ""
     results: list[Corrected]
     unknown: list[Word]
+
+
+class Pronunciation(BaseModel):
+    phones: str
+    cost: Cost
+    listed: bool = Field(description="Whether the lexicon has it. If not, it is a guess.")
+
+
+class Pronounced(BaseModel):
+    word: str
+    pronunciations: list[Pronunciation]
+
+
+class PronounceAnswer(BaseModel):
+    results: list[Pronounced]
 
 
 class Applied(BaseModel):

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from fstgrammar import convert, save, spelling, tagging
+from fstgrammar import convert, ngram, pronunciation, save, spelling, tagging
 from tests.files.spreadsheets import workbook as make_workbook
 from tests.files.test_every_reader import SAMPLES
 from tests.fuzzing.mutators import (
@@ -150,6 +150,11 @@ SUBJECTS = {
     ),
     "hunspell.far": Subject(model, (*SPELLING, "spell check {} text.txt on.txt")),
     "tagger.far": Subject(model, ("tag apply {} 'The Saws walked.'", "tag eval {} english.conllu")),
+    "g2p.fst": Subject(
+        model, ("g2p apply {} cat sick é --nbest 2", "g2p eval {} pronunciations.txt")
+    ),
+    "pronunciations.txt": Subject(text, ("g2p train {} --epochs 1 -o out.fst", *BUILD)),
+    "ngram.nglm": Subject(binary, (*NGRAMS, "ngram info --verify {}")),
     "rules.far": Subject(model, SPELLING),
     "perceptron.far": Subject(model, SPELLING),
     "ngram.fst": Subject(machine, NGRAMS),
@@ -177,6 +182,8 @@ def write_samples(folder):
     for name, content in {**FILES, "on.txt": "on\nturn the fan on\nThe price fell .\n"}.items():
         (folder / name).write_text(content)
     tagger = tagging.train(folder / "english.conllu", analyzer=folder / "lexicon.fst")
+    save(pronunciation.train(folder / "pronunciations.txt"), folder / "g2p.fst")
+    ngram.read(folder / "ngram.fst").save(folder / "ngram.nglm", quantize=4)
     save(tagger, folder / "tagger.far")
     for suffix in ("hfst", "hfstol", "fomabin"):
         convert(folder / "flags.att", folder / f"flags.{suffix}")

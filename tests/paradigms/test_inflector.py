@@ -13,7 +13,7 @@ from fstgrammar.fst.metadata import read_metadata, with_metadata
 from fstgrammar.paradigms import Analyzer, learn_paradigms, read_tables, training
 from fstgrammar.paradigms.inflecting.examples import is_scattered
 from fstgrammar.paradigms.inflecting.inflector import train_inflector
-from fstgrammar.paradigms.inflecting.vowels import find_vowels
+from fstgrammar.text.vowels import find_vowels
 from tests.paradigms.samples import ENGLISH, GERMAN, SPANISH
 
 CASES = {"NOM": "", "LOC": "dA", "ABL": "tAn", "COM": "sA"}

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import fstgrammar
-from fstgrammar import ngram, normalization, paradigms, spelling, tagging
+from fstgrammar import ngram, normalization, paradigms, pronunciation, spelling, tagging
 from fstgrammar.rules import lexicon, regex, rule
 from tests.servers import served
 
@@ -27,6 +27,9 @@ def models(tmp_path_factory):
             "en.fst": regex('{walk} ["+V":0 "+Past":{ed} | "+V":0]'),
             "fix.far": spelling.train(lexicon=["open", "daily"]),
             "tags.far": tagging.train(Path(__file__).parents[1] / "samples/english.conllu"),
+            "say.fst": pronunciation.train(
+                Path(__file__).parents[1] / "samples/pronunciations.txt"
+            ),
             "tn.far": normalization.pack(lexicon(TAGGED), lexicon(SPOKEN)),
             "rules.far": {"a": rule("x", "<b>y"), "b": lexicon([("k", "1"), ("k", "2", 0.5)])},
         }

@@ -48,6 +48,12 @@ def test_tag(server):
     assert server.post("tags/tag", words=[""]).status_code == 422
 
 
+def test_pronounce(server):
+    known, new = server.post("say/pronounce", text="Cat, sick!").json()["results"]
+    assert known["pronunciations"] == [{"phones": "K AE1 T", "cost": 0, "listed": True}]
+    assert [(p["phones"], p["listed"]) for p in new["pronunciations"]] == [("S IH1 K", False)]
+
+
 def test_normalize(server):
     said, other = server.post("tn/normalize", texts=["$2", "$3"], nbest=2).json()["results"]
     token = {"class": "money", "fields": {"sign": "$", "amount": "2"}, "start": 0, "end": 2}
@@ -100,6 +106,7 @@ def test_the_other_routes(server, models):
         **dict.fromkeys(["es", "ar", "en"], "analyze"),
         **{"fix": "correct", "lm": "score", "rules": "apply", "tn": "normalize"},
         "tags": "tag",
+        "say": "pronounce",
     }
     assert str(models) not in listed.text
     assert [server.client.get(path).status_code for path in ("/healthz", "/readyz")] == [200, 200]
@@ -142,6 +149,7 @@ def test_schemathesis_finds_no_server_error(server, tmp_path):
         "fix": "/correct$",
         "tn": "/normalize$",
         "tags": "/tag$",
+        "say": "/pronounce$",
         "lm": "/score$|^[^{]*$|inflect$",
     }
     for name, pattern in paths.items():

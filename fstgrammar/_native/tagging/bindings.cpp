@@ -25,7 +25,7 @@ Form form_of(const GivenForm& given) {
 }
 
 nb::bytes bytes_of(const Model& model) {
-  const std::string bytes = weight_bytes(model);
+  const std::string bytes = weight_bytes(model, 1.25f);
   return nb::bytes(bytes.data(), bytes.size());
 }
 

@@ -5,19 +5,6 @@
 
 namespace fstgrammar::tagging {
 
-// A row of weights for each feature that has any.
-struct Model {
-  IndexMap rows;
-  Features features;
-  AveragedWeights weights;
-
-  int32_t row_for(Feature feature, Span<const Weight> first = {}) {
-    const auto [row, is_new] = rows.emplace(feature, rows.size());
-    if (is_new) features.push_back(feature), weights.append(first);
-    return row;
-  }
-};
-
 constexpr size_t kFinalists = 5, kRemembered = 4096;
 
 // Only one thread may use it.
@@ -26,13 +13,7 @@ class Chooser {
   Chooser(const Tagset& tags, const Model& model)
       : tags_(tags), model_(model), sums_(tags.num_labels()), shared_(tags.num_labels()) {}
 
-  // In training, features are dropped at random, so that no few of them are relied on.
-  uint32_t dropped = 0;  // Of 256.
-  uint32_t salt = 0;     // It changes whenever the weights have.
-
-  bool is_dropped(Feature feature) const {
-    return dropped && (hash_of(salt, feature) >> 20 & 255) < dropped;
-  }
+  Dropout is_dropped;
 
   // Gives each candidate its score out of context.
   void score(Word& word) {
@@ -86,8 +67,8 @@ class Chooser {
   float coarse_weight(Feature feature, int32_t pos) {
     if (is_dropped(feature)) return 0;
     Remembered& known = remembered_[((feature >> 2) + pos) % kRemembered];
-    if (known.feature != feature || known.pos != pos || known.salt != salt) {
-      known = {feature, pos, salt, 0};
+    if (known.feature != feature || known.pos != pos || known.salt != is_dropped.salt) {
+      known = {feature, pos, is_dropped.salt, 0};
       if (const int32_t row = model_.rows.find(feature); row >= 0) {
         for (const Weight& weight : model_.weights[row]) {
           known.weight += weight.label == 0 || weight.label == pos ? weight.value : 0;

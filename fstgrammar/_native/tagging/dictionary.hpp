@@ -5,10 +5,11 @@
 #include <numeric>
 
 #include "core/search_support.hpp"
-#include "learning/averaged_weights.hpp"
-#include "tagging/keys.hpp"
+#include "learning/hashed_weights.hpp"
 
 namespace fstgrammar::tagging {
+
+using namespace hashed;
 
 constexpr size_t kLongestEnding = 16;
 

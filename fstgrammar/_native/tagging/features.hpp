@@ -7,6 +7,14 @@
 
 namespace fstgrammar::tagging {
 
+// 0, 1, 2, then 3 up to 4, 4 up to 8, and so on.
+inline int count_class(double count) {
+  return count < 1.5 ? int(count + 0.5) : std::min(std::ilogb(count - 0.5) + 2, 8);
+}
+
+// How often a probability was halved. Only exact operations are used, so all processors agree.
+inline int chance_class(double chance) { return chance > 1e-5 ? -std::ilogb(chance) : 18; }
+
 struct Candidate {
   int32_t lemma, tag;
   float prior;

@@ -1,70 +1,12 @@
-// A trained tagger, which remembers the words that it has looked up, and its weights as bytes.
+// A trained tagger, which remembers the words that it has looked up.
 #pragma once
 
 #include <deque>
-#include <iterator>
 #include <memory>
 
 #include "tagging/chooser.hpp"
 
 namespace fstgrammar::tagging {
-
-// Weights are stored in multiples of this.
-constexpr float kUnit = 0.125;
-
-// For each feature: 4 bytes of its hash, the number of its weights, and each label and value. The
-// numbers have 7 bits in a byte, and a value's lowest bit is its sign.
-inline std::string weight_bytes(const Model& model) {
-  std::string bytes;
-  auto put = [&](uint32_t number) {
-    for (; number >= 128; number >>= 7) bytes += static_cast<char>(number | 128);
-    bytes += static_cast<char>(number);
-  };
-  const AveragedWeights rounded = model.weights.averaged(kUnit);
-  // Most weights of a large model are too small to matter. A small one has no others.
-  const float least = std::min(1.25f, float(rounded.size()) / 16384);
-  for (size_t row = 0; row < rounded.size(); ++row) {
-    std::vector<Weight> kept;
-    std::copy_if(rounded[row].begin(), rounded[row].end(), std::back_inserter(kept),
-                 [least](const Weight& weight) { return std::abs(weight.value) >= least; });
-    if (kept.empty()) continue;
-    bytes.append(reinterpret_cast<const char*>(&model.features[row]), sizeof(Feature));
-    put(static_cast<uint32_t>(kept.size()));
-    for (const Weight& weight : kept) {
-      put(weight.label), put(uint32_t(std::abs(weight.value) / kUnit) << 1 | (weight.value < 0));
-    }
-  }
-  return bytes;
-}
-
-inline Model read_weights(std::string_view bytes, uint32_t num_labels) {
-  auto next = [&] {
-    if (bytes.empty()) throw BadInput("the weights are cut short");
-    const auto byte = static_cast<unsigned char>(bytes[0]);
-    bytes.remove_prefix(1);
-    return uint32_t{byte};
-  };
-  auto number = [&] {
-    uint32_t value = 0, byte = 128;
-    for (int shift = 0; byte >= 128 && shift < 28; shift += 7)
-      value |= ((byte = next()) & 127) << shift;
-    return value;
-  };
-  Model model;
-  std::vector<Weight> row;
-  while (!bytes.empty()) {
-    Feature feature = 0;
-    for (int shift = 0; shift < 32; shift += 8) feature |= next() << shift;
-    row.clear();
-    for (uint32_t left = number(); left > 0; --left) {
-      const uint32_t label = number(), value = number();
-      if (label >= num_labels) throw BadInput("a label is out of range");
-      row.push_back({int32_t(label), (value & 1 ? -kUnit : kUnit) * float(value >> 1)});
-    }
-    model.row_for(feature, span_of(row));
-  }
-  return model;
-}
 
 // Only one thread may use it.
 class Tagger {

@@ -23,7 +23,7 @@ class Trainer {
           throw BadInput("a word has no entry");
       }
     }
-    chooser_.dropped = kDropped;
+    chooser_.is_dropped.share = kDropped;
   }
 
   // Starts anew, with the sentences in folds, each looked up in the dictionary of the others.
@@ -45,14 +45,7 @@ class Trainer {
   }
 
   // Adds a share of the mean weights to those that are kept.
-  void keep(float share) {
-    const AveragedWeights mean = model_.weights.averaged(1.0 / 64);
-    for (size_t row = 0; row < mean.size(); ++row) {
-      for (const Weight& weight : mean[row]) {
-        kept_.weights.add(kept_.row_for(model_.features[row]), weight.label, share * weight.value);
-      }
-    }
-  }
+  void keep(float share) { kept_.add_mean(model_, share); }
 
   const Model& current() const { return model_; }
   const Model& kept() const { return kept_; }
@@ -105,7 +98,7 @@ class Trainer {
   }
 
   void learn(const std::vector<Example>& examples) {
-    ++chooser_.salt;
+    ++chooser_.is_dropped.salt;
     Sentence words;
     for (const Example& example : examples) {
       chooser_.score(*example.word);
@@ -130,7 +123,7 @@ class Trainer {
       }
       right_past = chooser_.after(right_past, *words[at], right);
       chosen_past = chooser_.after(chosen_past, *words[at], chosen[at]);
-      apply_changes();
+      changes_.apply(model_);
     }
   }
 
@@ -140,9 +133,8 @@ class Trainer {
     for (Feature feature : features) {
       if (chooser_.is_dropped(feature)) continue;
       const size_t size = reach_of(feature) == kCoarse ? 2 : parts.size();
-      for (size_t n = 0; n < size; ++n) changes_.push_back({pair_key(feature, parts[n]), sign});
-      if (reach_of(feature) == kWhole)
-        changes_.push_back({pair_key(feature, tags_.whole(tag)), sign});
+      for (size_t n = 0; n < size; ++n) changes_.add(feature, parts[n], sign);
+      if (reach_of(feature) == kWhole) changes_.add(feature, tags_.whole(tag), sign);
     }
   }
 
@@ -158,20 +150,6 @@ class Trainer {
     note(features_, word.candidates[number].tag, sign);
   }
 
-  // What both analyses have cancels out, and takes no room.
-  void apply_changes() {
-    std::sort(changes_.begin(), changes_.end());
-    int sum = 0;
-    for (size_t n = 0; n < changes_.size(); ++n) {
-      const uint64_t key = changes_[n].first;
-      sum += changes_[n].second;
-      if (n + 1 < changes_.size() && changes_[n + 1].first == key) continue;
-      if (sum) model_.weights.add(model_.row_for(Feature(key >> 32)), int32_t(key), float(sum));
-      sum = 0;
-    }
-    changes_.clear();
-  }
-
   std::shared_ptr<const Entries> entries_;
   const Tagset& tags_;
   std::vector<Ints> sentences_;
@@ -180,7 +158,7 @@ class Trainer {
   std::deque<Word> words_;
   std::vector<std::vector<Example>> examples_;
   Features features_;
-  std::vector<std::pair<uint64_t, int>> changes_;
+  Changes changes_;
 };
 
 }  // namespace fstgrammar::tagging

@@ -19,11 +19,11 @@ from typing import Any
 from fstgrammar._native import learning as kernels
 from fstgrammar.errors import FormatError, InputError, LimitError
 from fstgrammar.fst.metadata import damaged
-from fstgrammar.paradigms.inflecting.vowels import find_vowels
 from fstgrammar.paradigms.models.derivations import MAX_LETTERS
 from fstgrammar.paradigms.models.model import KIND
 from fstgrammar.paradigms.tables.table import Row, tidy
 from fstgrammar.paradigms.tables.tags import cell_of
+from fstgrammar.text.vowels import find_vowels
 
 VERSION = 1
 MAX_ROWS, QUICK_ROWS = 20_000, 2_000

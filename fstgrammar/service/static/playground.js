@@ -106,6 +106,15 @@ const VIEWS = {
         .map(({ word, suggestions }) => titled(word, suggestions.map(outputRow))),
     ],
   },
+  pronounce: {
+    prompt: "Words to pronounce",
+    hint: "What the lexicon lists comes first, and then guesses.",
+    body: { nbest: 3 },
+    show: ({ results }) => results.map(({ word, pronunciations }) =>
+      titled(word, pronunciations.map(({ phones, cost: value, listed }) =>
+        row(value, isolated(phones), listed ? "" : element("span", { className: "note" }, "guessed"))),
+      "The model knows none of these letters.")),
+  },
   score: {
     prompt: "A sentence to score",
     hint: "The cost of each token; lower is likelier.",

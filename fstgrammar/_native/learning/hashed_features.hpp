@@ -7,7 +7,7 @@
 #include "core/graph.hpp"
 #include "core/text/utf8.hpp"
 
-namespace fstgrammar::tagging {
+namespace fstgrammar::hashed {
 
 using Text = std::u32string;
 using View = std::u32string_view;
@@ -15,8 +15,8 @@ using Hash = uint64_t;
 using Feature = uint32_t;
 using Features = std::vector<Feature>;
 
-// What of a tag a feature has weights for: its part of speech, each of its parts, or also the
-// whole.
+// Which labels of a choice a feature has weights for: the coarsest, such as a tag's part of speech;
+// all that it shares with other choices; or also its own.
 enum Reach : Feature { kCoarse, kParts, kWhole };
 
 inline Hash hash_of(Hash hash) { return hash; }
@@ -39,14 +39,6 @@ Feature feature(Reach reach, int kind, Values... values) {
 
 inline Reach reach_of(Feature feature) { return static_cast<Reach>(feature & 3); }
 
-// 0, 1, 2, then 3 up to 4, 4 up to 8, and so on.
-inline int count_class(double count) {
-  return count < 1.5 ? int(count + 0.5) : std::min(std::ilogb(count - 0.5) + 2, 8);
-}
-
-// How often a probability was halved. Only exact operations are used, so all processors agree.
-inline int chance_class(double chance) { return chance > 1e-5 ? -std::ilogb(chance) : 18; }
-
 inline Text decoded(std::string_view bytes) {
   Text text;
   for (uint32_t code; !bytes.empty(); text += code) {
@@ -61,4 +53,4 @@ inline std::string encoded(View text) {
   return bytes;
 }
 
-}  // namespace fstgrammar::tagging
+}  // namespace fstgrammar::hashed

@@ -1,0 +1,134 @@
+"""Gives words their listed pronunciations, and guesses the others."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from fstgrammar._native import pronunciation as kernels
+from fstgrammar.errors import (
+    FstGrammarError,
+    FstGrammarWarning,
+    InputError,
+    LimitError,
+    check_count,
+)
+from fstgrammar.files.streams import StrPath, display_name
+from fstgrammar.fst.formats.binary import OpenFstObject, as_machine
+from fstgrammar.fst.formats.store import read_one
+from fstgrammar.fst.labels import check_text
+from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.metadata import damaged, read_metadata
+from fstgrammar.pronunciation.lexicons import tidy
+from fstgrammar.pronunciation.model import FORMAT_VERSION, KIND, Model, stored_model
+from fstgrammar.text.words import LONGEST_WORD
+
+MAX_NBEST = 1000
+
+_WIDTH, _GAP, _SCALE = 8, 80.0, 12.0
+"""The beam's ways, how far behind the best one may fall, and the score that a cost of 1 is."""
+
+
+class Pronunciation(NamedTuple):
+    """A word's phones as the lexicon writes them. A lower cost is better."""
+
+    phones: str
+    cost: float
+    listed: bool
+    """Whether the lexicon has it. If not, it is a guess."""
+
+
+class Pronouncer:
+    """Applies what `train` returned. One object is safe to share between threads."""
+
+    def __init__(self, machine: OpenFstObject | Machine | Model) -> None:
+        if not isinstance(model := machine, Model):
+            if (fields := read_metadata(as_machine(model), KIND, FORMAT_VERSION)) is None:
+                raise InputError(
+                    "this is no model of pronunciations; make one with `fstc g2p train`"
+                )
+            model = stored_model(fields)
+        self._inventory, self.separator = model.inventory, model.separator
+        self._listed: dict[str, list[tuple[str, float]]] = {}
+        try:
+            self._guesser = kernels.Guesser(model.inventory.compiled(), model.weights)
+            cells = iter(model.listed.replace("\n", "\t").split("\t"))
+            for word, phones, cost in zip(cells, cells, map(float, cells), strict=True):
+                self._listed.setdefault(word, []).append((phones, cost))
+            if len(model.inventory.letters) != len(model.inventory.options):
+                raise ValueError
+        except (InputError, LookupError, TypeError, ValueError):
+            raise damaged(KIND) from None
+
+    def __len__(self) -> int:
+        """Return the number of words that it lists."""
+        return len(self._listed)
+
+    def __call__(self, word: str) -> str:
+        """Return a word's best pronunciation. It is empty if the model has none of its letters."""
+        return "".join(found.phones for found in self.nbest(word, 1))
+
+    def nbest(self, word: str, n: int) -> list[Pronunciation]:
+        """Return at most `n` pronunciations: the listed ones, and then guesses."""
+        return self.batch([word], n)[0]
+
+    def batch(
+        self, words: Iterable[str], nbest: int = 1, *, listed: bool = True
+    ) -> list[list[Pronunciation]]:
+        """Return what `nbest` would for each word. Without `listed`, all are guesses."""
+        if isinstance(words, str):
+            raise InputError("batch takes many words; for a single one, call `nbest`")
+        check_count("nbest", nbest, 1)
+        if nbest > MAX_NBEST:
+            raise LimitError(f"a word can have at most {MAX_NBEST:,} pronunciations")
+        words = list(map(_checked, words))
+        found = {word: self._known(word)[:nbest] if listed else [] for word in words}
+        spellings = {
+            w: self._inventory.numbers(w) for w, some in found.items() if len(some) < nbest
+        }
+        if lost := [(word, letters) for word, (_, letters) in spellings.items() if letters]:
+            message = f"the model lacks some letters, as {lost[0][1][0]!r}; they are left out"
+            warnings.warn(message, FstGrammarWarning, stacklevel=2)
+        # Different pieces may give the same phones, so the beam is wider than what is asked for.
+        width, gap = (_WIDTH, _GAP) if nbest == 1 else (_WIDTH + 4 * nbest, math.inf)
+        letters = [numbers for numbers, _ in spellings.values()]
+        guessed = self._guesser.guess(letters, nbest + 1, width, gap, _SCALE)
+        phones, join = self._inventory.phones, self.separator.join
+        for word, guesses in zip(spellings, guessed, strict=True):
+            some = found[word]
+            known, least = {"", *(one.phones for one in some)}, some[-1].cost if some else 0.0
+            texts = ((join([phones[n] for n in numbers]), cost) for numbers, cost in guesses)
+            some += [Pronunciation(t, least + cost, False) for t, cost in texts if t not in known]
+            del some[nbest:]
+        return [list(found[word]) for word in words]
+
+    def _known(self, word: str) -> list[Pronunciation]:
+        """A lexicon is often all in small letters, or all in capitals."""
+        ways = (word, word.lower(), word.upper()) if self._inventory.folds_case else (word,)
+        listed = next(filter(None, map(self._listed.get, ways)), ())
+        return [Pronunciation(*one, True) for one in sorted(listed, key=lambda one: one[1])]
+
+
+def load(path: StrPath) -> Pronouncer:
+    """Open the file of a model.
+
+    Raises:
+        FormatError: the file is foreign, truncated or damaged.
+        InputError: it cannot be read, or holds no such model.
+    """
+    try:
+        return Pronouncer(read_one(path))
+    except FstGrammarError as error:
+        error.path = display_name(path)
+        raise
+
+
+def _checked(word: str) -> str:
+    if not isinstance(word, str):
+        raise InputError(f"a word must be a str, not {type(word).__name__}")
+    if len(word) > LONGEST_WORD:
+        raise LimitError(f"a word may have at most {LONGEST_WORD} characters")
+    check_text(word)
+    return tidy(word)
