@@ -53,7 +53,8 @@ def trace(
             the current folder.
         name: the definition, variable or export to follow, in place of the source's result.
         inverse: go from the last rule to the first, as in analysis.
-        resolve, keep_going: as for `fstc build`.
+        resolve: let the more specific of two conflicting two-level rules win.
+        keep_going: only warn of the slips that foma lets pass.
 
     Raises:
         InputError: the source cannot be compiled, or has no such name.

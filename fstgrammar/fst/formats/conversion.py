@@ -58,10 +58,12 @@ def convert(
             content, and text by a name in `.att` or `.txt`.
         output_format: by default, what the name says. "foma" and "hfst" are that tool's text for a
             name in `.att` or `.txt` and for "-", and else its binary. "att" is OpenFst's text.
-        semiring, labels: those to write.
+        semiring: the semiring to write.
+        labels: the kind of labels to write.
         from_labels: the kind of labels that is read, where the file hides it.
         separator: what stands between symbols once they are text.
-        input_symbols, output_symbols: the files of OpenFst's symbol tables, for a source with none.
+        input_symbols: the file of an OpenFst symbol table, for a source with none.
+        output_symbols: the same for the output side.
         acceptor: the text has one label on each arc.
         numbers: labels in OpenFst's text are numbers.
         key: the one machine to convert, of a file with several.
