@@ -2,7 +2,10 @@
 site_name: fstgrammar
 docs_dir: ..
 site_dir: ../../out/site
-exclude_docs: /site/*.*
+exclude_docs: |
+  /site/*
+  !/site/extra.css
+extra_css: [site/extra.css]
 use_directory_urls: false
 strict: true
 hooks: [pages.py]
@@ -17,7 +20,7 @@ theme:
   name: material
   # The theme would load its fonts from another host.
   font: false
-  features: [content.code.copy, navigation.footer, navigation.indexes, search.highlight]
+  features: [content.code.copy, navigation.footer, search.highlight]
   palette:
     - media: "(prefers-color-scheme: light)"
       scheme: default
@@ -26,7 +29,8 @@ theme:
 
 markdown_extensions:
   - pymdownx.highlight
-  - pymdownx.superfences
+  - pymdownx.superfences:
+      preserve_tabs: true
   - toc:
       permalink: true
       # The same anchors as on a repository's web pages.
@@ -42,10 +46,12 @@ plugins:
           paths: [../..]
           options:
             filters: public
-            members_order: alphabetical
+            members_order: source
             merge_init_into_class: true
             separate_signature: true
             show_bases: false
+            show_labels: false
+            show_root_toc_entry: false
             show_if_no_docstring: true
             show_signature_annotations: true
             show_source: false

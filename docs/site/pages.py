@@ -17,6 +17,8 @@ from fstgrammar.cli import command_group
 
 DOCS = Path(__file__).parents[1]
 README = DOCS.parent / "README.md"
+# A search lists the pages that explain before those that only describe.
+RANKED_LOW = "---\nsearch: {boost: 0.3}\n---\n"
 PACKAGE_ROW = re.compile(r"^\| `(fstgrammar[\w.]*)`", re.M)
 
 
@@ -41,9 +43,9 @@ def on_files(files: Files, config: MkDocsConfig) -> None:
     pages = {"index.md": README.read_text().replace("](docs/", "](")}
     fstc = click.Context(group := command_group(), info_name="fstc", **group.context_settings)
     for name, command in group.commands.items():
-        pages[f"commands/{name}.md"] = "\n".join(_command_lines(command, fstc))
+        pages[f"commands/{name}.md"] = RANKED_LOW + "\n".join(_command_lines(command, fstc))
     for name in _packages():
-        pages[f"python/{name}.md"] = f"# {name}\n\n::: {name}\n"
+        pages[f"python/{name}.md"] = f"{RANKED_LOW}# {name}\n\n::: {name}\n"
     for path, content in pages.items():
         files.append(File.generated(config, path, content=content))
 
