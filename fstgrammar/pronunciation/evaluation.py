@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from fstgrammar.files.tables import TableOptions
@@ -27,7 +27,7 @@ def evaluate(pronouncer: Pronouncer, lexicons: Lexicons, **table: Any) -> Scores
     for word, phones, _ in read_entries(lexicons, TableOptions(**table)):
         expected.setdefault(word, []).append(phones)
     found = pronouncer.batch(expected)
-    split = str.split if pronouncer.separator else list
+    split: Callable[[str], list[str]] = str.split if pronouncer.separator else list
     wrong = edits = total = 0
     for rights, best in zip(expected.values(), found, strict=True):
         own = split(best[0].phones) if best else []

@@ -18,6 +18,7 @@ from fstgrammar.learning.alignment import Aligned, align
 from fstgrammar.progress import tell
 from fstgrammar.pronunciation.inventory import Inventory, spelled
 from fstgrammar.pronunciation.lexicons import Lexicons, read_entries
+from fstgrammar.pronunciation.machine import plain_machine
 from fstgrammar.pronunciation.model import FORMAT_VERSION, KIND, Model, listing
 from fstgrammar.text.vowels import find_vowels
 
@@ -51,8 +52,6 @@ def train(
     Raises:
         InputError: a file cannot be read, or has no word that can be aligned with its phones.
     """
-    from fstgrammar.pronunciation.machine import plain_machine
-
     entries = read_entries(lexicons, TableOptions(**table))
     model, aligned = learn(entries, plain, epochs)
     tell("compiling", 0)
@@ -109,7 +108,8 @@ def _inventory(
     uses: dict[str, Counter[str]] = defaultdict(Counter)
     for (letter, piece), count in Counter(u for a in aligned for u in zip(*a, strict=True)).items():
         uses[letter][piece] = count
-    letters, pieces, options, numbers = "".join(sorted(uses)), {"": 0}, [], {}
+    letters, pieces, options = "".join(sorted(uses)), {"": 0}, []
+    numbers: dict[tuple[str, str], tuple[int, int]] = {}
     for number, letter in enumerate(letters, 1):
         least = _RAREST * uses[letter].total()
         kept = [

@@ -33,6 +33,7 @@ COMMANDS = [
     "ngram count a.fst -o counts.fst",
     "morph train SAMPLES/verbs.tsv -o verbs.fst",
     "spell train SAMPLES/pairs.tsv --lexicon b.fst -o speller.far",
+    "g2p train SAMPLES/pronunciations.txt -o g2p.fst",
     "cfg parse SAMPLES/commands.cfg --lattice a.fst",
     "build seen.tsv -o table.fst",
 ]
