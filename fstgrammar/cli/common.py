@@ -16,8 +16,23 @@ LABEL_KIND = click.Choice(["byte", "codepoint", "symbol"])
 TABLE_FLAGS = ("encoding", "delimiter", "columns", "header", "sheet")
 """The keywords that `table_options` gives a command."""
 
+
+def _replaceable(_: click.Context, __: click.Parameter, path: str | None) -> str | None:
+    """An output that would be refused is refused before the work."""
+    if path is not None and path != "-":
+        from fstgrammar.fst.formats.kinds import check_replaceable
+
+        check_replaceable(path)
+    return path
+
+
 output_option = click.option(
-    "-o", "--output", required=True, type=FILE, help="The file to write; - for standard output."
+    "-o",
+    "--output",
+    required=True,
+    type=FILE,
+    callback=_replaceable,
+    help="The file to write; - for standard output.",
 )
 key_option = click.option("--key", help="Which machine of a .far archive to use.")
 keys_option = click.option(

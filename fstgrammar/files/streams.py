@@ -7,7 +7,7 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, cast
 
@@ -63,11 +63,18 @@ def read_chunks(path: StrPath) -> Iterator[bytes]:
 
 def join_chunks(chunks: Iterable[bytes], path: StrPath) -> bytearray:
     """Return a file's whole content, or raise `LimitError` as soon as it is too large."""
+    check_stored_size(path)
     content = bytearray()
     for chunk in chunks:
         content += chunk
         check_size(len(content), path)
     return content
+
+
+def check_stored_size(path: StrPath) -> None:
+    """Do as `check_size` before a file is read, if it is already too large on disk."""
+    with suppress(OSError, ValueError):
+        check_size(0 if os.fspath(path) == "-" else Path(path).stat().st_size, path)
 
 
 def check_size(size: int, path: StrPath) -> None:

@@ -12,7 +12,13 @@ from fstgrammar._native.core import count_lines
 from fstgrammar.errors import FstGrammarError, InputError, LimitError
 from fstgrammar.files.containers import why_not_text
 from fstgrammar.files.encodings import advise, to_utf8, with_code_page
-from fstgrammar.files.streams import StrPath, check_size, display_name, read_chunks
+from fstgrammar.files.streams import (
+    StrPath,
+    check_size,
+    check_stored_size,
+    display_name,
+    read_chunks,
+)
 
 MAX_LINE_BYTES = 16 << 20
 
@@ -81,6 +87,7 @@ def read_utf8(path: StrPath, encoding: str | None = None) -> bytes:
 
 def join_blocks(blocks: Iterable[Block | FstGrammarError], path: StrPath) -> bytes:
     """Return the text of a file's blocks, or raise the first error among them."""
+    check_stored_size(path)
     content = io.BytesIO()
     for block in blocks:
         if isinstance(block, FstGrammarError):

@@ -39,15 +39,22 @@ def is_model_table(table: SymbolTable | None) -> bool:
 
 def model_kind(machine: Machine) -> str | None:
     """Return the kind and format version of a trained model, as in `morphology 1`."""
-    table = machine.input_symbols
+    table = _own_table(machine)
     return table.name.removeprefix(TABLE_PREFIX) if table and is_model_table(table) else None
 
 
 def without_metadata(machine: Machine) -> Machine:
     """Return a model as a plain machine over bytes, and any other machine as it is."""
-    return (
-        replace(machine, input_symbols=None) if is_model_table(machine.input_symbols) else machine
-    )
+    tables = machine.input_symbols, machine.output_symbols
+    inputs, outputs = (None if is_model_table(table) else table for table in tables)
+    if not any(map(is_model_table, tables)):
+        return machine
+    return replace(machine, input_symbols=inputs, output_symbols=outputs)
+
+
+def holds_fields(symbols: Mapping[int, str]) -> bool:
+    """Return whether some symbols are those of a model's table, which has lost its name."""
+    return len(symbols) == 257 and symbols.get(_JSON_LABEL, "").startswith("{")
 
 
 def read_metadata(machine: Machine, kind: str, version: int) -> dict[str, Any] | None:
@@ -59,7 +66,7 @@ def read_metadata(machine: Machine, kind: str, version: int) -> dict[str, Any] |
     Raises:
         FormatError: the model has another version, or its fields are damaged.
     """
-    table = machine.input_symbols
+    table = _own_table(machine)
     if table is None or not (name := _NAME.fullmatch(table.name)) or name[1] != kind:
         return None
     if name[2] != str(version):
@@ -77,6 +84,11 @@ def read_metadata(machine: Machine, kind: str, version: int) -> dict[str, Any] |
 def damaged(kind: str) -> FormatError:
     """Return the error for fields that are not as they were written."""
     return FormatError(f"the data in the {kind} model is damaged; train or copy it again")
+
+
+def _own_table(machine: Machine) -> SymbolTable | None:
+    """A projection keeps a model's size, but has its table on both sides."""
+    return None if is_model_table(machine.output_symbols) else machine.input_symbols
 
 
 def _size(machine: Machine) -> list[int]:

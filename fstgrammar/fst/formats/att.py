@@ -19,10 +19,13 @@ from fstgrammar.fst.formats.att_text import (
     unescape,
 )
 from fstgrammar.fst.formats.binary import OpenFstObject, as_machine
+from fstgrammar.fst.labels import MARKER_TABLES
 from fstgrammar.fst.machine import Machine, Semiring, SymbolTable
-from fstgrammar.fst.metadata import without_metadata
+from fstgrammar.fst.metadata import holds_fields, without_metadata
 
 _EPSILONS = (*OPENFST_EPSILONS, *PEERS_EPSILONS)
+_FIELDS = re.compile(r'\{".*\}\t\d+')
+"""The row of a trained model's data, which has spaces."""
 _LARGEST_LABEL = 2**31 - 1
 
 Tables = tuple[SymbolTable | None, SymbolTable | None]
@@ -107,7 +110,7 @@ def read_symbols(path: StrPath, encoding: str | None = None) -> SymbolTable:
     """Read a symbol table: a symbol and its label on each line."""
     symbols = {}
     for line, row in enumerate(read_lines(path, encoding), start=1):
-        if " " not in (fields := row.split("\t")):
+        if " " not in (fields := row.split("\t")) and not _FIELDS.fullmatch(row):
             fields = re.findall(r"[^\t ]+", row)
         if not row.strip():
             continue
@@ -115,6 +118,8 @@ def read_symbols(path: StrPath, encoding: str | None = None) -> SymbolTable:
             message = "expected a symbol and a label that no earlier line has"
             raise InputError(message, path=display_name(path), line=line)
         symbols[int(fields[1])] = unescape(fields[0])
+    if holds_fields(symbols):
+        return SymbolTable(MARKER_TABLES["byte"], {n: s for n, s in symbols.items() if n < 256})
     return SymbolTable(display_name(path).rpartition("/")[2], symbols)
 
 

@@ -18,6 +18,7 @@ from fstgrammar.fst.formats.given_symbols import symbol_tables
 from fstgrammar.fst.formats.kinds import (
     SYMBOL_SUFFIXES,
     binary_kind,
+    check_replaceable,
     keeps_symbols,
     read_head,
     suffix_of,
@@ -81,7 +82,7 @@ def convert(
     ):
         if given is not None and given not in known:
             raise InputError(f"{given!r} is not known{suggestion(str(given), known)}")
-    writers.check_not_script(output)
+    check_replaceable(output)
     name, chunks = display_name(source), read_chunks(source)
     head = read_head(chunks)
     is_text = not binary_kind(head) and is_text_source(source, source_format)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path, PurePath
 from typing import Literal
 
+from fstgrammar.errors import InputError
 from fstgrammar.files.compression import COMPRESSORS
 from fstgrammar.files.streams import StrPath, read_chunks
 from fstgrammar.fst.formats.archive import ARCHIVE_MAGICS
@@ -28,6 +29,11 @@ SYMBOL_SUFFIXES: dict[str, Kind] = {
 
 MODEL_SUFFIXES = (".fst", ".far", *SYMBOL_SUFFIXES)
 
+_SOURCE_SUFFIXES = {
+    *(".csv", ".tsv", ".xlsx", ".xls", ".ods", ".conllu", ".mrg", ".dic", ".aff", ".dict"),
+    *(".py", ".xfst", ".xfscript", ".foma", ".lexc", ".twol", ".twolc", ".grm"),
+    *(".toml", ".fsttest"),
+}
 _HEAD_BYTES = 64
 
 
@@ -60,6 +66,26 @@ def file_kind(path: StrPath) -> Kind | None:
 def is_machine_file(path: StrPath) -> bool:
     """Return whether a file is in one of the binary formats of machines."""
     return file_kind(path) not in (None, "att")
+
+
+def check_replaceable(path: StrPath, *, by_binary: bool = False) -> None:
+    """Raise `InputError` if a model would be written over what seems to be somebody's source.
+
+    Some models are text, so a `.txt` is safe only from a binary.
+    """
+    suffix = suffix_of(path)
+    is_named = suffix in _SOURCE_SUFFIXES or (by_binary and suffix == ".txt")
+    if (
+        is_named
+        and Path(path).is_file()
+        and Path(path).stat().st_size
+        and not is_machine_file(path)
+    ):
+        if suffix == ".foma":  # Both foma's scripts and its binaries have this name.
+            message = "this is a script, and is not replaced; write a .fomabin file"
+        else:
+            message = "this seems to be a source, and is not replaced; choose another output"
+        raise InputError(message, path=path)
 
 
 def is_att_name(path: StrPath) -> bool:

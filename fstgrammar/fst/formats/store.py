@@ -12,7 +12,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fstgrammar.errors import FormatError, FstGrammarError, InputError
-from fstgrammar.files.streams import StrPath, check_size, display_name, read_chunks
+from fstgrammar.files.streams import (
+    StrPath,
+    check_size,
+    check_stored_size,
+    display_name,
+    read_chunks,
+)
 from fstgrammar.fst.formats import writers
 from fstgrammar.fst.formats.archive import read_archive
 from fstgrammar.fst.formats.binary import FST_MAGIC, OpenFstObject, as_machine, from_bytes
@@ -24,6 +30,7 @@ from fstgrammar.fst.formats.kinds import (
     SYMBOL_SUFFIXES,
     Kind,
     binary_kind,
+    check_replaceable,
     is_att_name,
     keeps_symbols,
     read_head,
@@ -137,7 +144,7 @@ def save(
     stem = Path(path).stem if kind == "openfst" else ""
     given = machines if isinstance(machines, Mapping) else {stem: machines}
     named = {key: as_machine(m) for key, m in given.items()}
-    writers.check_not_script(path)
+    check_replaceable(path, by_binary=True)
     if kind == "openfst":
         writers.write_openfst(named, path)
     elif lost := next(filter(None, map(writers.beyond_symbols, named.values())), None):
@@ -209,6 +216,7 @@ def _read_text(chunks: Iterator[bytes], path: StrPath) -> Entries:
 
 
 def _whole(head: bytes, chunks: Iterable[bytes], path: StrPath) -> bytes:
+    check_stored_size(path)
     # It grows in place and is not copied at the end, so the file is in memory only once.
     content = io.BytesIO()
     for chunk in chain([head], chunks):

@@ -19,7 +19,7 @@ from fstgrammar.fst.formats.archive import archive_bytes
 from fstgrammar.fst.formats.binary import to_bytes
 from fstgrammar.fst.formats.foma import net_bytes
 from fstgrammar.fst.formats.hfst import hfst_bytes, hfstol_bytes
-from fstgrammar.fst.formats.kinds import is_folder, is_machine_file, suffix_of
+from fstgrammar.fst.formats.kinds import is_folder, suffix_of
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import model_kind
 from fstgrammar.fst.pushdown import is_pushdown
@@ -76,13 +76,6 @@ def write_dialect(machines: Mapping[str, Machine], path: StrPath, dialect: Diale
     from fstgrammar.fst.formats.att_dialects import dialect_bytes
 
     write_compressed(path, [dialect_bytes(_fitted(machines, path, dialect), dialect)])
-
-
-def check_not_script(path: StrPath) -> None:
-    """Raise `InputError` for a script. Both foma's scripts and its binaries are named `.foma`."""
-    is_there = suffix_of(path) == ".foma" and Path(path).is_file() and Path(path).stat().st_size
-    if is_there and not is_machine_file(path):
-        raise InputError("this is a script, and is not replaced; write a .fomabin file", path=path)
 
 
 def beyond_symbols(machine: Machine) -> str | None:

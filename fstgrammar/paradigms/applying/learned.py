@@ -62,7 +62,7 @@ class Learned:
         # A variable may begin with an accent, which then meets another letter in the lemma.
         return [
             [
-                new(Analysis, (*normalize("NFC", text).split("\t", 1), cost, tier(cost)))
+                new(Analysis, (*normalize("NFC", text).partition("\t")[::2], cost, tier(cost)))
                 for text, cost in results
             ]
             for results in found

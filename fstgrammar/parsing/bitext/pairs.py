@@ -37,6 +37,7 @@ _COLUMNS = (
 )
 _QUOTED_CELLS = re.compile(r'"(?:[^"]|"")*+"[\t,;]"')
 _BARS = re.compile(r"(?<!\S)\|\|\|(?!\S)")
+_CRAMPED_BARS = re.compile(r"(?<!\|)\|\|\|(?!\|)")
 # Not `str.split`: a no-break space inside a token would shift the links after it.
 _WORD = re.compile(r"[^ \t\n\r\f\v]+")
 
@@ -70,8 +71,9 @@ def columns_of(line: str) -> list[str]:
     """
     if not line.strip():
         return ["", "", ""]
-    has_bars = "\t" not in line.strip() and _BARS.search(line)
-    columns = _BARS.split(line) if has_bars else line.split("\t")
+    bars = _BARS if _BARS.search(line) else _CRAMPED_BARS
+    has_bars = "\t" not in line.strip() and bars.search(line)
+    columns = bars.split(line) if has_bars else line.split("\t")
     if len(columns) < 2:
         raise InputError(
             "expected a source and a target sentence, with a tab or ||| between them; a table with "
