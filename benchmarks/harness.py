@@ -14,6 +14,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 OUT = Path(__file__).parents[1] / "out"
+FSTC = [sys.executable, "-m", "fstgrammar"]
+ENOUGH_SECONDS = 15
 
 
 def data_file(name):
@@ -62,7 +64,7 @@ def run_measured(command):
 
 def training_cost(arguments, model):
     """Return the seconds, peak megabytes and file size of an `fstc` command that writes a model."""
-    seconds, peak = run_measured([sys.executable, "-m", "fstgrammar", *arguments, "-o", model])
+    seconds, peak = run_measured([*FSTC, *arguments, "-o", model])
     return f"{seconds:.1f}", f"{peak:.0f}", f"{model.stat().st_size / 1e6:.0f}"
 
 
@@ -75,12 +77,30 @@ def in_child(job, *arguments):
         sys.exit(child.exitcode)
 
 
+def peer_model(name, train):
+    """Return the file that a peer's `train(path)` writes, and the processor seconds that it took.
+
+    That is many minutes and gives the same model each time, so it is kept in out/peers.
+    """
+    path, note = OUT / "peers" / name, OUT / "peers" / f"{name}.seconds"
+    if not note.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        before = sum(os.times()[:4])
+        in_child(train, path)
+        note.write_text(str(sum(os.times()[:4]) - before))
+    return path, float(note.read_text())
+
+
 def medians(jobs, rounds):
-    """Return each job's median time. They take turns, so that noise falls on all alike."""
+    """Return each job's median time. They take turns, so that noise falls on all alike.
+
+    A job that has run for `ENOUGH_SECONDS` is not repeated, since that evens out the noise too.
+    """
     times = {name: [] for name in jobs}
     for _ in range(rounds):
         for name, job in jobs.items():
-            times[name].append(job())
+            if sum(times[name]) < ENOUGH_SECONDS:
+                times[name].append(job())
     return {name: statistics.median(some) for name, some in times.items()}
 
 

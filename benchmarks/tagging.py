@@ -7,9 +7,10 @@ no word has been looked up before.
 import argparse
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
-from harness import data_file, medians, print_table, record, run_measured, timed
+from harness import FSTC, data_file, medians, peer_model, print_table, record, run_measured, timed
 from ufal import udpipe
 
 from fstgrammar import tagging
@@ -17,7 +18,6 @@ from fstgrammar.files.conllu import parse_conllu, read_conllu
 from fstgrammar.files.text import read_utf8
 
 TREEBANKS = {"Hungarian": "hu_szeged", "Turkish": "tr_imst"}
-FSTC = [sys.executable, "-m", "fstgrammar"]
 UDPIPE = """import sys; from ufal.udpipe import Model, Pipeline
 model = Model.load(sys.argv[1])
 print(Pipeline(model, "conllu", "", "none", "conllu").process(open(sys.argv[2]).read()))"""
@@ -61,7 +61,7 @@ def rows_of(language, folder, analyzer):
     train, dev = (
         data_file(f"tagging/{TREEBANKS[language]}.{s}.conllu.gz") for s in ("train", "dev")
     )
-    gold, text, peer = list(read_conllu(dev)), folder / "dev.conllu", folder / f"{language}.udpipe"
+    gold, text = list(read_conllu(dev)), folder / "dev.conllu"
     text.write_bytes(read_utf8(dev))
     systems, training = {}, {}
     for name, flags in {"ours": [], "ours, --analyzer": ["--analyzer", analyzer]}.items():
@@ -69,15 +69,14 @@ def rows_of(language, folder, analyzer):
             model = folder / f"{language}{len(flags)}.far"
             training[name] = run_measured([*FSTC, "tag", "train", train, "-o", model, *flags])[0]
             systems[name] = tag_with_ours, model, [*FSTC, "tag", "apply", model, "--input", text]
-    if not peer.exists():
-        training["UDPipe"] = timed(lambda: train_udpipe(train, peer))[0]
+    peer, training["UDPipe"] = peer_model(f"{language}.udpipe", partial(train_udpipe, train))
     systems["UDPipe"] = tag_with_udpipe, peer, [sys.executable, "-c", UDPIPE, peer, text]
     inside = medians({n: lambda s=s: s[0](s[1], text)[0] for n, s in systems.items()}, 5)
     whole = medians({n: lambda s=s: run_measured(s[2])[0] for n, s in systems.items()}, 5)
     record(f"Tagging {language}", inside["ours"], inside["UDPipe"])
     words = sum(len(sentence.words) for sentence in gold)
     for name, (tag, model, _) in systems.items():
-        seconds = f"{training[name]:.0f}" if name in training else "-"
+        seconds = f"{training[name]:.0f}"
         speeds = f"{words / inside[name]:,.0f}", f"{whole[name]:.2f}"
         yield language, name, *accuracy(gold, tag(model, text)[1]), seconds, *speeds
 
@@ -85,10 +84,9 @@ def rows_of(language, folder, analyzer):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--analyzer", help="an analyzer of Turkish, for one more row")
-    parser.add_argument("--models", type=Path, help="a folder that keeps UDPipe's models")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        folder = options.models or Path(scratch)
+        folder = Path(scratch)
         rows = [*rows_of("Hungarian", folder, None), *rows_of("Turkish", folder, options.analyzer)]
     header = ["", "", "lemma", "UPOS", "features", "training, s", "words/s", "whole process, s"]
     print_table("Tagging dev", header, rows)
