@@ -54,14 +54,14 @@ def _():
     fstgrammar.words(any_of("a", "").optimize() ** 4000 + any_of("a") ** 4000, 1)
 
 
-@past("deduction, lowered", "200,000")
+@past("deduction", "2,000,000")
 def _():
     from fstgrammar.forest import DeductiveSystem
 
     system = DeductiveSystem(goal=-1)
     system.axiom(0)
     system.rule(lambda n: [(n + 1, n)])
-    system.prove(200_000)
+    system.prove()
 
 
 def _count_a_loop(**changes):
@@ -85,7 +85,7 @@ def _():
     _estimate(lambda n: [("f", (n + 1, n + 1) * (n < 40))])
 
 
-@past("check of a proposal", "200,000", "forest.proposals.MAX_CHECK", 200_000)
+@past("check of a proposal", "2,000,000")
 def _():
     _estimate(lambda n: [("f", (child,)) for child in range(1, 2100)] if n == 0 else [(n, ())])
 
@@ -108,16 +108,16 @@ def _looping_oracle(**options):
     return OracleAutomaton("S", "a b", [Feature(-1)], oracle, **options)
 
 
-@past("oracle's steps, lowered", "20,000")
+@past("oracle's steps", "200,000")
 def _():
-    _looping_oracle().parse("a", 20_000)
+    _looping_oracle().parse("a")
 
 
-@past("oracle's grammar, lowered", "100,000")
+@past("oracle's grammar", "1,000,000")
 def _():
     from fstgrammar.parsing.oracles import latent_grammar
 
-    latent_grammar(_looping_oracle(lookahead=60), 100_000)
+    latent_grammar(_looping_oracle(lookahead=60))
 
 
 def _ambiguous_row(size):
@@ -129,19 +129,19 @@ def _ambiguous_row(size):
     return HybridGrammar("S", rules, [0.5, 0.5]), row
 
 
-@past("reduct, lowered", "100,000")
+@past("reduct", "5,000,000")
 def _():
     grammar, row = _ambiguous_row(500)
-    grammar.reduct(row, max_steps=100_000)
+    grammar.reduct(row)
 
 
-@past("reduct of a bimorphism, lowered", "30,000")
+@past("reduct of a bimorphism", "1,000,000")
 def _():
-    grammar, row = _ambiguous_row(40)
-    grammar.bimorphism().reduct(row.bigraph(), max_steps=30_000)
+    grammar, row = _ambiguous_row(200)
+    grammar.bimorphism().reduct(row.bigraph())
 
 
-@past("check for circular rules", "depends on itself", "parsing.hybrid.circularity.MAX_STEPS", 2000)
+@past("check for circular rules", "depends on itself")
 def _():
     from fstgrammar.parsing.hybrid import HybridGrammar, HybridRule, Variable
 
@@ -155,7 +155,7 @@ def _():
     HybridGrammar("S", rules, [1] * 3)
 
 
-@past("matching of hypergraphs", "10,000", "parsing.hybrid.hypergraphs.MAX_MATCHING_STEPS", 10_000)
+@past("matching of hypergraphs", "passed its budget")
 def _():
     from fstgrammar.parsing.hybrid import Edge, Hypergraph
 

@@ -95,17 +95,15 @@ MACHINES = {
     "characters as labels": refused("convert rule.fst --labels codepoint -o out.fst", "100,000"),
     "drawing": refused("draw m.fst -o out.dot", "300", m_fst=lambda: remembering(400)),
     "drawing, large": refused("draw m.fst -o out.dot", "300", m_fst=lambda: remembering(50_000)),
-    "folding": refused("draw m.fst -o out.dot", "too large", m_fst=lambda: word(2000)).lowered(
-        "fst.inspection.folding.MAX_WORK", 5000
-    ),
-    "random path": refused("sample m.fst", "10,000", m_fst=lambda: word(10_000)).lowered(
-        "fst.inspection.sampling.MAX_STEPS", 10_000
-    ),
+    "folding": refused("draw m.fst -o out.dot", "too large", m_fst=lambda: word(300_000)),
+    "random path": refused("sample m.fst", "1,000,000", m_fst=lambda: word(1_000_001)),
 }
 MODELS = {
     "order of n-grams": refused("ngram train text.txt --order 101 -o out.fst", "100"),
     "order in ARPA": refused(
-        "ngram info m.arpa", "101", m_arpa=lambda: "\\data\\\nngram 101=1\n\n\\101-grams:\n"
+        "ngram info m.arpa",
+        "limit of 100",
+        m_arpa=lambda: "\\data\\\nngram 101=1\n\n\\101-grams:\n",
     ),
     "cost of an n-gram": refused(
         "ngram info m.fst", "below -700", m_fst=lambda: machine("0\t0\ta\ta\t-800\n0\n")
@@ -120,11 +118,11 @@ MODELS = {
     ),
     "rescored lattice": refused(
         "ngram rescore ngram.fst m.fst -o out.fst",
-        "100,000 arcs",
+        "10,000,000 arcs",
         m_fst=lambda: machine(
-            "".join(lines(f"{{0}} {{1}} {w} {w}", 2000) for w in WORDS) + "2000\n"
+            "".join(lines(f"{{0}} {{1}} {w} {w}", 100_000) for w in WORDS) + "100000\n"
         ),
-    ).lowered("ngram.scoring.rescoring.MAX_ARCS", 100_000),
+    ),
     "order of stems": refused("morph train verbs.tsv --order 9 -o out.fst", "8"),
     "form": handled(
         "morph train t.tsv -o out.fst",
@@ -176,12 +174,12 @@ GRAMMARS = {
         g_cfg=lambda: "S -> S S | 'a'",
         t_txt=lambda: "a " * 20_000,
     ),
-    "forest, lowered": refused(
-        "cfg parse g.cfg --input t.txt --semiring count --max-work 10000000",
-        "10000000 edges",
+    "forest": refused(
+        "cfg parse g.cfg --input t.txt --semiring count",
+        "100000000 edges",
         g_cfg=lambda: (
-            lines("N{0} -> 'a'", 4)
-            + "".join(f"N{a} -> N{b} N{c}\n" for a, b, c in product(range(4), repeat=3))
+            lines("N{0} -> 'a'", 7)
+            + "".join(f"N{a} -> N{b} N{c}\n" for a, b, c in product(range(7), repeat=3))
         ),
         t_txt=lambda: "a " * 250,
     ),
@@ -223,9 +221,9 @@ GRAMMARS = {
             "".join(lines(f"{{0}}\t{{1}}\t{x}\t{x}", 9) for x in ["@_SPACE_@", *"abcdefghij"])
             + "9\n"
         ),
-    ).lowered("ngram.lattices.MAX_SPELT_ARCS", 100_000),
+    ),
     "latent states": refused("cfg train --trees train.mrg --latent 65 -o out.cfg", "64"),
-    "latent rules": refused(
+    "latent rules": handled(
         "cfg train --trees t.mrg --latent 8 --iterations 1 -o out.cfg",
         "20,000 rules",
         t_mrg=lambda: "".join(f"(S (A{n % 99} a) (B{n // 99} b) (C c))\n" for n in range(500)),

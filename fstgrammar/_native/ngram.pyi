@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -139,3 +139,18 @@ class Scorer:
         self, level: int, first: int, last: int
     ) -> tuple[NDArray[np.int32], NDArray[np.float32], NDArray[np.float32], NDArray[np.int32]]:
         """The words, costs, back-off costs and numbers of extensions of some n-grams."""
+
+def lattice_product(
+    arcs: _Ids,
+    ends: _Ids,
+    tokens: _Ids,
+    start: int,
+    history: Sequence[int],
+    steps: Callable[[_Ids, _Ids], tuple[NDArray[np.float64], _Ids]],
+    most: int,
+) -> tuple[_Ids, NDArray[np.float64], _Ids, NDArray[np.float64]] | None:
+    """Pair a lattice's states with a model's, whose `steps` go from states that lie end to end.
+
+    For each pair, its lattice state and the cost of ending; and for each of its arcs, the target
+    and the cost. None if there are more than `most` arcs.
+    """

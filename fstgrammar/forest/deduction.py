@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from fstgrammar._native.parsing import Weights
 from fstgrammar.errors import LimitError
 from fstgrammar.forest.forest import Axiom, Forest
+from fstgrammar.garbage import uncollected
 
 GOAL = "GOAL"
 """A goal that several items may lead to, and that is never given to an inference rule."""
@@ -60,19 +61,20 @@ class DeductiveSystem:
 
         return decorate
 
+    @uncollected()
     def prove(self, max_steps: int = 2_000_000) -> Proof:
         """Return everything that can be deduced, breadth first.
 
         Raises:
             LimitError: there are more than `max_steps` edges.
         """
-        steps: dict[tuple[Hashable, ...], Step] = {}
+        steps: dict[tuple[Hashable, ...], tuple[str, tuple[Hashable, ...]]] = {}
         agenda: list[Hashable] = []
         known: set[Hashable] = set()
 
         def add(name: str, premises: tuple[Hashable, ...], edges: Iterable[Edge]) -> None:
             for edge in map(tuple, edges):
-                steps.setdefault(edge, Step(name, premises, edge))
+                steps.setdefault(edge, (name, premises))
                 if len(steps) > max_steps:
                     raise LimitError(
                         f"the deduction passed its budget of {max_steps:,} steps; shorten the "
@@ -94,7 +96,7 @@ class DeductiveSystem:
                         for other in waiting.get((n, 1 - side, key), ()):
                             pair = (other, item) if side else (item, other)
                             add(join.__name__, pair, join(*pair))
-        return Proof(self.goal, list(steps.values()))
+        return Proof(self.goal, [Step(*cause, edge) for edge, cause in steps.items()])
 
 
 @dataclass(frozen=True)

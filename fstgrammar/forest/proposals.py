@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect
 from collections.abc import Callable, Generator, Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -135,6 +136,8 @@ class Proposal:
         for label, children in choices.rules:
             alike.setdefault((label, len(children)), []).append(children)
         for (label, _), some in alike.items():
+            if len(some) == len(set(some)) and math.comb(len(some), 2) >= self._checks_left:
+                raise _unproven()
             if self._run(self._any_overlap(combinations(some, 2))):
                 raise InputError(
                     f"the proposal is ambiguous: two rules of {state!r} with the label {label!r} "
@@ -148,10 +151,7 @@ class Proposal:
         for first, second in pairs:
             self._checks_left -= 1
             if self._checks_left <= 0:
-                raise LimitError(
-                    f"{MAX_CHECK:,} steps did not show that the proposal is unambiguous; if it is, "
-                    "say so with is_unambiguous=True"
-                )
+                raise _unproven()
             for pair in zip(first, second, strict=True):
                 if pair[0] != pair[1] and not (
                     self._overlaps.get(pair) is not False and (yield pair)
@@ -180,6 +180,13 @@ class Proposal:
                 raise _cyclic(pair[0])
             answer = self._overlaps[pair]
         return bool(answer)
+
+
+def _unproven() -> LimitError:
+    return LimitError(
+        f"{MAX_CHECK:,} steps cannot show that the proposal is unambiguous; if it is, say so with "
+        "is_unambiguous=True"
+    )
 
 
 def _cyclic(state: Hashable) -> InputError:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import unicodedata
 import warnings
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,7 +23,9 @@ MAX_ARCS = 10_000_000
 MAX_SPELT_ARCS, MAX_WORD_LENGTH = 2_000_000, 10_000
 NO_TOKEN = -1
 
-_Arc = tuple[int, int, float, Hashable, str]
+_Key = tuple[int, str, bytes, tuple[str, ...]]
+"""A state, the word and the character that are begun, and the tokens that are due."""
+_Arc = tuple[int, int, float, _Key, str]
 """Input, output, weight, target, and the token that it completes or ""."""
 
 
@@ -99,7 +101,14 @@ def tokenized(
             following = target, pending, rest, tuple(tokens[1:])
             yield read_label, label, weight, following, "".join(tokens[:1])
 
-    return _explored((graph.start, "", b"", ()), arcs_from, number)
+    # After a whole character, an arc is taken unless it may break one.
+    is_sure = (graph.outputs < 0x80) | (side.kind != "byte")
+    sure = np.bincount(graph.sources[is_sure], minlength=graph.num_states).tolist()
+
+    def least_arcs(state: int, _: str, code: bytes, due: tuple[str, ...]) -> int:
+        return 1 if due else 0 if code or state < 0 else sure[state]
+
+    return _explored((graph.start, "", b"", ()), arcs_from, least_arcs, number)
 
 
 def _output_side(lattice: Machine) -> Alphabet:
@@ -122,20 +131,26 @@ def _letters(word: str) -> list[str]:
 
 
 def _explored(
-    start: Hashable, arcs_from: Callable[..., Iterator[_Arc]], number: Callable[[str], int]
+    start: _Key,
+    arcs_from: Callable[..., Iterator[_Arc]],
+    least_arcs: Callable[..., int],
+    number: Callable[[str], int],
 ) -> Tokenized:
-    states, keys = {start: 0}, [start]
+    """The arcs of the states that still wait count toward the limit, which is so found early."""
+    states, keys, waiting = {start: 0}, [start], least_arcs(*start)
     rows, weights, numbers = [], [], dict.fromkeys(["", *RESERVED], NO_TOKEN)
     for source, key in enumerate(keys):
-        for read, write, weight, target, token in arcs_from(*key):  # type: ignore[misc]
+        waiting -= least_arcs(*key)
+        for read, write, weight, target, token in arcs_from(*key):
             if target not in states:
                 states[target] = len(keys)
                 keys.append(target)
+                waiting += least_arcs(*target)
             if token not in numbers:
                 numbers[token] = number(token)
             rows.append((source, read, write, states[target], numbers[token]))
             weights.append(weight)
-        if len(rows) > MAX_SPELT_ARCS or len(key[1]) > MAX_WORD_LENGTH:  # type: ignore[index]
+        if len(rows) + waiting > MAX_SPELT_ARCS or len(key[1]) > MAX_WORD_LENGTH:
             raise LimitError("the lattice spells too many words; give it a symbol for each word")
     finals = np.array([0 if key == (-1, "", b"", ()) else np.inf for key in keys], float)
     sources, inputs, outputs, targets, tokens = np.array(rows, np.int32).reshape(-1, 5).T

@@ -2,6 +2,7 @@
 #include "binding.hpp"
 #include "ngram/arpa_lines.hpp"
 #include "ngram/counting.hpp"
+#include "ngram/lattice_product.hpp"
 #include "ngram/mapping_guard.hpp"
 #include "ngram/scorer.hpp"
 #include "ngram/selection.hpp"
@@ -74,6 +75,24 @@ auto step(const Scorer& scorer, const std::vector<int32_t>& state, int32_t word)
   return std::pair(cost, std::move(next));
 }
 
+nb::object lattice_product(Ids arcs, Ids ends, Ids tokens, int32_t start,
+                           const std::vector<int32_t>& history, const nb::callable& steps,
+                           size_t most) {
+  using Ints = LatticeProduct::Ints;
+  auto ask = [&](const Ints& states, const Ints& words, std::vector<double>& costs, Ints& after) {
+    const nb::gil_scoped_acquire acquired;
+    const nb::object found = steps(to_array(Ints(states)), to_array(Ints(words)));
+    const auto more = nb::cast<InputArray<double>>(found[0]);
+    const auto rows = nb::cast<InputArray<int32_t>>(found[1]);
+    costs.insert(costs.end(), more.data(), more.data() + more.size());
+    after.assign(rows.data(), rows.data() + rows.size());
+  };
+  LatticeProduct found(arcs, ends, tokens, ask);
+  if (!without_gil([&] { return found.explore(start, history, most); })) return nb::none();
+  return nb::make_tuple(to_array(std::move(found.states)), to_array(std::move(found.endings)),
+                        to_array(std::move(found.targets)), to_array(std::move(found.costs)));
+}
+
 }  // namespace
 
 NB_MODULE(ngram, m) {
@@ -97,6 +116,8 @@ NB_MODULE(ngram, m) {
         WithoutGil());
   m.def("read_lines", read_lines, "words"_a, "block"_a, "order"_a);
   m.def("decimal_lines", decimal_lines, "values"_a);
+  m.def("lattice_product", lattice_product, "arcs"_a, "ends"_a, "tokens"_a, "start"_a, "history"_a,
+        "steps"_a, "most"_a);
   nb::class_<WfstWalk>(m, "WfstWalk")
       .def("__init__", begin_walk, "file"_a, "position"_a, "num_states"_a, "start"_a,
            nb::keep_alive<1, 2>())

@@ -6,7 +6,7 @@
 
 #include <queue>
 
-#include "parsing/cky_chart.hpp"
+#include "parsing/cky_size.hpp"
 
 namespace fstgrammar {
 
@@ -51,7 +51,10 @@ class Extractor {
 
   bool admits(double loss) {
     if (loss > margin_) return is_whole = false;
-    if (edges.heads.size() < limit_) return true;
+    // A forest that may be too large is counted before most of it is stored.
+    const bool is_due = edges.heads.size() == limit_ / 32 && !is_bounded();
+    const bool is_hopeless = is_due && EdgeCounter(trie_, input_, chart_).exceeds(limit_);
+    if (edges.heads.size() < limit_ && !is_hopeless) return true;
     throw LimitExceeded("the forest has more than the limit of " + std::to_string(limit_) +
                         " edges; shorten the input, or raise max_work");
   }

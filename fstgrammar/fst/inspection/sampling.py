@@ -87,6 +87,9 @@ def sample(
     check_count("max_length", longest, 0)
     if longest < shortest:
         raise InputError(f"the shortest string has {shortest} characters; raise max_length")
+    too_long = LimitError(f"a random path did not end in {MAX_STEPS:,} arcs; optimize the machine")
+    if shortest >= MAX_STEPS:
+        raise too_long
     rng = random.Random(int(seed))
     choices = cache(lambda state: _choices(walk.arcs(state)))
 
@@ -103,7 +106,7 @@ def sample(
             state, room = choice.target, room - choice.characters
             read += unit(pair[0])
             written += unit(pair[1])
-        raise LimitError(f"a random path did not end in {MAX_STEPS:,} arcs; optimize the machine")
+        raise too_long
 
     def path() -> tuple[str, str]:
         for _ in range(_DEAD_ENDS):

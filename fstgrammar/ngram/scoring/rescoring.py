@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from array import array
 from bisect import bisect_left
 from dataclasses import replace
 from functools import cache
@@ -12,15 +11,16 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 
 from fstgrammar._native.core import Graph
+from fstgrammar._native.ngram import lattice_product
 from fstgrammar.errors import InputError, LimitError
+from fstgrammar.fst.arrays import arcs_of
 from fstgrammar.fst.bridge import FstLike, handed_over, to_machine
 from fstgrammar.fst.machine import Machine
 from fstgrammar.fst.metadata import without_metadata
 from fstgrammar.fst.pushdown import refuse_pushdown
-from fstgrammar.ngram.arrays import Ids
-from fstgrammar.ngram.lattices import MAX_ARCS, NO_TOKEN, tokenized
-from fstgrammar.ngram.scoring.followers import Followers
-from fstgrammar.ngram.vocabulary import END, START, Vocabulary
+from fstgrammar.ngram.arrays import Column, Ids
+from fstgrammar.ngram.lattices import MAX_ARCS, tokenized
+from fstgrammar.ngram.vocabulary import END, Vocabulary
 
 if TYPE_CHECKING:
     import pynini
@@ -33,8 +33,8 @@ class Scorer(Protocol):
 
     @property
     def known_numbers(self) -> Ids | None: ...
-    @property
-    def followers(self) -> Followers: ...
+    def start(self) -> tuple[int, ...]: ...
+    def steps(self, states: Ids, words: Ids) -> tuple[Column, Ids]: ...
 
 
 def rescore(model: Scorer, lattice: FstLike | Machine, weight: float) -> pynini.Fst:
@@ -57,35 +57,25 @@ def rescore(model: Scorer, lattice: FstLike | Machine, weight: float) -> pynini.
         return at < len(words()) and words()[at].startswith(text)
 
     graph, tokens = tokenized(machine, vocabulary.chars, number, may_begin)
-    product = _product(model, graph, tokens.tolist(), weight)
+    product = _product(model, graph, tokens, weight)
     return handed_over(replace(machine, graph=product.trimmed()))
 
 
-def _product(model: Scorer, graph: Graph, tokens: list[int], weight: float) -> Graph:
-    followers, offsets, targets = model.followers, graph.offsets.tolist(), graph.targets.tolist()
+def _product(model: Scorer, graph: Graph, tokens: Ids, weight: float) -> Graph:
+    def steps(states: Ids, words: Ids) -> tuple[Column, Ids]:
+        costs, following = model.steps(states, words)
+        return costs, following.ravel()
 
-    @cache
-    def step(history: tuple[int, ...], token: int) -> tuple[tuple[int, ...], float]:
-        if token == NO_TOKEN:
-            return history, 0
-        return followers.shortest((*history, token)), weight * followers.cost(history, token)
-
-    pairs = [(graph.start, followers.shortest([START]))]
-    numbers, rows, costs, finals = {pairs[0]: 0}, array("i"), array("d"), []
-    for source, (state, history) in enumerate(pairs):
-        final = graph.finals[state]
-        finals.append(final + step(history, END)[1] if final < math.inf else final)
-        for arc in range(offsets[state], offsets[state + 1]):
-            following, cost = step(history, tokens[arc])
-            if (target := numbers.setdefault((targets[arc], following), len(pairs))) == len(pairs):
-                pairs.append((targets[arc], following))
-            rows.extend((source, arc, target))
-            costs.append(cost)
-        if len(costs) > MAX_ARCS:
-            raise LimitError(
-                f"the rescored lattice would have over {MAX_ARCS:,} arcs; prune it, or the model"
-            )
-    sources, arcs, ends = np.array(rows).reshape(-1, 3).T
-    weights = graph.weights[arcs] + np.array(costs)
+    offsets = graph.offsets.astype(np.int32)
+    found = lattice_product(
+        offsets, graph.targets, tokens, graph.start, model.start(), steps, MAX_ARCS
+    )
+    if found is None:
+        raise LimitError(
+            f"the rescored lattice would have over {MAX_ARCS:,} arcs; prune it, or the model"
+        )
+    states, endings, targets, costs = found
+    sources, arcs = arcs_of(offsets, states)
+    finals, weights = graph.finals[states] + weight * endings, graph.weights[arcs] + weight * costs
     inputs, outputs = graph.inputs[arcs], graph.outputs[arcs]
-    return Graph.from_arrays(0, np.array(finals, float), sources, inputs, outputs, weights, ends)
+    return Graph.from_arrays(0, finals, sources, inputs, outputs, weights, targets)

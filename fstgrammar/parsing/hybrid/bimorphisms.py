@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -133,9 +133,13 @@ class Bimorphism(RegularGrammar[TreeRule, Bigraph]):
         agenda: list[tuple[str, Bigraph]] = []
         seen: set[Hashable] = set()
         edges: list[Sequence[Hashable]] = []
-        steps = 0
+        sizes: dict[str, tuple[int, int]] = defaultdict(lambda: (0, 0))
+        steps = self._steps(sizes, range(len(self.rules)))
+        users: dict[str, set[int]] = defaultdict(set)
+        for number, rule in enumerate(self.rules):
+            for child in rule.children:
+                users[child].add(number)
         for number, parts in self._combinations(agenda, found):
-            steps += 1 + sum(len(part.union.edges) for part in parts)
             if steps > max_steps:
                 raise LimitError(
                     f"the reduct passed its budget of {max_steps:,} steps; use a smaller bigraph "
@@ -147,7 +151,20 @@ class Bimorphism(RegularGrammar[TreeRule, Bigraph]):
                 if (left, value) not in seen:
                     seen.add((left, value))
                     agenda.append((left, value))
+                    steps -= self._steps(sizes, users[left])
+                    sizes[left] = sizes[left][0] + 1, sizes[left][1] + len(value.union.edges)
+                    steps += self._steps(sizes, users[left])
         return Forest.from_edges(edges, (self.start, example), self.weights(costs))
+
+    def _steps(self, sizes: Mapping[str, tuple[int, int]], rules: Iterable[int]) -> int:
+        """Return what it takes to try rules on all items so far, given their number and edges."""
+        total = 0
+        for number in rules:
+            choices, edges = 1, 0
+            for count, size in map(sizes.__getitem__, self.rules[number].children):
+                choices, edges = choices * count, edges * count + choices * size
+            total += choices + edges
+        return total
 
     def _combinations(
         self, agenda: list[tuple[str, Bigraph]], found: dict[str, list[Bigraph]]

@@ -154,31 +154,39 @@ def _embeds(part: Hypergraph, whole: Hypergraph, fixed: dict[int, int]) -> bool:
             by_label[edge.label, len(edge.vertices), *tentacle].append(edge)
     order, steps = _connected_order(part.edges, set(fixed)), 0
 
-    def fits(vertex: int, image: int) -> bool:
-        return vertex in part.ports or (own[vertex] == degrees[image] and image not in whole.ports)
+    known, ports, other_ports = dict(fixed), set(part.ports), set(whole.ports)
 
-    def extensions(edge: Edge, known: dict[int, int]) -> Iterator[dict[int, int]]:
-        tentacle = next(((n, known[v]) for n, v in enumerate(edge.vertices) if v in known), ())
-        for image in by_label[edge.label, len(edge.vertices), *tentacle]:
-            pairs = list(zip(edge.vertices, image.vertices, strict=True))
-            if unused[image] and all(known.get(v, w) == w and fits(v, w) for v, w in pairs):
-                more = known | dict(pairs)
-                if all(more[v] == w for v, w in pairs):
-                    unused[image] -= 1
-                    yield more
-                    unused[image] += 1
+    def extensions(edge: Edge) -> Iterator[bool]:
+        """Extend `known` in each way that sends an edge to a free one, and take that back."""
+        label, vertices = edge
+        fresh = [vertex for vertex in dict.fromkeys(vertices) if vertex not in known]
+        tentacle = next(((n, known[v]) for n, v in enumerate(vertices) if v in known), ())
+        for image in by_label[label, len(vertices), *tentacle]:
+            if not unused[image]:
+                continue
+            for v, w in zip(vertices, image.vertices, strict=True):
+                if known.setdefault(v, w) != w:
+                    break
+                if v not in ports and (own[v] != degrees[w] or w in other_ports):
+                    break
+            else:
+                unused[image] -= 1
+                yield True
+                unused[image] += 1
+            for vertex in fresh:
+                known.pop(vertex, None)
 
-    choices = [iter([fixed])]
+    choices = [iter([True])]
     while choices:
         if (steps := steps + 1) > MAX_MATCHING_STEPS:
             raise LimitError(
                 f"matching two hypergraphs passed its budget of {MAX_MATCHING_STEPS:,} steps; "
                 "use smaller graphs, or more distinct labels"
             )
-        if (known := next(choices[-1], None)) is None:
+        if not next(choices[-1], False):
             choices.pop()
         elif len(choices) > len(order):
             return True
         else:
-            choices.append(extensions(order[len(choices) - 1], known))
+            choices.append(extensions(order[len(choices) - 1]))
     return False

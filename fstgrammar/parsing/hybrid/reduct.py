@@ -6,20 +6,26 @@ its ports. Terminals are items too. A rule is then a join of items on the vertic
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
-from itertools import product
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import filterfalse, product
+from operator import itemgetter
 from typing import NamedTuple
 
 from fstgrammar.errors import LimitError
 from fstgrammar.forest import Axiom
+from fstgrammar.garbage import uncollected
 from fstgrammar.parsing.hybrid.bimorphisms import Bigraph
 from fstgrammar.parsing.hybrid.hypergraphs import Vertices
 from fstgrammar.parsing.hybrid.terms import HybridRule, HybridTree
 
 Item = tuple[Hashable, Vertices]
 """A nonterminal, or a word's and a node's labels; and vertices, with ~v for those of the string."""
-_Binding = dict[int, int]
+_Picker = Callable[[Vertices], Vertices]
+_Index = tuple[_Picker, dict[Vertices, list[Vertices]]]
 
 
 class _Pattern(NamedTuple):
@@ -33,31 +39,78 @@ class _Pattern(NamedTuple):
     """Ports that touch nothing in the body, as that between two inherited attributes."""
 
 
+class _Stage(NamedTuple):
+    """The next item of a join: which of its ports are known, and from where; and those alike."""
+
+    name: Hashable
+    ports: tuple[int, ...]
+    key_of: _Picker
+    twins: list[tuple[int, int]]
+
+
+@dataclass(eq=False)
+class _Use:
+    """A join that begins at one item. A binding is the vertices of its items, end to end."""
+
+    pattern: _Pattern
+    body: list[Item]
+
+    @cached_property
+    def places(self) -> dict[int, int]:
+        """Where each of the rule's vertices first is in a binding."""
+        variables = [v for _, some in self.body for v in some] + self.pattern.free
+        return {variable: variables.index(variable) for variable in variables}
+
+    @cached_property
+    def stages(self) -> list[_Stage]:
+        found, size = [], 0
+        for name, variables in self.body:
+            places = [self.places[variable] for variable in variables]
+            ports = tuple(n for n, place in enumerate(places) if place < size)
+            twins = [
+                (n, place - size) for n, place in enumerate(places) if size <= place < size + n
+            ]
+            found.append(_Stage(name, ports, _picker([places[n] for n in ports]), twins))
+            size += len(variables)
+        return found
+
+    @cached_property
+    def pickers(self) -> list[tuple[Hashable, _Picker]]:
+        """The names of the head and the children, and what takes their ports from a binding."""
+        items = [self.pattern.head, *self.pattern.body[: self.pattern.rank]]
+        return [(name, _picker([self.places[v] for v in some])) for name, some in items]
+
+
 class Matcher:
     """Rules, filed under each name in their bodies and the name after it."""
 
     def __init__(self, rules: Sequence[HybridRule]) -> None:
         patterns = [_pattern(number, rule) for number, rule in enumerate(rules)]
-        self.bodiless = [pattern for pattern in patterns if not pattern.body]
-        self.uses: dict[Hashable, dict[Hashable, list[tuple[_Pattern, Item, list[Item]]]]] = {}
+        self.bodiless = [_Use(pattern, []) for pattern in patterns if not pattern.body]
+        self.uses: dict[Hashable, dict[Hashable, list[_Use]]] = {}
         for pattern in patterns:
             for i, item in enumerate(pattern.body):
                 others = pattern.body[:i] + pattern.body[i + 1 :]
                 partners = self.uses.setdefault(item[0], {})
-                partners.setdefault((others or [item])[0][0], []).append((pattern, item, others))
+                use = _Use(pattern, [item, *others])
+                partners.setdefault((others or [item])[0][0], []).append(use)
         # Unless a rule has an empty term, no attribute is ever empty, which rules out many items.
         self.shortest = int(all(all(rule.strings) and all(rule.tree_terms()) for rule in rules))
 
+    @uncollected()
     def edges(self, tree: HybridTree, max_steps: int) -> tuple[list[Sequence[Hashable]], Vertices]:
         """Return the edges of all items that can be derived, and the ports of the whole tree."""
         bigraph = tree.bigraph()
-        chart = _Chart(self, bigraph, max_steps)
-        return list(chart.edges), _joined(bigraph.first.ports, bigraph.second.ports)
+        if not (chart := _Chart(self, bigraph, max_steps, max_steps // 16)).is_whole:
+            chart = _Chart(self, bigraph, max_steps, max_steps)
+        return chart.edges(), _joined(bigraph.first.ports, bigraph.second.ports)
 
 
 class _Chart:
-    def __init__(self, matcher: Matcher, bigraph: Bigraph, max_steps: int) -> None:
-        self.edges: dict[tuple[Hashable, ...], None] = {}
+    """After `kept_steps` it only counts, which is quick, so that a refusal comes early."""
+
+    def __init__(self, matcher: Matcher, bigraph: Bigraph, max_steps: int, kept_steps: int) -> None:
+        self._kept_steps = kept_steps
         self._steps, self._max_steps, self._shortest = 0, max_steps, matcher.shortest
         self._string = range(-1, ~bigraph.first.size, -1)
         self._tree = range(bigraph.second.size)
@@ -65,73 +118,97 @@ class _Chart:
         for first, last in [bigraph.second.ports, *(e.vertices[:2] for e in bigraph.second.edges)]:
             self._sequence_of.update(dict.fromkeys(run := range(first, last + 1), run))
         self._agenda = _terminals(bigraph)
-        self._known = set(self._agenda)
+        self._is_sound: dict[Hashable, dict[Vertices, bool]] = defaultdict(dict)
         self._by_name: dict[Hashable, list[Vertices]] = {}
-        self._by_port: dict[Hashable, list[Vertices]] = defaultdict(list)
-        for pattern in matcher.bodiless:
-            self._join(pattern, [], {})
+        self._indices: dict[Hashable, dict[Vertices, _Index]] = defaultdict(dict)
+        self._matches: list[tuple[_Use, list[Vertices]]] = []
+        for use in matcher.bodiless:
+            self._join(use, ())
         for name, vertices in self._agenda:
             self._by_name.setdefault(name, []).append(vertices)
-            for port, vertex in enumerate(vertices):
-                self._by_port[name, port, vertex].append(vertices)
+            for key_of, index in self._indices[name].values():
+                index[key_of(vertices)].append(vertices)
             for partner, uses in matcher.uses.get(name, {}).items():
                 if partner in self._by_name:
-                    for pattern, (_, variables), others in uses:
-                        if (binding := self._bound({}, variables, vertices)) is not None:
-                            self._join(pattern, others, binding)
+                    for use in uses:
+                        self._join(use, vertices)
 
-    def _bound(self, known: _Binding, variables: Sequence[int], to: Vertices) -> _Binding | None:
-        self._steps += 1
+    @property
+    def is_whole(self) -> bool:
+        return self._steps <= self._kept_steps
+
+    def edges(self) -> list[Sequence[Hashable]]:
+        edges: dict[Sequence[Hashable], None] = {}
+        for use, bindings in self._matches:
+            for binding in bindings:
+                head, *children = [(name, pick(binding)) for name, pick in use.pickers]
+                if self._is_sound[head[0]][head[1]]:
+                    edges[head, use.pattern.axiom, *children] = None
+        return list(edges)
+
+    def _spend(self, steps: int) -> None:
+        self._steps += steps
         if self._steps > self._max_steps:
             raise LimitError(
                 f"the reduct passed its budget of {self._max_steps:,} steps; use a smaller tree, "
                 "or raise max_steps"
             )
-        binding = known.copy()
-        for variable, vertex in zip(variables, to, strict=True):
-            if binding.setdefault(variable, vertex) != vertex:
-                return None
-        return binding
 
-    def _join(self, pattern: _Pattern, wanted: list[Item], binding: _Binding) -> None:
-        if not wanted:
-            for whole in self._completions(pattern, binding) if pattern.free else [binding]:
-                self._add(pattern, whole)
+    def _join(self, use: _Use, first: Vertices) -> None:
+        self._spend(1)
+        if use.body and not _alike([first], use.stages[0].twins):
             return
-        name, variables = wanted[0]
-        candidates: Sequence[Vertices] = self._by_name.get(name, ())
-        for port, variable in enumerate(variables):
-            if variable in binding:
-                candidates = self._by_port.get((name, port, binding[variable]), ())
-                break
-        for vertices in candidates:
-            if (more := self._bound(binding, variables, vertices)) is not None:
-                self._join(pattern, wanted[1:], more)
-
-    def _completions(self, pattern: _Pattern, binding: _Binding) -> Iterator[_Binding]:
-        ports, choices = pattern.head[1], []
-        for variable in pattern.free:
-            other_end = binding.get(ports[ports.index(variable) ^ 1])
-            anywhere = self._string if variable < 0 else self._tree
-            choices.append(anywhere if other_end is None else self._sequence_of[other_end])
-        for vertices in product(*choices):
-            yield self._bound(binding, pattern.free, vertices) or binding
-
-    def _add(self, pattern: _Pattern, binding: _Binding) -> None:
-        ports = tuple([binding[variable] for variable in pattern.head[1]])
-        for start, end in zip(ports[::2], ports[1::2], strict=True):
-            sequence = self._sequence_of[start]
-            if end not in sequence or (end - start) * sequence.step < self._shortest:
+        bindings = [first]
+        for name, ports, key_of, twins in use.stages[1:]:
+            index, longer = self._index(name, ports), list[Vertices]()
+            for binding in bindings:
+                self._spend(len(candidates := index.get(key_of(binding), ())))
+                longer += map(binding.__add__, _alike(candidates, twins))
+            if not (bindings := longer):
                 return
-        head = pattern.head[0], ports
-        children = [
-            (name, tuple([binding[variable] for variable in variables]))
-            for name, variables in pattern.body[: pattern.rank]
-        ]
-        self.edges[head, pattern.axiom, *children] = None
-        if head not in self._known:
-            self._known.add(head)
-            self._agenda.append(head)
+        if use.pattern.free:
+            bindings = [whole for binding in bindings for whole in self._completions(use, binding)]
+        if self.is_whole:
+            self._matches.append((use, bindings))
+        name, pick = use.pickers[0]
+        is_sound = self._is_sound[name]
+        for ports in filterfalse(is_sound.__contains__, map(pick, bindings)):
+            is_sound[ports] = all(map(self._is_stretch, ports[::2], ports[1::2]))
+            if is_sound[ports]:
+                self._agenda.append((name, ports))
+
+    def _index(self, name: Hashable, ports: tuple[int, ...]) -> dict[Vertices, list[Vertices]]:
+        """Return the items of a name by their vertices at some ports."""
+        if ports not in self._indices[name]:
+            key_of, index = self._indices[name][ports] = _picker(ports), defaultdict(list)
+            for vertices in self._by_name.get(name, ()):
+                index[key_of(vertices)].append(vertices)
+        return self._indices[name][ports][1]
+
+    def _completions(self, use: _Use, binding: Vertices) -> Iterator[Vertices]:
+        ports, choices = use.pattern.head[1], []
+        for variable in use.pattern.free:
+            other_end = use.places[ports[ports.index(variable) ^ 1]]
+            anywhere = self._string if variable < 0 else self._tree
+            is_bound = other_end < len(binding)
+            choices.append(self._sequence_of[binding[other_end]] if is_bound else anywhere)
+        self._spend(math.prod(map(len, choices)))
+        return map(binding.__add__, product(*choices))
+
+    def _is_stretch(self, start: int, end: int) -> bool:
+        sequence = self._sequence_of[start]
+        return end in sequence and (end - start) * sequence.step >= self._shortest
+
+
+def _picker(places: Sequence[int]) -> _Picker:
+    """With fewer than two places, only a slice gives a tuple."""
+    if len(places) > 1:
+        return itemgetter(*places)
+    return itemgetter(slice(places[0], places[0] + 1) if places else slice(0))
+
+
+def _alike(items: Sequence[Vertices], twins: list[tuple[int, int]]) -> Sequence[Vertices]:
+    return [some for some in items if all(some[a] == some[b] for a, b in twins)] if twins else items
 
 
 def _joined(string: Vertices, tree: Vertices) -> Vertices:

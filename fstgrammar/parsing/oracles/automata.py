@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from itertools import count
 from typing import NamedTuple
 
@@ -125,24 +126,28 @@ class OracleAutomaton:
         if not self.words.issuperset(tokens):
             return
         agenda: list[tuple[float, int, int, _Stack | None]] = [(0.0, 0, 0, None)]
+        # Many steps are taken in the same class of stack.
+        choices, node = cache(self.choices), cache(self.congruence.node)
         while agenda:
             cost, _, read, stack = heapq.heappop(agenda)
             if stack and stack.tree.label == self.start:
                 if stack.below is None and read == len(tokens):
                     yield Computation(stack.tree, cost)
                 continue
-            for rule in self.choices(_class_of(stack), padded[read : read + self.lookahead]):
+            for rule in choices(_class_of(stack), padded[read : read + self.lookahead]):
                 if (step := next(steps)) > max_steps:
                     raise LimitError(
                         f"the automaton passed its budget of {max_steps:,} steps; its oracle may "
                         "loop on unary rules, or have too many choices: parse with its "
                         "`latent_grammar`, or raise max_steps"
                     )
-                if after := self._applied(rule, stack):
+                if after := self._applied(rule, stack, node):
                     position = read + isinstance(rule.right[0], Word)
                     heapq.heappush(agenda, (cost - math.log(rule.weight), -step, position, after))
 
-    def _applied(self, rule: Rule, stack: _Stack | None) -> _Stack | None:
+    def _applied(
+        self, rule: Rule, stack: _Stack | None, node: Callable[..., Erased]
+    ) -> _Stack | None:
         trees: list[Tree | str] = []
         classes: list[Erased | str] = []
         for symbol in reversed(rule.right):
@@ -153,7 +158,7 @@ class OracleAutomaton:
                 stack = stack.below
             else:
                 return None
-        made = self.congruence.node(rule.left, classes)
+        made = node(rule.left, tuple(classes))
         pushed = self.congruence.push(_class_of(stack), made)
         return _Stack(stack, Tree(rule.left, trees), made, pushed)
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from fstgrammar.errors import GrammarError, InputError, LimitError, check_count
 from fstgrammar.forest import LOG
+from fstgrammar.garbage import uncollected
 from fstgrammar.parsing.grammar import HIDDEN, NOTE, Grammar, Rule, Word
 from fstgrammar.parsing.oracles.automata import END, OracleAutomaton
 from fstgrammar.parsing.oracles.congruences import Erased, StackClass
@@ -16,6 +17,7 @@ from fstgrammar.parsing.oracles.congruences import Erased, StackClass
 MAX_WORK = 1_000_000
 
 
+@uncollected()
 def latent_grammar(automaton: OracleAutomaton, max_work: int = MAX_WORK) -> Grammar:
     """Return a grammar with the automaton's trees (Theorem 1), each with the same probability.
 
@@ -126,10 +128,14 @@ class _Closure:
     def run(self) -> list[_Latent]:
         """Find all the rules, and return the nonterminals of accepted trees."""
         size = self._automaton.lookahead
+        initial = 0
+        for length in range(1, size + 1):
+            initial += len(self._words) ** length
+            if initial > self._max_work:
+                raise self._too_large(f"{initial:,} states at the start alone")
         for length in range(1, size + 1):
             for words in product(self._words, repeat=length):
                 self._state(StackClass(), (*words, *[END] * (size - length)))
-        initial = len(self._states)
         while self._agenda:
             task = self._agenda.pop()
             if isinstance(task, int):
@@ -148,11 +154,15 @@ class _Closure:
     def _spend(self) -> None:
         self._work += 1
         if self._work > self._max_work:
-            raise LimitError(
-                f"the latent grammar passed its budget of {self._max_work:,} states and rules, "
-                f"with {len(self._states):,} states and {len(self._trees):,} tree classes; use "
-                "fewer features or words (tags, say) or a shorter lookahead, or raise max_work"
-            )
+            sizes = f"{len(self._states):,} states and {len(self._trees):,} tree classes"
+            raise self._too_large(sizes)
+
+    def _too_large(self, sizes: str) -> LimitError:
+        return LimitError(
+            f"the latent grammar passed its budget of {self._max_work:,} states and rules, with "
+            f"{sizes}; use fewer features or words (tags, say) or a shorter lookahead, or raise "
+            "max_work"
+        )
 
     def _state(self, stack: StackClass, lookahead: tuple[str, ...]) -> int:
         number = self._state_numbers.setdefault((stack, lookahead), len(self._states))

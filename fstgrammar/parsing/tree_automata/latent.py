@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -9,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fstgrammar.errors import InputError, check_count
+from fstgrammar.errors import FstGrammarWarning, InputError, LimitError, check_count
 from fstgrammar.forest import Corpus, Iteration, as_weights, costs_of, train
 from fstgrammar.parsing.grammar import HIDDEN, NOTE, Grammar, Rule, Word
 from fstgrammar.parsing.tree_automata.automata import State, Transition, TreeAutomaton
@@ -78,7 +79,15 @@ def train_latent(
     )
     random = np.random.default_rng(seed % 2**64)
     for number in range((states - 1).bit_length()):
-        rules, twins = rules.split(states, random)
+        try:
+            rules, twins = rules.split(states, random)
+        except LimitError as error:
+            # The size shows only after the earlier rounds, whose work is not thrown away.
+            if not number:
+                raise
+            message = f"{error.message}. It stays at {rules.width} states"
+            warnings.warn(message, FstGrammarWarning, stacklevel=2)
+            break
         corpus = Corpus(runs.trees, rules.forest, threads=threads)
         trained = train(
             corpus,

@@ -6,6 +6,7 @@ from functools import cache
 from typing import NamedTuple, cast
 
 from fstgrammar.errors import LimitError
+from fstgrammar.garbage import uncollected
 from fstgrammar.parsing.wfst.productions import LEFT, RIGHT, Choice, Productions, sides_of, trimmed
 
 
@@ -23,6 +24,7 @@ class _Context(NamedTuple):
     right: int = 0
 
 
+@uncollected()
 def unfolded(given: Productions, depth: int, max_size: int) -> Productions:
     """Return productions with no self-embedding, for the derivations of at most `depth` of them.
 
