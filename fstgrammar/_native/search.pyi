@@ -116,6 +116,12 @@ class PushdownParser:
     def furthest(self, text: str) -> int:
         """The offset in bytes of the first token that no path gets past."""
 
+def set_time_left(seconds: float | None) -> None:
+    """Make this thread's searches raise `LimitError` after some time; with None, never."""
+
+def check_deadline() -> None:
+    """Raise `LimitError` if this thread's time is up."""
+
 def best_paths(graph: Graph, n: int, distinct: bool, precision: float, max_work: int) -> _Found:
     """The input labels, output labels and cost of the `n` cheapest paths or distinct pairs."""
 

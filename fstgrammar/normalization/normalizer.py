@@ -123,6 +123,16 @@ class Normalizer:
         [output] = self.batch([text])
         return Normalized(text if output is None else output, [*self._tokens(text)], output is None)
 
+    def token_outputs(self, text: str) -> list[str | None]:
+        """Return what each token of `analyze` becomes alone; None if it cannot be said alone."""
+        [tagged] = self._tagger.batch([self._prepared(text)])
+        outputs: list[str | None] = []
+        for token in self._style.syntax.split(tagged or "")[1::2]:
+            runs = self._reorderer.runs(token)
+            said = self._said(runs[0]) if runs else None
+            outputs.append(said and self._style.joined([said]))
+        return [output and output.strip() for output in self._finished(outputs)]
+
     def _prepared(self, text: str) -> str:
         if not isinstance(text, str):
             raise InputError(f"the input must be a str, not {type(text).__name__}")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from fstgrammar.errors import LimitError
 from fstgrammar.normalization.styles import Style
+from fstgrammar.runtime.deadlines import check_deadline
 from fstgrammar.runtime.transducer import Transducer, readable
 
 MOST_ORDERS = 100_000
@@ -82,7 +83,9 @@ class Reorderer:
 
     def _other_orders(self, token: str) -> Iterator[str]:
         orders = self._style.orders(token)
-        yield from islice(orders, 1, MOST_ORDERS)
+        for order in islice(orders, 1, MOST_ORDERS):
+            check_deadline()
+            yield order
         if next(orders, None) is not None:
             raise LimitError(
                 f"the verbalizer accepts none of the first {MOST_ORDERS:,} orders of {token[:80]}; "

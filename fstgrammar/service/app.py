@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import os
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
+from collections.abc import AsyncIterator, Iterable, Mapping
 from contextlib import asynccontextmanager
 from dataclasses import asdict
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
+from fastapi.middleware.cors import CORSMiddleware
+from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
 
 from fstgrammar._version import __version__
 from fstgrammar.files.streams import StrPath
 from fstgrammar.service import operations, schemas
+from fstgrammar.service.catalog.facts import facts_of
 from fstgrammar.service.gate import Gate, Operation, respond
 from fstgrammar.service.limits import Limits, RefusedError
 from fstgrammar.service.metrics import Metrics
 from fstgrammar.service.models import files_by_name
 from fstgrammar.service.operations import Json
+from fstgrammar.service.origins import checked_origins
+from fstgrammar.service.pages import add_pages
 from fstgrammar.service.registry import Registry
 
 TOKEN_VARIABLE = "FSTGRAMMAR_TOKEN"
@@ -98,14 +103,6 @@ _ERRORS = {
     422: "The request is malformed, or past the limit that the error names.",
     503: "There are too many requests; Retry-After says when to try again.",
 }
-_PAGE = {"": "text/html", "playground.css": "text/css"} | dict.fromkeys(
-    ("playground.js", "elements.js", "tables.js"), "text/javascript"
-)
-_PAGE_HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; img-src data:; form-action 'none'",
-    "X-Content-Type-Options": "nosniff",
-    "Cache-Control": "no-cache",
-}
 
 
 def create_app(
@@ -113,12 +110,14 @@ def create_app(
     token: str | None = None,
     limits: Limits | None = None,
     reload_seconds: float | None = 1.0,
+    allow_origins: str | Iterable[str] = (),
 ) -> FastAPI:
     """Return an application for some model files or project folders. It can be mounted in another.
 
     Args:
         token: the bearer token that requests need. By default it is `FSTGRAMMAR_TOKEN`, if set.
         reload_seconds: how often the files are looked at for changes; None for never.
+        allow_origins: the sites whose pages may call it, as `https://example.org`; `*` for any.
 
     Raises:
         FstGrammarError: a model cannot be loaded, or two have one name.
@@ -126,22 +125,54 @@ def create_app(
     paths = [
         p for some in models for p in ([some] if isinstance(some, str | os.PathLike) else some)
     ]
+    return assemble(files_by_name(paths), token, limits or Limits(), reload_seconds, allow_origins)[
+        0
+    ]
+
+
+def assemble(
+    files: Mapping[str, Path],
+    token: str | None,
+    limits: Limits,
+    reload_seconds: float | None,
+    allow_origins: str | Iterable[str] = (),
+    *,
+    is_strict: bool = True,
+    is_watching: bool = False,
+) -> tuple[FastAPI, Registry, Gate]:
+    """Return an application with the parts behind it. For `is_strict`, see `Registry`."""
     token = os.environ.get(TOKEN_VARIABLE) if token is None else token
-    limits, metrics = limits or Limits(), Metrics()
-    registry = Registry(files_by_name(paths), limits.search_work, metrics.reloaded)
+    origins, metrics = checked_origins(allow_origins), Metrics()
+    registry = Registry(files, limits.search_work, metrics.reloaded, is_strict)
     gate = Gate(registry, limits, token, metrics)
     if reload_seconds:
         registry.watch(reload_seconds)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        if reload_seconds:
+            registry.watch(reload_seconds)
         yield
         registry.stop()
 
-    # The usual pages for reading the OpenAPI document load their scripts from elsewhere.
+    # The usual pages for reading the OpenAPI document load their scripts from elsewhere. A redirect
+    # would name this server, which behind a proxy is not where the client is to go.
     app = FastAPI(
-        title="fstgrammar", version=__version__, docs_url=None, redoc_url=None, lifespan=lifespan
+        title="fstgrammar",
+        version=__version__,
+        docs_url=None,
+        redoc_url=None,
+        lifespan=lifespan,
+        redirect_slashes=False,
     )
+    if origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=origins,
+            allow_methods=["GET", "HEAD", "POST"],
+            allow_headers=["Authorization", "Content-Type"],
+            expose_headers=["Retry-After"],
+        )
     app.add_exception_handler(RefusedError, _refusal)
     app.add_exception_handler(HTTPException, _refusal)
     security: Json = {"security": [{"token": []}]} if token else {}
@@ -157,10 +188,13 @@ def create_app(
         openapi_extra=security,
     )
     async def list_models(request: Request) -> Response:
-        """The models, what each can do, and the limits."""
+        """The models, with what each is, what it can do and examples for it; and the limits."""
         gate.authorize(request)
-        found = [model.facts() for model in registry.models.values()]
-        return respond({"models": found, "limits": asdict(limits)})
+        models = registry.models
+        found = await gate.aside(lambda: [*map(facts_of, models.values())])
+        lost = [name for name in registry.faults if name not in models]
+        more = {"limits": asdict(limits), "unavailable": lost, "watching": is_watching}
+        return respond({"models": found, **more})
 
     @app.get("/healthz")
     async def health() -> Response:
@@ -180,12 +214,20 @@ def create_app(
         gate.authorize(request)
         return Response(metrics.text(), media_type="text/plain; version=0.0.4")
 
-    for name, kind in _PAGE.items():
-        app.add_route(f"/{name}", _page(name or "index.html", kind), include_in_schema=False)
+    _add_aliases(app)
+    add_pages(app)
     if token:
         schemes = {"token": {"type": "http", "scheme": "bearer"}}
         app.openapi()["components"]["securitySchemes"] = schemes
-    return app
+    return app, registry, gate
+
+
+def _add_aliases(app: FastAPI) -> None:
+    """What answers GET also answers HEAD, and each route answers with a slash at its end."""
+    for route in [route for route in app.routes if isinstance(route, APIRoute)]:
+        methods = [*(route.methods or ()), *["HEAD"] * ("GET" in (route.methods or ()))]
+        for path in (route.path, f"{route.path}/"):
+            app.add_api_route(path, route.endpoint, methods=methods, include_in_schema=False)
 
 
 def _add_operation(
@@ -240,12 +282,3 @@ async def _refusal(_: Request, error: Exception) -> Response:
     response = respond({"error": {"message": error.detail}}, error.status_code)
     response.headers.update(error.headers or {})
     return response
-
-
-def _page(name: str, kind: str) -> Callable[[Request], Awaitable[Response]]:
-    content = (files(__package__) / "static" / name).read_bytes()
-
-    async def send(_: Request) -> Response:
-        return Response(content, headers=_PAGE_HEADERS, media_type=kind)
-
-    return send

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
 import orjson
@@ -16,6 +16,8 @@ from fastapi import Request, Response
 from pydantic import BaseModel, ValidationError
 
 from fstgrammar.errors import FstGrammarError, LimitError, suggestion
+from fstgrammar.runtime.deadlines import Deadline, check_deadline
+from fstgrammar.service.forks import after_fork
 from fstgrammar.service.limits import Limits, RefusedError
 from fstgrammar.service.metrics import Metrics
 from fstgrammar.service.models import Served
@@ -23,6 +25,9 @@ from fstgrammar.service.operations import Call, Json, check_sizes
 from fstgrammar.service.registry import Registry
 
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
+_Result = TypeVar("_Result")
+_Body = TypeVar("_Body", bound=BaseModel)
+_GRACE_SECONDS = 0.1
 _FEW_WORDS, _FEW_ANALYSES = 4, 10
 
 
@@ -51,8 +56,17 @@ class Gate:
     ) -> None:
         self._registry, self._limits, self._metrics = registry, limits, metrics
         self._token = token.encode("utf-8", "surrogateescape") if token else None
-        self._pool = ThreadPoolExecutor(limits.threads, "fstgrammar-request")
+        self._begin()
+        after_fork(self._begin)
+
+    def _begin(self) -> None:
+        self._pool = ThreadPoolExecutor(self._limits.threads, "fstgrammar-request")
+        self._aside = ThreadPoolExecutor(1, "fstgrammar-aside")
         self._active = 0
+
+    async def aside(self, work: Callable[[], _Result]) -> _Result:
+        """Do what no limit covers on one thread of its own, so that it holds up no model."""
+        return await asyncio.get_running_loop().run_in_executor(self._aside, work)
 
     @property
     def is_full(self) -> bool:
@@ -82,6 +96,8 @@ class Gate:
         return response
 
     def _able(self, model: Served | None, name: str, operation: Operation) -> Served:
+        if model is None and name in self._registry.faults:
+            raise RefusedError(503, f"the file of {name!r} cannot be loaded; the log says why")
         if model is None:
             advice = suggestion(name[:100], list(self._registry.models))
             raise RefusedError(404, f"there is no model {name!r:.100}{advice}")
@@ -95,21 +111,26 @@ class Gate:
             raise self._limits.passed("requests", "the number of requests at once", 503)
         self._active += 1
         try:
-            asked = await self._read(operation, request)
+            asked = await self.read(operation.request, request)
             check_sizes(asked, self._limits)
             call = Call(model, self._limits, time.monotonic(), self._registry.models)
             if _is_brief(model, asked):
                 return self._run(operation, call, asked)
             loop = asyncio.get_running_loop()
-            return await loop.run_in_executor(self._pool, self._in_turn, operation, call, asked)
+            # The work ends itself at the limit. This answers in time for a step without a clock.
+            async with asyncio.timeout(self._limits.seconds + _GRACE_SECONDS):
+                return await loop.run_in_executor(self._pool, self._in_turn, operation, call, asked)
+        except TimeoutError:
+            raise self._too_long() from None
         finally:
             self._active -= 1
 
-    async def _read(self, operation: Operation, request: Request) -> BaseModel:
+    async def read(self, shape: type[_Body], request: Request) -> _Body:
+        """Return the fields of a query or a body, or refuse them."""
         try:
-            if request.scope["method"] == "GET":
-                return operation.request.model_validate(_query(request.scope["query_string"]))
-            return operation.request.model_validate_json(await self._body(request), strict=True)
+            if request.scope["method"] != "POST":
+                return shape.model_validate(_query(request.scope["query_string"]))
+            return shape.model_validate_json(await self._body(request), strict=True)
         except ValidationError as error:
             first = error.errors(include_input=False)[0]
             place = ".".join(map(str, first["loc"]))[:100] or "the body"
@@ -139,12 +160,21 @@ class Gate:
         return self._run(operation, call, asked)
 
     def _run(self, operation: Operation, call: Call, asked: BaseModel) -> Response:
+        end = call.began + self._limits.seconds
         try:
-            return respond(operation.run(call, asked))
+            with Deadline(end):
+                answer = operation.run(call, asked)
+                check_deadline()  # A search that was given up on may have left a gap in it.
         except LimitError:
+            if time.monotonic() >= end:
+                raise self._too_long() from None
             raise self._limits.passed("search_work", "the search for one input") from None
         except FstGrammarError as error:
             raise RefusedError(422, error.message) from None
+        return respond(answer)
+
+    def _too_long(self) -> RefusedError:
+        return self._limits.passed("seconds", "the time for this request")
 
 
 def _is_brief(model: Served, asked: Any) -> bool:

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +24,7 @@ from fstgrammar.paradigms import Analyzer
 from fstgrammar.paradigms.applying.lexical import count_tags
 from fstgrammar.pronunciation import Pronouncer
 from fstgrammar.runtime import Transducer
+from fstgrammar.service.sources import tag_order
 from fstgrammar.spelling import Corrector
 from fstgrammar.tagging import Tagger
 
@@ -38,10 +39,13 @@ _COMPRESSED = (".gz", ".bz2", ".xz")
 
 @dataclass(frozen=True)
 class Served:
-    """A model as it was when it was loaded. It is never changed, only replaced."""
+    """A model as it was when it was loaded. A changed file replaces it whole."""
 
     name: str
     kind: str
+    path: Path
+    machines: tuple[Machine, ...] = ()
+    """None are kept of an n-gram model."""
     analyzer: Analyzer | None = None
     corrector: Corrector | None = None
     scorer: LanguageModel | None = None
@@ -54,6 +58,8 @@ class Served:
     loaded: str = field(
         default_factory=lambda: datetime.now(UTC).isoformat(timespec="milliseconds")
     )
+    introduction: dict[str, Any] = field(default_factory=dict)
+    """Its description and examples, once they have been asked for."""
 
     @property
     def operations(self) -> list[str]:
@@ -70,11 +76,6 @@ class Served:
         }
         return [name for name, part in parts.items() if part is not None]
 
-    def facts(self) -> dict[str, Any]:
-        """Return what a client may know of it, which is not its path."""
-        known = {"name": self.name, "kind": self.kind, "operations": self.operations}
-        return known | {"keys": self.keys, "loaded": self.loaded}
-
 
 def files_by_name(sources: Iterable[StrPath]) -> dict[str, Path]:
     """Return some models, and the targets of some projects, by the stems of their files."""
@@ -87,7 +88,7 @@ def files_by_name(sources: Iterable[StrPath]) -> dict[str, Path]:
             for path in (path for path in paths if not path.exists()):
                 raise InputError("this is not built yet; run `fstc build`", path=path)
         for path in (Path(os.path.abspath(path)) for path in paths):  # noqa: PTH100
-            name = Path(path.stem if path.suffix.lower() in _COMPRESSED else path.name).stem
+            name = name_of(path)
             if files.setdefault(name, path) != path:
                 raise InputError(f"{files[name]} has the name {name!r} too; rename one", path=path)
     if not files:
@@ -95,14 +96,19 @@ def files_by_name(sources: Iterable[StrPath]) -> dict[str, Path]:
     return files
 
 
+def name_of(path: Path) -> str:
+    """Return the name that a file is served under."""
+    return Path(path.stem if path.suffix.lower() in _COMPRESSED else path.name).stem
+
+
 def load_served(name: str, path: Path, search_work: int) -> Served:
     """Return a model that is ready to answer, or raise `FstGrammarError`."""
     try:
         if path.is_dir() or (path.is_file() and not is_machine_file(path) and _is_arpa(path)):
-            return _of_ngrams(name, path)
+            return _of_ngrams(name, path, path)
         machines = dict(read_machines(path, symbols=True))
         machines.pop(GENERATED_KEY, None)
-        return _of_machines(name, machines, search_work)
+        return _of_machines(name, path, machines, search_work)
     except FstGrammarError as error:
         error.path = error.path or os.fspath(path)
         raise
@@ -112,13 +118,13 @@ def _is_arpa(path: Path) -> bool:
     return not {*MODEL_SUFFIXES}.intersection(suffix.lower() for suffix in path.suffixes)
 
 
-def _of_ngrams(name: str, source: Path | Machine) -> Served:
+def _of_ngrams(name: str, path: Path, source: Path | Machine) -> Served:
     from fstgrammar.ngram import load
 
     # A file that can be written over is copied, so that `cp` cannot change it under a request.
     scorer = load(source, mapped=isinstance(source, Path) and not source.stat().st_mode & 0o222)
     scorer.score("")
-    return Served(name, "ngram", scorer=scorer)
+    return Served(name, "ngram", path, scorer=scorer)
 
 
 def _has_tags(cascade: list[Machine]) -> bool:
@@ -129,7 +135,7 @@ def _has_tags(cascade: list[Machine]) -> bool:
     return any(max(tags) > 2 * min(tags) for tags in ends)
 
 
-def _of_machines(name: str, machines: Mapping[str, Machine], work: int) -> Served:
+def _of_machines(name: str, path: Path, machines: Mapping[str, Machine], work: int) -> Served:
     @cache
     def transducer(key: str | None, inverse: bool) -> Transducer:
         chosen = machines.values() if key is None else [machines[key]]
@@ -138,22 +144,22 @@ def _of_machines(name: str, machines: Mapping[str, Machine], work: int) -> Serve
 
     cascade, keys = list(machines.values()), tuple(machines) * (len(machines) > 1)
     if (kind := (kind_of(cascade[0]) or "").partition(" ")[0]) == "ngram":
-        return _of_ngrams(name, cascade[0])
+        return _of_ngrams(name, path, cascade[0])
+    served = partial(Served, name, path=path, machines=tuple(cascade))
     if kind == TAGGER_KIND:
         tagger = Tagger(machines, max_work=work)
         tagger.tag_text("a")
-        return Served(name, kind, tagger=tagger)
+        return served(kind, tagger=tagger)
     if kind == "g2p":
-        return Served(name, kind, pronouncer=Pronouncer(cascade[0]), transducer=transducer)
+        return served(kind, pronouncer=Pronouncer(cascade[0]), transducer=transducer)
     if kind == NORMALIZER_KIND:
-        return Served(name, kind, normalizer=Normalizer(machines, max_work=work))
+        return served(kind, normalizer=Normalizer(machines, max_work=work))
     if kind == "spelling":
-        return Served(
-            name, kind, corrector=Corrector(machines, max_work=work), transducer=transducer
-        )
+        return served(kind, corrector=Corrector(machines, max_work=work), transducer=transducer)
     if kind == "morphology" or _has_tags(cascade):
-        analyzer = Analyzer(*cascade, max_work=work)
+        order = () if kind else tag_order(path)
+        analyzer = Analyzer(*cascade, max_work=work, tag_order=order)
         analyzer.analyze("a")
-        return Served(name, kind or "analyzer", analyzer, transducer=transducer, keys=keys)
+        return served(kind or "analyzer", analyzer=analyzer, transducer=transducer, keys=keys)
     transducer(keys[0] if keys else None, False)
-    return Served(name, "transducer", transducer=transducer, keys=keys)
+    return served("transducer", transducer=transducer, keys=keys)

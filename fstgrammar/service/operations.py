@@ -11,6 +11,11 @@ from typing import Any, TypeVar
 
 from fstgrammar.errors import suggestion
 from fstgrammar.paradigms import Analysis, Analyzer, Token
+from fstgrammar.paradigms.applying.analyzer import KNOWN_TIERS
+from fstgrammar.paradigms.results import SHAPE
+from fstgrammar.paradigms.tables.grids import grids
+from fstgrammar.paradigms.tables.terms import gloss
+from fstgrammar.runtime.deadlines import check_deadline
 from fstgrammar.runtime.results import Result
 from fstgrammar.service import schemas
 from fstgrammar.service.limits import Limits, RefusedError
@@ -20,7 +25,7 @@ from fstgrammar.text.tokens import spans
 
 Json = dict[str, Any]
 _Found = TypeVar("_Found", bound=Sequence[Any])
-_BRISK_SECONDS, _MOST_AT_ONCE = 0.02, 512
+_BRISK_SECONDS, _MOST_AT_ONCE, _GUESSES_AT_ONCE = 0.02, 512, 32
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,16 +37,21 @@ class Call:
     began: float
     models: Mapping[str, Served]
 
-    def each(self, items: Sequence[Any], work: Callable[[Any], Sequence[_Found]]) -> list[_Found]:
+    def each(
+        self,
+        items: Sequence[Any],
+        work: Callable[[Any], Sequence[_Found]],
+        most: int = _MOST_AT_ONCE,
+    ) -> list[_Found]:
         """Work through items in runs, which grow while they are quick, and stop at a limit."""
         found: list[_Found] = []
-        size, results, last = 8, 0, time.monotonic()
+        size, results, last = min(8, most), 0, time.monotonic()
         while len(found) < len(items):
-            self.limits.check("seconds", last - self.began, "the time for this request")
+            check_deadline()
             found += (some := work(items[len(found) : len(found) + size]))
             self.limits.check("results", results := results + sum(map(len, some)), "the answer")
             is_brisk = (now := time.monotonic()) < last + _BRISK_SECONDS
-            size, last = min(4 * size, _MOST_AT_ONCE) if is_brisk else max(size // 4, 1), now
+            size, last = min(4 * size, most) if is_brisk else max(size // 4, 1), now
         return found
 
 
@@ -88,11 +98,11 @@ def analyze(call: Call, request: schemas.AnalyzeRequest) -> Json:
     if request.explain:
         limits.check("explained_words", len(results), "the number of words to explain")
         for word, some, result in zip(words, found, results, strict=True):
-            limits.check("seconds", time.monotonic() - call.began, "the time for this request")
-            for record, pieces in zip(
-                result["analyses"], _pieces(analyzer, word, some), strict=True
-            ):
-                record["pieces"] = pieces
+            check_deadline()
+            explained = zip(result["analyses"], some, _pieces(analyzer, word, some), strict=True)
+            for record, analysis, pieces in explained:
+                record |= {"pieces": pieces, "gloss": gloss(analysis.tags), "tier": analysis.tier}
+                record["guessed"] = _is_guess(analysis.tier, analysis.tags)
     return {"results": results}
 
 
@@ -102,17 +112,25 @@ def inflect(call: Call, request: schemas.InflectRequest) -> Json:
     if request.lemma is None and not request.known:
         raise RefusedError(422, "give a lemma, or some known forms")
     call.limits.check("explained_words", len(request.known), "the number of known forms")
-    tables = call.model.analyzer.tables(
-        request.lemma, request.tags, known=request.known, nbest=request.nbest
+    analyzer, lemma, tags = call.model.analyzer, request.lemma, request.tags
+    tables = analyzer.tables(
+        lemma, tags, known=request.known, nbest=request.nbest, complete=request.complete
     )
     call.limits.check("results", sum(len(table.forms) for table in tables), "the answer")
-    return {
-        "results": [
-            {"lemma": t.lemma, "cost": t.cost, "tier": t.tier}
-            | {"forms": [{"form": form, "tags": tags} for form, tags in t.forms]}
-            for t in tables
-        ]
-    }
+    results: list[Json] = [
+        {"lemma": t.lemma, "cost": t.cost, "tier": t.tier}
+        | {"forms": [{"form": form, "tags": tags} for form, tags in t.forms]}
+        for t in tables
+    ]
+    for table, result in zip(tables, results, strict=True) if request.grids else ():
+        check_deadline()
+        result["grids"] = [grid._asdict() for grid in grids(table.forms)]
+        own = [table] if table.tier in KNOWN_TIERS else analyzer.tables(table.lemma)
+        known = {form for t in own for form in t.forms if not _is_guess(t.tier, form[1])}
+        result["guesses"] = sorted(
+            {f for f, _ in table.forms} - {f for f, _ in known & {*table.forms}}
+        )
+    return {"results": results}
 
 
 def tag(call: Call, request: schemas.TagRequest) -> Json:
@@ -127,6 +145,7 @@ def tag(call: Call, request: schemas.TagRequest) -> Json:
     results = [{"words": [word.record() for word in words]} for words in sentences]
     for words, result in zip(sentences, results, strict=True) if request.rivals else ():
         for word, record in zip(words, result["words"], strict=True):
+            check_deadline()
             others = [a._asdict() for a in tagger.candidates(word.word) if a != word.analysis]
             record["rivals"] = others[: request.rivals]
     return {"results": results}
@@ -184,7 +203,9 @@ def pronounce(call: Call, request: schemas.PronounceRequest) -> Json:
     assert pronouncer is not None
     _check_tokens(text, call.limits)
     words = request.words or [text[s.start : s.end] for s in spans(text) if not s.shape]
-    found = call.each(words, lambda some: pronouncer.batch(some, request.nbest))
+    # Its search has no clock, and takes the longer the more pronunciations are asked for.
+    most = max(_GUESSES_AT_ONCE // request.nbest, 1)
+    found = call.each(words, lambda some: pronouncer.batch(some, request.nbest), most)
     pairs = zip(words, found, strict=True)
     return {
         "results": [{"word": w, "pronunciations": [p._asdict() for p in ps]} for w, ps in pairs]
@@ -209,11 +230,18 @@ def normalize(call: Call, request: schemas.NormalizeRequest) -> Json:
     normalizer, texts, n = call.model.normalizer, _texts(request), request.nbest
     assert normalizer is not None
     found = call.each(texts, lambda some: [*map(normalizer.analyze, some)])
-    results = [{"input": text, **one.record()} for text, one in zip(texts, found, strict=True)]
+    results: list[Json] = [
+        {"input": text, **one.record()} for text, one in zip(texts, found, strict=True)
+    ]
     if n:
         others = call.each(texts, lambda some: [normalizer.nbest(text, n) for text in some])
         for result, outputs in zip(results, others, strict=True):
             result["outputs"] = _outputs(outputs)
+    for result in results if request.explain else ():
+        for token, said in zip(
+            result["tokens"], normalizer.token_outputs(result["input"]), strict=False
+        ):
+            token["output"] = said
     return {"results": results}
 
 
@@ -242,6 +270,12 @@ def _outputs(results: Sequence[Result]) -> list[Json]:
 
 def _analyses(analyses: Sequence[Analysis]) -> list[Json]:
     return [{"lemma": a.lemma, "tags": a.tags, "cost": a.cost} for a in analyses]
+
+
+def _is_guess(tier: str, tags: str) -> bool:
+    """A guesser that is written as a grammar says so with a tag."""
+    is_tagged = not {"guess", "guessed"}.isdisjoint(tags.lower().split(";"))
+    return is_tagged or (tier not in KNOWN_TIERS and tier != SHAPE)
 
 
 def _check_tokens(text: str, limits: Limits) -> None:

@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import yaml
 
+from fstgrammar.build.case_lines import Expected, Relation
 from fstgrammar.errors import FstGrammarError, FstGrammarWarning, InputError
 from fstgrammar.files.streams import StrPath, display_name
 from fstgrammar.files.text import read_lines
-from fstgrammar.testing.cases import Case, Expected, Paradigms, Relation, Subject
+from fstgrammar.testing.cases import Case, Paradigms, Subject
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _SAMPLES = 20

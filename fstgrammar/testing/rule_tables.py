@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
+from fstgrammar.build.case_lines import Expected, has_arrow
 from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import display_name
 from fstgrammar.files.text import read_lines
-from fstgrammar.testing.cases import Case, Expected, Subject, has_arrow
+from fstgrammar.testing.cases import Case, Subject
 
 STACK_SIGN = re.compile(r"[$:]")
 """It stands between a rule, its parentheses and their stacks."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -54,10 +54,30 @@ class Subjects:
                 place = self._locate(case)
             except FstGrammarError:
                 continue
-            if isinstance(place, tuple):
+            if isinstance(place, tuple) and place not in self._outcomes:
                 wanted[place[0]].append(place[1])
         for folder, names in wanted.items():
             self._build(folder, names)
+
+    def take(self, folder: Path, outcomes: Mapping[str, Outcome]) -> None:
+        """Note what a build made of a project's targets, so that they are not built again."""
+        if folder not in self._projects:
+            self._projects[folder] = read_project(folder, self._encoding)
+        for name, outcome in outcomes.items():
+            self._outcomes[folder, name] = outcome
+            if outcome.status in ("failed", "skipped"):
+                needs = self._projects[folder].with_needs([name])
+                self._errors[folder, name] = BuildError({need: outcomes[need] for need in needs})
+
+    def target_of(self, case: Case) -> tuple[str | None, bool]:
+        """Return the target of a case that has run, if it has one, and whether that is inverted."""
+        place, subject = self._locate(case), case.subject
+        if not isinstance(place, tuple):
+            return None, subject.inverse
+        if not subject.paradigms:
+            return place[1], subject.inverse
+        forward = self._load(self._outcomes[place].output, subject.key, False)
+        return place[1], subject.inverse != _analyzes(forward, subject.paradigms)
 
     def close(self) -> None:
         """Remove the archives of the grammars that no project builds."""
@@ -182,11 +202,7 @@ class Subjects:
             outcomes = build_project(project, names, jobs=self._jobs, progress=self._progress)
         except BuildError as error:
             outcomes = error.outcomes
-        for name, outcome in outcomes.items():
-            self._outcomes[folder, name] = outcome
-            if outcome.status in ("failed", "skipped"):
-                causes = {need: outcomes[need] for need in project.with_needs([name])}
-                self._errors[folder, name] = BuildError(causes)
+        self.take(folder, outcomes)
 
 
 def _analyzes(transducer: Transducer, paradigms: Paradigms) -> bool:

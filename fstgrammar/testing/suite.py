@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import groupby
@@ -63,15 +63,29 @@ def run_tests(
         InputError: a folder has no test file.
     """
     paths = [paths] if isinstance(paths, str | os.PathLike) else paths or [find_project() or "."]
+    files = dict.fromkeys(file for path in paths for file in _files(Path(path), encoding))
+    subjects = Subjects(model, key, encoding, jobs, progress, indir)
+    return report_on(subjects, files, encoding, strict, is_told=progress is not None)
+
+
+def report_on(
+    subjects: Subjects,
+    files: Iterable[Path],
+    encoding: str | None = None,
+    strict: bool = False,
+    *,
+    is_told: bool,
+) -> Report:
+    """Run test files. `is_told` says that failed builds are reported otherwise."""
     cases: list[Case] = []
     errors: dict[str, FstGrammarError] = {}
-    for file in dict.fromkeys(file for path in paths for file in _files(Path(path), encoding)):
+    for file in files:
         try:
             cases += _cases(file, encoding, strict)
         except FstGrammarError as error:
             errors[str(error)] = error
-    with closing(Subjects(model, key, encoding, jobs, progress, indir)) as subjects:
-        verdicts = _verdicts(cases, subjects, errors, is_told=progress is not None)
+    with closing(subjects):
+        verdicts = _verdicts(cases, subjects, errors, is_told=is_told)
     return Report(verdicts, list(errors.values()), len(cases) - len(verdicts))
 
 
@@ -111,10 +125,15 @@ def _is_test(file: Path, encoding: str | None) -> bool:
     return has_paradigms(file, encoding)
 
 
+def files_under(folder: Path, encoding: str | None) -> list[Path]:
+    """Return the test files in a folder and below it."""
+    return sorted(file for file in _walk(folder) if _is_test(file, encoding))
+
+
 def _files(path: Path, encoding: str | None) -> list[Path]:
     if not path.is_dir():
         return [path]
-    if files := sorted(file for file in _walk(path) if _is_test(file, encoding)):
+    if files := files_under(path, encoding):
         return files
     raise InputError(f"there is no {SUFFIX} file, paradigm test or Thrax test in {path.resolve()}")
 

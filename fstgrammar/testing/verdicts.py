@@ -9,11 +9,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
+from fstgrammar.build.case_lines import Expected
 from fstgrammar.errors import FstGrammarError
 from fstgrammar.normalization import Normalizer
 from fstgrammar.runtime import Result, Transducer
 from fstgrammar.runtime.transducer import DEFAULT_LIMIT
-from fstgrammar.testing.cases import Case, Expected
+from fstgrammar.testing.cases import Case
 
 _SHOWN = 10
 _TOLERANCE = 1e-4

@@ -4,26 +4,38 @@
 #include <algorithm>
 #include <string>
 
+#include "core/deadline.hpp"
 #include "core/graph.hpp"
 
 namespace fstgrammar {
 
 // Counts the states, arcs and hypotheses that one search stores, which bounds time and memory.
+// Now and then it also looks at the thread's deadline.
 class SearchBudget {
  public:
-  explicit SearchBudget(size_t limit = 0) : limit_(limit) {}
+  explicit SearchBudget(size_t limit = 0)
+      : limit_(limit), next_check_(std::min(limit, kUnitsPerCheck)) {}
 
   size_t limit() const { return limit_; }
 
   void spend(size_t units) {
     spent_ += units;
-    if (spent_ <= limit_) return;
-    throw LimitExceeded("the search passed its budget of " + std::to_string(limit_) +
-                        " steps; ask for fewer results, shorten the input or raise max_work");
+    if (spent_ > next_check_) check();
   }
 
  private:
-  size_t limit_, spent_ = 0;
+  static constexpr size_t kUnitsPerCheck = 1024;
+
+  void check() {
+    if (spent_ > limit_) {
+      throw LimitExceeded("the search passed its budget of " + std::to_string(limit_) +
+                          " steps; ask for fewer results, shorten the input or raise max_work");
+    }
+    check_deadline();
+    next_check_ = std::min(limit_, spent_ + kUnitsPerCheck);
+  }
+
+  size_t limit_, next_check_, spent_ = 0;
 };
 
 inline uint64_t pair_key(uint32_t first, uint32_t second) { return uint64_t{first} << 32 | second; }

@@ -40,7 +40,8 @@ void search_all(Engine& engine, const Texts& texts, Wanted wanted, size_t thread
                 Write write, Gather gather) {
   const std::vector<size_t> bounds = job_bounds(texts, threads);
   std::vector<Harvest> harvests(bounds.size() - 1);
-  auto work = [&](size_t job) {
+  auto work = [&, deadline = thread_deadline](size_t job) {
+    thread_deadline = deadline;
     Engine::Lease workspace(engine);
     Harvest harvest;  // Not in place, where it would share cache lines with another thread's.
     for (size_t i = bounds[job]; i < bounds[job + 1]; ++i) {

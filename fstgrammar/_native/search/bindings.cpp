@@ -136,6 +136,12 @@ TextCodec symbol_codec(const nb::dict& symbols, const std::string& separator) {
   return TextCodec(std::move(names), separator);
 }
 
+void set_time_left(std::optional<double> seconds) {
+  constexpr double kYear = 365 * 86400.0;  // More would overflow the clock's count sooner or later.
+  const std::chrono::duration<double> left(std::clamp(seconds.value_or(0), 0.0, kYear));
+  thread_deadline = seconds ? Clock::now() + std::chrono::ceil<Clock::duration>(left) : kNoDeadline;
+}
+
 }  // namespace
 
 NB_MODULE(search, m) {
@@ -191,6 +197,8 @@ NB_MODULE(search, m) {
            "max_work"_a)
       .def("search", &PushdownParser::search, "text"_a, "n"_a, WithoutGil())
       .def("furthest", &PushdownParser::furthest, "text"_a, WithoutGil());
+  m.def("set_time_left", set_time_left, "seconds"_a.none());
+  m.def("check_deadline", check_deadline);
   m.def("best_paths", cheapest_strings, "graph"_a, "n"_a, "distinct"_a, "precision"_a, "max_work"_a,
         WithoutGil());
   m.def("best_sums", likeliest_strings, "graph"_a, "n"_a, "precision"_a, "max_work"_a,

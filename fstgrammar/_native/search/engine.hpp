@@ -370,6 +370,7 @@ class Engine {
   }
 
   static void check(std::string_view text) {
+    check_deadline();
     if (text.size() > kMaxInputBytes) {
       throw LimitExceeded("the text has " + std::to_string(text.size()) +
                           " bytes, past the limit of 16 MiB; split it into lines");

@@ -71,6 +71,17 @@ def remember(project: Project, name: str, seen: Observations) -> None:
     write_file(_record_path(project, name), json.dumps(record).encode())
 
 
+def files_read(project: Project, name: str) -> list[Path]:
+    """Return the files that a target is declared to read, and then others that its build read."""
+    target = project.targets[name]
+    try:
+        seen = [*map(str, json.loads(_record_path(project, name).read_bytes())["seen"]["content"])]
+    except (OSError, ValueError, LookupError, TypeError):
+        seen = []
+    outputs = {other.output for other in project.targets.values()}
+    return [project.folder / p for p in dict.fromkeys([*target.reads, *seen]) if p not in outputs]
+
+
 def find_change(project: Project, name: str) -> str | None:
     """Return why a target must be built, or None if it is up to date."""
     try:

@@ -11,6 +11,7 @@ import sys
 import threading
 import time
 from dataclasses import asdict, replace
+from pathlib import Path
 
 from fstgrammar.build.incremental.cache import CACHE_FOLDER, remember
 from fstgrammar.build.outcome import Outcome
@@ -47,13 +48,8 @@ class Pool:
         outputs = {name: target.output for name, target in project.targets.items()}
         needed = {n: outputs.pop(n) for n in project.with_needs(project.targets[name].needs)}
         order = {"target": asdict(project.targets[name]), "needed": needed, "others": outputs}
-        process = self._running[name] = subprocess.Popen(
-            [sys.executable, "-P", "-u", "-m", "fstgrammar.build.incremental.worker"],
-            cwd=project.folder,
-            env=_environment(),
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
+        process = self._running[name] = start_worker(
+            "fstgrammar.build.incremental.worker", project.folder, subprocess.PIPE
         )
 
         def attend() -> None:
@@ -95,6 +91,18 @@ class Pool:
                 message, path=self._project.folder / path, line=line, column=column
             )
         return replace(outcome, status="failed", error=error)
+
+
+def start_worker(module: str, folder: Path, stderr: int | None = None) -> subprocess.Popen[bytes]:
+    """Run a module in a project's folder, with pipes for its input and output."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-u", "-m", module],
+        cwd=folder,
+        env=_environment(),
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=stderr,
+    )
 
 
 def _environment() -> dict[str, str]:

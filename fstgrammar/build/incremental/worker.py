@@ -15,7 +15,7 @@ import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any
+from typing import Any, TextIO
 
 from fstgrammar.build.incremental.cache import content
 from fstgrammar.build.incremental.tracking import Tracker
@@ -74,14 +74,24 @@ def make(target: Target, needed: Mapping[str, str], others: Mapping[str, str]) -
     return {"seen": seen, "states": states, "arcs": arcs}
 
 
-def main() -> None:
-    """Carry out one order."""
+def private_output() -> TextIO:
+    """Tie a worker's life to its parent's, and return the stream for its answers.
+
+    From then on, what is printed goes to standard error, so that it cannot mix with them.
+    """
     if sys.platform == "linux":  # A build that is killed cannot end its workers itself.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+    answers = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
+    return answers
+
+
+def main() -> None:
+    """Carry out one order."""
+    answers = private_output()
     order = json.load(sys.stdin)
     target = Target(**order["target"])
-    with os.fdopen(os.dup(1), "w") as answers, warnings.catch_warnings(record=True) as caught:
-        os.dup2(2, 1)  # Nothing that a script prints may mix with the answer.
+    with answers, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", FstGrammarWarning)
         try:
             with explaining_imports():

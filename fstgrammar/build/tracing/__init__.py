@@ -3,15 +3,23 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from fstgrammar.build.incremental.schedule import build_project
 from fstgrammar.build.kinds import source_suffix
 from fstgrammar.build.project import FILE_NAME, Project, Target, find_project, read_project
 from fstgrammar.build.sources import NOTATIONS, TWO_LEVEL
-from fstgrammar.build.tracing.steps import NamedMachine, TraceStep, missing, through_machines
+from fstgrammar.build.tracing.steps import (
+    NamedMachine,
+    TraceStep,
+    missing,
+    through_machines,
+    until_rejected,
+)
 from fstgrammar.build.tracing.symbolic import NamedStage, through_symbols
 from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath
@@ -32,6 +40,9 @@ from fstgrammar.rules.notation.xfst.evaluation import Environment
 __all__ = ["DEFAULT_LIMIT", "TraceStep", "trace", "trace_pair"]
 
 DEFAULT_LIMIT = 10
+
+Tracer = Callable[[str, int, bool], Iterator[TraceStep]]
+"""From a text, the strings to keep and whether to go backwards, to the steps."""
 
 
 def trace(
@@ -78,17 +89,13 @@ def trace(
         machines = [NamedMachine(key, str(last), None, machine) for key, machine in entries]
         steps = through_machines(machines, text, limit, inverse)
     elif not suffix and find_project() is not None:
-        steps = _through_target(str(last), text, limit, inverse)
+        build_project(project := read_project(), [str(last)])
+        steps = tracer_of(project, str(last))(text, limit, inverse)
     else:
         raise InputError(
             "give an XFST, lexc, twolc or Python source, a model, or a target", path=last
         )
-    found = []
-    for step in steps:
-        found.append(step)
-        if not step.outputs:
-            break
-    return found
+    return until_rejected(steps)
 
 
 def trace_pair(
@@ -152,23 +159,38 @@ def _grammar_of(project: Project, target: Target) -> TwoLevelGrammar:
     return TwoLevelGrammar(source, Settings.of(target.settings))
 
 
-def _through_target(name: str, text: str, limit: int, inverse: bool) -> Iterator[TraceStep]:
-    """Go through the targets that one is made of, and through the rules of its notations."""
-    project, symbols = read_project(), Symbols()
-    build_project(project, [name])
-    is_inverted = name in project.targets and bool(project.targets[name].settings.get("invert"))
-    parts, inverse = [*_parts(project, name, is_outermost=True)], inverse != is_inverted
+def tracer_of(project: Project, name: str, *, into_scripts: bool = False) -> Tracer:
+    """Return what goes through the parts of a built target, and the rules of its notations.
+
+    With `into_scripts`, its Python scripts are run again, to go through their cascades too.
+    """
+    symbols, parts = Symbols(), [*_parts(project, name, is_outermost=True)]
+    is_inverted = bool(project.targets[name].settings.get("invert"))
     kinds = {target.kind for target, _ in parts}
+    through: Tracer | None = None
     if kinds & {"rules", "twolc"}:
         try:
             stages = [stage for part in parts for stage in _target_stages(project, *part, symbols)]
-            return through_symbols(stages, symbols, text, limit, inverse)
+            through = partial(through_symbols, stages, symbols)
         except FstGrammarError:
             # Some machines, such as those of the log semiring, cannot be said in symbols.
             if "twolc" in kinds:
                 raise
-    machines = [machine for part in parts for machine in _machines(project, *part)]
-    return through_machines(machines, text, limit, inverse)
+    if through is None:
+        of_part = _script_machines if into_scripts else _machines
+        through = partial(through_machines, [m for part in parts for m in of_part(project, *part)])
+    return lambda text, limit, inverse: through(text, limit, inverse != is_inverted)
+
+
+def _script_machines(project: Project, target: Target, key: str) -> list[NamedMachine]:
+    whole = _machines(project, target, key)
+    if target.kind == "script" and len(whole) == 1:
+        from fstgrammar.build.tracing.python import python_stages
+
+        name = key or next(iter(target.settings.get("export", ())), None)
+        with suppress(FstGrammarError):
+            return python_stages(whole[0].path, name, target.settings.get("encoding"))
+    return whole
 
 
 def _machines(project: Project, target: Target, key: str) -> list[NamedMachine]:

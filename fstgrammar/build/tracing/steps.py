@@ -60,6 +60,16 @@ def through_machines(
         yield TraceStep(*stage[:3], outputs)
 
 
+def until_rejected(steps: Iterable[TraceStep]) -> list[TraceStep]:
+    """Return steps up to the first that leaves no string."""
+    found = []
+    for step in steps:
+        found.append(step)
+        if not step.outputs:
+            break
+    return found
+
+
 def stop(text: str, position: int) -> str:
     """Return the sentence that says how much of a text could be read."""
     if position == len(text):

@@ -32,7 +32,7 @@ from fstgrammar.paradigms.results import (
 from fstgrammar.paradigms.tables.table import tidy
 from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK
 
-_KNOWN = frozenset({ATTESTED, LEXICON, TIERS[0]})
+KNOWN_TIERS = frozenset({ATTESTED, LEXICON, TIERS[0]})
 
 
 class Analyzer:
@@ -42,6 +42,8 @@ class Analyzer:
         machines: what `train` returned; or a lexc grammar, or a cascade, in either direction.
         guesser: an analyzer for the words and lemmas that this one does not know.
         max_work: the budget of the search for one word, as for `Transducer`.
+        tag_order: a grammar's tags, as in `["+Sg", "+Pl"]`, in the order that its tables are to
+            have. A compiled file has lost that, so by default it is the usual order of grammars.
     """
 
     def __init__(
@@ -49,6 +51,7 @@ class Analyzer:
         *machines: OpenFstObject | Machine,
         guesser: Analyzer | None = None,
         max_work: int = DEFAULT_MAX_WORK,
+        tag_order: Sequence[str] = (),
     ) -> None:
         if not machines:
             raise InputError("an analyzer needs at least one machine")
@@ -61,9 +64,19 @@ class Analyzer:
         self._guesser = guesser
         self._source: Learned | Lexical
         if fields is None:
-            self._source = Lexical(plain, max_work)
+            self._source = Lexical(plain, max_work, tag_order)
         else:
             self._source = Learned(plain[0], fields, max_work)
+
+    @property
+    def is_trained(self) -> bool:
+        """Whether it was learned from tables, and not written as a grammar."""
+        return isinstance(self._source, Learned)
+
+    @property
+    def generates(self) -> bool:
+        """Whether its machine, applied as it is, reads analyses and writes words."""
+        return isinstance(self._source, Lexical) and self._source.generates
 
     @property
     def paradigms(self) -> Sequence[Paradigm]:
@@ -122,7 +135,7 @@ class Analyzer:
                 _merged([found[w] for w in (*others, word)], nbest) if others else found[word]
             )
             if span.shape:
-                analyses = [a for a in analyses if a.tier in _KNOWN]
+                analyses = [a for a in analyses if a.tier in KNOWN_TIERS]
                 analyses = analyses or [Analysis(word, span.shape, 0.0, SHAPE)]
             result.append(Token(word, span.start, span.end, span.starts_sentence, list(analyses)))
         return result
@@ -280,7 +293,7 @@ def _merged(lists: Sequence[Sequence[Analysis]], nbest: int | None) -> list[Anal
     """Join the analyses of several spellings. A known word beats a guess, whatever its cost."""
 
     def rank(analysis: Analysis) -> tuple[bool, float]:
-        return analysis.tier not in _KNOWN, analysis.cost
+        return analysis.tier not in KNOWN_TIERS, analysis.cost
 
     best: dict[tuple[str, str], Analysis] = {}
     for analysis in sorted((analysis for some in lists for analysis in some), key=rank):

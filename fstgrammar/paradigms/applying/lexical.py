@@ -28,6 +28,7 @@ from fstgrammar.paradigms.applying.readings import Splitter
 from fstgrammar.paradigms.inflecting.generation import Form, Request, has_form
 from fstgrammar.paradigms.results import LEXICON, Analysis, Inflection, Reading
 from fstgrammar.paradigms.tables.tags import part_of_speech, select_cells, split_tags
+from fstgrammar.paradigms.tables.terms import order_key
 from fstgrammar.runtime.results import Result
 from fstgrammar.runtime.transducer import Transducer, readable, with_tail
 from fstgrammar.text.letters import Letters
@@ -41,6 +42,8 @@ _MODIFIERS = "’‘´·°"
 _MARKS = ("\t", "+", "<", "[")
 _LEMMA = re.compile(r".(?:[^+<\[]|\+(?=\+))*", re.DOTALL)  # As in C+++N.
 _TAG = re.compile(r"[^+<>\[\]]+")
+_COMMENT = re.compile(r"(?<!%)!.*|^#.*", re.MULTILINE)
+_WRITTEN_TAG = re.compile(r"\+\w[\w./-]*|<[\w./-]+>|\[[\w./=-]{2,}\]")
 
 
 def split_analysis(text: str) -> tuple[str, str]:
@@ -50,14 +53,24 @@ def split_analysis(text: str) -> tuple[str, str]:
     return lemma[0], ";".join(_TAG.findall(text, lemma.end()))
 
 
+def tags_in(source: str) -> list[str]:
+    """Return the tags of a text in lexc or XFST, in the order of their first mention."""
+    code = re.sub("%(.)", r"\1", _COMMENT.sub("", source))
+    return list(dict.fromkeys(match[0] for match in _WRITTEN_TAG.finditer(code)))
+
+
 class Lexical:
     """A machine or a cascade between words and analyses, in either direction.
 
     The side with more arcs that begin a tag is that of the analyses.
     """
 
-    def __init__(self, machines: Sequence[Machine], max_work: int) -> None:
+    def __init__(
+        self, machines: Sequence[Machine], max_work: int, tag_order: Sequence[str] = ()
+    ) -> None:
         self._max_work = max_work
+        names = dict.fromkeys(tag.strip("+<>[]") for tag in tag_order)
+        self._declared = {name: rank for rank, name in enumerate(names)}
         sides = alphabets(machines, separator="")
         read, written = count_tags(machines)
         if not read and not written:
@@ -65,10 +78,10 @@ class Lexical:
                 "this is no analyzer: it was not trained by `fstc morph train`, and neither side "
                 "has tags such as +N, <n> or [N]; use `fstc apply`"
             )
-        self._machines, self._generates = machines, read >= written
-        self._side = sides[0][0] if self._generates else sides[-1][1]
+        self._machines, self.generates = machines, read >= written
+        self._side = sides[0][0] if self.generates else sides[-1][1]
         transducer = Transducer(*machines, separator="", max_work=self._max_work)
-        self._transducer = transducer.inverse() if self._generates else transducer
+        self._transducer = transducer.inverse() if self.generates else transducer
 
     def analyze(
         self, words: Sequence[str], nbest: int | None, threads: int
@@ -100,35 +113,35 @@ class Lexical:
 
     @cached_property
     def letters(self) -> Letters:
-        graph = (machine := self._machines[-1 if self._generates else 0]).graph
-        side = alphabets([machine], separator="")[0][self._generates]
-        labels = {side.name(label): label for label in graph.labels(self._generates)}
+        graph = (machine := self._machines[-1 if self.generates else 0]).graph
+        side = alphabets([machine], separator="")[0][self.generates]
+        labels = {side.name(label): label for label in graph.labels(self.generates)}
         if side.kind == "byte":  # Its characters beyond ASCII are not on single arcs.
             signs = Counter(c for c in labels if len(c) == 1 and c.isascii()) + Counter(_MODIFIERS)
             return replace(Letters.of_alphabet(signs), dotless=None)
         uses = Counter(name for name in labels if len(name) == 1)
         for letter in (letter for letter in "ıi" if letter in labels):
-            uses[letter] = graph.count_labels([labels[letter]], self._generates)
+            uses[letter] = graph.count_labels([labels[letter]], self.generates)
         return Letters.of_alphabet(uses)
 
     @cached_property
     def has_wildcards(self) -> bool:
-        machine = self._machines[-1 if self._generates else 0]
-        labels = set(machine.graph.labels(self._generates))
+        machine = self._machines[-1 if self.generates else 0]
+        labels = set(machine.graph.labels(self.generates))
         return bool(labels & ({IDENTITY, UNKNOWN} if is_symbolic(machine) else {_LAST_LEAD_BYTE}))
 
     @cached_property
     def _splitter(self) -> Splitter:
-        tagged = self._machines[0 if self._generates else -1]
-        return Splitter(map(self._side.name, tagged.graph.labels(output=not self._generates)))
+        tagged = self._machines[0 if self.generates else -1]
+        return Splitter(map(self._side.name, tagged.graph.labels(output=not self.generates)))
 
     @cached_property
     def _symbol_starts(self) -> frozenset[str]:
         """The beginnings of the long symbols that words are cut into."""
-        machine = self._machines[-1 if self._generates else 0]
-        side = alphabets([machine], separator="")[0][self._generates]
+        machine = self._machines[-1 if self.generates else 0]
+        side = alphabets([machine], separator="")[0][self.generates]
         flags = flags_of(machine) if is_symbolic(machine) else {}
-        labels = (x for x in machine.graph.labels(self._generates) if x not in flags)
+        labels = (x for x in machine.graph.labels(self.generates) if x not in flags)
         names = [side.name(x) for x in labels] if side.table else []
         return frozenset(
             n[:size] for n in names if n not in SPECIAL_NAMES for size in range(1, len(n))
@@ -163,7 +176,8 @@ class Lexical:
         fits = all(has_form(forms, *pair) for pair in known)
         wanted = select_cells(request.tags, cells, strict=False) if fits else frozenset()
         costs = {form: cost for form, cost in forms.items() if form[1] in wanted}
-        chosen = sorted(_likeliest(costs) if self._guesses else costs, key=lambda form: form[1])
+        keys = {tags: order_key(tags, self._declared) for tags in wanted}
+        chosen = sorted(_likeliest(costs) if self._guesses else costs, key=lambda f: keys[f[1]])
         return Inflection(lemma, tuple(chosen), words[0].cost if words else 0, LEXICON, "")
 
     def _of_cell(self, lemma: str, tags: str) -> list[Result]:
@@ -175,7 +189,7 @@ class Lexical:
 
     @cached_property
     def _tag_symbols(self) -> dict[str, str]:
-        tagged = self._machines[0 if self._generates else -1]
+        tagged = self._machines[0 if self.generates else -1]
         names = names_of(tagged) if is_symbolic(tagged) else []
         return {name.strip("+<>[]"): name for name in names if name[1:] and name.startswith(_MARKS)}
 
@@ -196,7 +210,7 @@ class Lexical:
     @cached_property
     def _completer(self) -> Transducer:
         """From a lemma to its forms: a first machine copies the lemma, and adds any tags."""
-        side, is_first = self._side, self._generates
+        side, is_first = self._side, self.generates
         tagged = self._machines[0 if is_first else -1]
         labels = tagged.graph.labels(output=not is_first)
         if is_symbolic(tagged):

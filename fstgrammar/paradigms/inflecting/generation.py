@@ -17,6 +17,7 @@ from fstgrammar.paradigms.paradigm import Values, fill
 from fstgrammar.paradigms.results import ATTESTED, GUESSED, Inflection
 from fstgrammar.paradigms.tables.table import check_characters, tidy
 from fstgrammar.paradigms.tables.tags import cell_of, part_of_speech, select_cells
+from fstgrammar.runtime.deadlines import check_deadline
 
 Form = tuple[str, str]
 """A form and its tags."""
@@ -75,6 +76,7 @@ class Generator:
 
         def answers() -> Iterator[Inflection]:
             for table in fitting:
+                check_deadline()
                 if table.tier != ATTESTED or fills_attested:
                     table = self._completed(table, candidates, wanted, request.tags is not None)
                 forms = _within(table.forms, wanted)
@@ -105,11 +107,13 @@ class Generator:
         return [self._table(*entry) for entry in ranked if entry[0] < math.inf]
 
     def _cost(self, number: int, values: Values) -> float:
+        check_deadline()
         if values in self._attested[number]:
             return 0.0
         return derivation_cost(self._model.stem_endings, number, values, self._group)
 
     def _table(self, cost: float, number: int, values: Values) -> Inflection:
+        check_deadline()
         paradigm = self._paradigms[number]
         forms = tuple((tidy(fill(pattern, values)), tags) for pattern, tags in paradigm.forms)
         tier = ATTESTED if values in self._attested[number] else GUESSED
@@ -146,6 +150,7 @@ class Generator:
 
 def has_form(forms: Iterable[Form], wanted: str, cells: frozenset[str]) -> bool:
     """Return whether a form stands in one of some cells."""
+    check_deadline()
     return any(form == wanted and tags in cells for form, tags in forms)
 
 

@@ -23,6 +23,7 @@ from fstgrammar.paradigms.models.derivations import MAX_LETTERS
 from fstgrammar.paradigms.models.model import KIND
 from fstgrammar.paradigms.tables.table import Row, tidy
 from fstgrammar.paradigms.tables.tags import cell_of
+from fstgrammar.runtime.deadlines import check_deadline
 from fstgrammar.text.vowels import find_vowels
 
 VERSION = 1
@@ -124,6 +125,7 @@ class Inflector:
         for hope, letters in hopes or [(0.0, tuple(word))]:
             if len(ranked) >= nbest and hope >= sorted(ranked)[nbest - 1][0]:
                 break
+            check_deadline()
             costs = found.get(letters, {})
             total = sum(
                 costs[way] if way in costs else transducer.cost(word[::way], cell, letters[::way])

@@ -12,6 +12,7 @@ from fstgrammar.paradigms.models.model import Model
 from fstgrammar.paradigms.models.variables import derivation_cost, prefix_groups, prefixes
 from fstgrammar.paradigms.paradigm import Paradigm, Pattern, Values, fill, matches
 from fstgrammar.paradigms.results import Derivation
+from fstgrammar.runtime.deadlines import check_deadline
 
 MAX_MATCHES = 100_000
 MAX_LETTERS = 200
@@ -49,6 +50,7 @@ class PatternIndex:
         for start in range(len(word) + 1):
             for number, pattern in self._by_ending.get(word[start:], ()):
                 for values in matches(pattern, word):
+                    check_deadline()
                     yield Match(number, pattern, values)
 
 
@@ -71,6 +73,7 @@ class Explainer:
         return [self._derivation(*pair) for pair in kept]
 
     def _cost(self, match: Match) -> float:
+        check_deadline()
         number, pattern, values = match
         if values in self._attested[number]:
             return 0

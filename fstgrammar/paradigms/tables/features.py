@@ -60,6 +60,11 @@ _BY_FEATURE = {
     for names in map(str.split, values.split(";"))
     for name in names
 }
+_VALUES = sorted(dict.fromkeys(_BY_FEATURE.values()), key=lambda found: found[0] != "VerbForm")
+USUAL_ORDER = {value: place for place, value in enumerate(_VALUES)}
+"""The place of each value, as grammars list them: the infinitive first, singular before plural."""
+_OWN_NAMES = {"prf": "perfect", "pret": "preterite"}
+"""Tags that say more than their value in Universal Dependencies does."""
 _BY_TAG = {
     tag: found
     for (_, tag), found in _BY_FEATURE.items()
@@ -102,6 +107,14 @@ def features_of(tag: str) -> tuple[Feature, ...]:
     parts = re.split(r"[/+. ]", value.strip("{}"))
     each = [features_of(part) for part in parts if part] if len(parts) > 1 else []
     return tuple(feature for some in each for feature in some) if all(each) else ()
+
+
+def full_name(feature: str, value: str, tag: str) -> str:
+    """Return the word for a value that was written as `tag`, or the tag if there is none."""
+    names = [name for (_, name), found in _BY_FEATURE.items() if found == (feature, value)]
+    words = [n for n in names if n.isalpha() and (len(n) > 5 or n in ("past", "dual", "human"))]
+    short = tag.casefold()
+    return _OWN_NAMES.get(short) or (short if short in words else next(iter(words), tag))
 
 
 @lru_cache(maxsize=1 << 12)

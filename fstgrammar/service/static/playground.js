@@ -1,193 +1,186 @@
-import { cost, element, ending, isolated } from "./elements.js";
-import { describe, inflectionTable } from "./tables.js";
+import { ask, cancel, onLogin, routeOf } from "./api.js";
+import { element, fill, isolated, note, page, span } from "./elements.js";
+import { showPicture, showTrace, watch } from "./project.js";
+import { inflectionTable } from "./tables.js";
+import { VIEWS, lemmaAndTags } from "./views.js";
 
-const page = Object.fromEntries([...document.querySelectorAll("[id]")].map((node) => [node.id, node]));
 const PAUSE_MS = 120;
 let models = [];
-let token = "";
+let mode;
+let isWatching = false;
+let shownTable;
 let timer;
-const requests = {};
 
 const model = () => models.find(({ name }) => name === page.model.value);
+const key = () => (page["key-label"].hidden ? null : page.key.value || null);
 
 function say(message, isError = false) {
   page.status.textContent = message;
   page.status.className = isError ? "error" : "";
 }
 
-// A request takes the place of the last one of its kind, so that no late answer is shown.
-async function ask(kind, path, body) {
-  requests[kind]?.abort();
-  const { signal } = (requests[kind] = new AbortController());
-  const headers = { "Content-Type": "application/json" };
-  if (token) headers.Authorization = `Bearer ${token}`;
-  try {
-    const options = body && { method: "POST", body: JSON.stringify(body) };
-    const response = await fetch(`v1/models${path}`, { headers, signal, ...options });
-    const answer = await response.json();
-    page.login.hidden = response.status !== 401;
-    if (response.ok) return answer;
-    say(response.status === 401 ? "Enter the service’s token above." : answer.error.message, true);
-  } catch {
-    if (!signal.aborted) say("The service does not answer.", true);
-  }
-  return signal.aborted ? undefined : null;
+function modesOf({ operations: [first] }) {
+  if (first === "analyze") return ["analyze", "inflect", ...(isWatching ? ["apply", "inverse"] : [])];
+  return first === "apply" ? ["apply", "inverse"] : [first];
 }
 
-const askModel = (kind, operation, body) =>
-  ask(kind, `/${encodeURIComponent(page.model.value)}/${operation}`, body);
+// Whether the mode reads what the model's machine writes.
+function isInverse() {
+  if (mode !== "analyze" && mode !== "inflect") return mode === "inverse";
+  return (mode === "analyze") === (model().reads === "analyses");
+}
 
-const card = (...children) => element("article", { className: "card" }, ...children);
-const titled = (word, rows, none) =>
-  card(element("h2", {}, isolated(word)), rows.length ? element("ol", {}, rows) : note(none));
-const note = (text) => element("p", { className: "note" }, text);
-const row = (value, ...parts) => element("li", {}, element("div", {}, ...parts), cost(value));
-const outputRow = (found) => row(found.cost, element("bdi", { className: "output" }, found.output));
+function examples() {
+  const { examples: first, inverse_examples: second } = model().examples_by_key?.[key()] ?? model();
+  if (!model().reads || !VIEWS[mode].operation) return mode === "inflect" || mode === "inverse" ? second : first;
+  return isInverse() === (model().reads === "analyses") ? first : [];
+}
 
-async function showTable(lemma, word) {
-  const known = await askModel("table", "inflect", { lemma, known: [word.toLowerCase()] });
-  const answer = known && !known.results.length ? await askModel("table", "inflect", { lemma }) : known;
-  if (!answer) return;
-  const tables = answer.results.flatMap((table) => inflectionTable(table, word));
-  page.table.replaceChildren(...(tables.length ? tables : [note("The model has no table for this lemma.")]));
+async function showTable(lemma, word, takesFocus = true) {
+  const inflect = (body) => ask("table", routeOf(model().name, "inflect"), { lemma, grids: true, ...body });
+  let found = {};
+  for (const known of [[word], [word.toLowerCase()], []]) {
+    found = await inflect({ known });
+    if (!found.answer || found.answer.results.length) break;
+  }
+  if (found.error) say(found.error, true);
+  if (!found.answer) return;
+  shownTable = [lemma, word];
+  const tables = found.answer.results.map((table) => inflectionTable(table, word));
+  fill(page.table, tables.length ? tables : note("The model has no table for this lemma."));
   const isBeside = page.table.offsetLeft > page.text.offsetLeft + page.text.offsetWidth;
-  page.table.focus({ preventScroll: isBeside && page.table.getBoundingClientRect().top >= 0 });
+  if (takesFocus) page.table.focus({ preventScroll: isBeside && page.table.getBoundingClientRect().top >= 0 });
 }
 
-function analysisRow(word, { lemma, tags, cost: value, pieces }) {
-  const onclick = () => showTable(lemma, word);
-  return row(value,
-    isolated(pieces.map(({ text, stem }) => (stem ? text : ending(text)))),
-    element("button", { className: "lemma", title: "Show its table", onclick }, isolated(lemma)),
-    element("span", { className: "tags", title: tags }, describe(tags)));
+function hideTable() {
+  cancel("table");
+  shownTable = undefined;
+  fill(page.table);
 }
 
-const taggedRow = ({ lemma, upos, features, known }) => element("li", {}, element("div", {},
-  isolated(lemma),
-  element("span", { className: "tags" }, [upos, ...features.split("|").filter((f) => f !== "_")].join(" ")),
-  known === false ? element("span", { className: "note" }, "guessed") : ""));
-
-function difference(text, corrections) {
-  const letters = [...text]; // Offsets count code points, and JavaScript's strings do not.
-  const parts = [];
-  let last = 0;
-  for (const { word, start, end, suggestions: [{ output }] } of corrections) {
-    if (output === word) continue;
-    parts.push(letters.slice(last, start).join(""), element("del", {}, word), element("ins", {}, output));
-    last = end;
-  }
-  return element("div", { className: "prose", dir: "auto" }, parts, letters.slice(last).join(""));
+// One word or line goes through the rules. A lemma does so only with its tags.
+function traced(text) {
+  const line = text.split("\n").findLast((one) => one.trim()) ?? "";
+  if (mode === "analyze") return line.trim().split(/\s+/).at(-1);
+  if (mode === "inflect") return line && lemmaAndTags(line)[1] ? line.trim() : "";
+  return VIEWS[mode].operation && !key() ? line : "";
 }
-
-const isWord = ({ analyses }) => !["PUNCT", "SYM", "NUM"].includes(analyses[0]?.tags);
-
-const VIEWS = {
-  analyze: {
-    prompt: "A word or a sentence to analyze",
-    hint: "Best first, with endings marked. Choose a lemma for its table.",
-    body: { nbest: 4, explain: true },
-    show: ({ results }) => results.filter(isWord).map(({ word, analyses }) =>
-      titled(word, analyses.map((analysis) => analysisRow(word, analysis)), "No analysis.")),
-  },
-  tag: {
-    prompt: "Text to tag",
-    hint: "Each word’s analysis in this sentence, and then its rivals.",
-    body: { rivals: 2 },
-    show: ({ results }) => results.flatMap(({ words }) => words).filter(({ upos }) => upos !== "PUNCT")
-      .map((word) => titled(word.word, [word, ...word.rivals].map(taggedRow))),
-  },
-  correct: {
-    prompt: "Text to correct",
-    hint: "Changes are marked, with the suggestions for each below.",
-    body: { nbest: 3 },
-    show: ({ results }, text) => [
-      card(difference(text, results)),
-      ...results.filter(({ word, suggestions }) => suggestions[0].output !== word)
-        .map(({ word, suggestions }) => titled(word, suggestions.map(outputRow))),
-    ],
-  },
-  pronounce: {
-    prompt: "Words to pronounce",
-    hint: "What the lexicon lists comes first, and then guesses.",
-    body: { nbest: 3 },
-    show: ({ results }) => results.map(({ word, pronunciations }) =>
-      titled(word, pronunciations.map(({ phones, cost: value, listed }) =>
-        row(value, isolated(phones), listed ? "" : element("span", { className: "note" }, "guessed"))),
-      "The model knows none of these letters.")),
-  },
-  score: {
-    prompt: "A sentence to score",
-    hint: "The cost of each token; lower is likelier.",
-    body: { tokens: true },
-    show: ({ results: [found] }) => [titled(`Cost ${found.cost?.toFixed(2)}`, found.tokens.map((t) =>
-      row(t.cost, isolated(t.token), element("span", { className: "note" }, `${t.order}-gram`))))],
-  },
-  normalize: {
-    prompt: "Text to normalize",
-    hint: "The text as it is said, and its alternatives.",
-    body: { nbest: 5 },
-    show: ({ results: [{ input, outputs }] }) =>
-      [titled(input, outputs.map(outputRow), "The grammar rejects this text.")],
-  },
-  apply: {
-    prompt: "Input",
-    hint: "The best outputs, with their costs.",
-    body: { nbest: 10 },
-    show: ({ results: [{ input, outputs }] }) =>
-      [titled(input, outputs.map(outputRow), "The machine rejects this input.")],
-  },
-};
 
 async function update() {
+  clearTimeout(timer);
   if (!model()) return;
-  const [operation] = model().operations;
-  const view = VIEWS[operation];
-  const text = page.text.value;
-  page.prompt.textContent = view.prompt;
-  history.replaceState(null, "", `#${new URLSearchParams({ model: page.model.value, text })}`);
+  const [view, { name }, text] = [VIEWS[mode], model(), page.text.value];
+  const tags = page["tags-label"].hidden ? "" : page.tags.value.trim();
+  const link = Object.entries({ model: name, mode, key: key(), text, tags }).filter(([, value]) => value);
+  history.replaceState(null, "", `#${new URLSearchParams(link)}`);
+  if (isWatching) showTrace(name, traced(text), isInverse());
   if (!text.trim()) {
-    requests.text?.abort();
-    page.results.replaceChildren();
+    cancel("text");
+    fill(page.results);
     return say("Results appear as you type.");
   }
-  const key = operation === "apply" && page.key.value ? { key: page.key.value } : {};
-  const answer = await askModel("text", operation, { text, ...view.body, ...key });
-  if (answer === undefined) return;
-  page.results.replaceChildren(...(answer ? view.show(answer, text) : []));
-  if (answer) say(view.hint);
+  const body = view.body({ text, tags, key: key(), lm: page.lm.value || null, complete: page.complete.checked });
+  const { answer, error } = await ask("text", routeOf(name, view.operation ?? mode), body);
+  if (!answer && !error) return;
+  fill(page.results, answer && view.show(answer, { text, showTable }));
+  say(error ?? view.hint, !answer);
 }
 
-function chooseModel() {
-  const { keys, operations } = model();
-  page["key-label"].hidden = !keys.length || operations[0] !== "apply";
-  page.key.replaceChildren(new Option("all in turn", ""), ...keys.map((key) => new Option(key)));
-  requests.table?.abort();
-  page.table.replaceChildren();
+function tryText(text) {
+  page.text.value = text;
+  hideTable();
   update();
 }
 
-async function start() {
-  const answer = await ask("models", "");
-  if (!answer) return page.login.hidden || page.token.focus();
-  ({ models } = answer);
-  const linked = new URLSearchParams(location.hash.slice(1));
-  page.model.replaceChildren(...models.map(({ name, kind }) =>
-    new Option(`${name} (${kind})`, name, false, name === linked.get("model"))));
-  page.text.value ||= linked.get("text") ?? "";
-  page.text.focus();
-  chooseModel();
+function showMode() {
+  const scorers = models.filter(({ kind }) => kind === "ngram").map(({ name }) => name);
+  const chosen = page.lm.value;
+  fill(page.lm, new Option("no language model", ""), scorers.map((name) => new Option(name, name, false, name === chosen)));
+  page["lm-label"].hidden = mode !== "correct" || !scorers.length;
+  page["tags-label"].hidden = mode !== "inflect";
+  page["complete-label"].hidden = mode !== "inflect" || model().kind !== "morphology";
+  page["key-label"].hidden = !model().keys.length || !VIEWS[mode].operation;
+  page.prompt.textContent = VIEWS[mode].prompt;
+  document.body.dataset.mode = mode;
+  const buttons = examples().map((text) => element("button", { onclick: () => tryText(text) }, isolated(text)));
+  fill(page.examples, buttons.length > 0 && span("note", "Try"), buttons);
+  if (isWatching) showPicture(model().name, key());
+  update();
 }
 
-page.text.addEventListener("input", () => {
-  clearTimeout(timer);
-  timer = setTimeout(update, PAUSE_MS);
+// The best result of one direction is where the other starts.
+function turn(next) {
+  const first = page.results.querySelector(mode === "analyze" ? ".lemma" : "li .output, td bdi");
+  const isOpposite = Boolean(VIEWS[mode].operation) === Boolean(VIEWS[next].operation);
+  if (first && isOpposite) page.text.value = first.textContent;
+  mode = next;
+  hideTable();
+  showMode();
+}
+
+function showModel(wantedMode, wantedKey) {
+  const modes = modesOf(model());
+  mode = modes.includes(wantedMode) ? wantedMode : modes[0];
+  page.about.textContent = model().description;
+  const choice = (value) => element("label", {},
+    element("input", { type: "radio", name: "mode", value, checked: value === mode, onchange: () => turn(value) }),
+    VIEWS[value].label);
+  fill(page.modes, modes.length > 1 && modes.map(choice));
+  fill(page.key, new Option("all in turn", ""), model().keys.map((k) => new Option(k, k, false, k === wantedKey)));
+  showMode();
+}
+
+function tryTest(name, test) {
+  page.model.value = name;
+  if (!model()) return;
+  page.text.value = test.input;
+  hideTable();
+  showModel(test.inverse ? "inverse" : "apply", test.key);
+  page.text.focus();
+}
+
+// The address holds the model, the mode and the text, so it can be kept or sent to someone.
+async function load() {
+  const { answer, error } = await ask("models", "v1/models");
+  if (error) say(error, true);
+  if (!answer) return page.login.hidden || page.token.focus();
+  if (answer.watching && !isWatching) watch(load, tryTest);
+  ({ models, watching: isWatching } = answer);
+  const linked = new URLSearchParams(location.hash.slice(1));
+  // A project's last target is usually what the others are for.
+  const wanted = models.find(({ name }) => name === linked.get("model")) ?? models.at(isWatching ? -1 : 0);
+  fill(page.model, models.map((one) => new Option(`${one.name} (${one.kind})`, one.name, false, one === wanted)));
+  if (!wanted) return say(isWatching ? "Nothing is built yet." : "No model could be loaded.");
+  page.text.value ||= linked.get("text") ?? "";
+  page.tags.value ||= linked.get("tags") ?? "";
+  showModel(linked.get("mode"), linked.get("key"));
+  if (shownTable) showTable(...shownTable, false);
+}
+
+for (const field of [page.text, page.tags]) {
+  field.addEventListener("input", () => {
+    clearTimeout(timer);
+    timer = setTimeout(update, PAUSE_MS);
+  });
+}
+page.model.addEventListener("change", () => {
+  hideTable();
+  fill(page.trace);
+  page.tags.value = "";
+  // An example of one model means nothing to the next, but the user's own text stays.
+  if ([...page.examples.children].some((button) => button.textContent === page.text.value)) page.text.value = "";
+  showModel();
 });
-page.model.addEventListener("change", chooseModel);
-page.key.addEventListener("change", update);
-page.table.addEventListener("keydown", ({ key }) => key === "Escape" && page.text.focus());
-page.login.addEventListener("submit", (event) => {
-  event.preventDefault();
-  token = page.token.value.trim();
-  start();
+page.key.addEventListener("change", showMode);
+for (const option of [page.lm, page.complete]) option.addEventListener("change", update);
+page.table.addEventListener("keydown", (event) => event.key === "Escape" && page.text.focus());
+addEventListener("hashchange", () => {
+  page.text.value = page.tags.value = "";
+  hideTable();
+  load();
 });
-start();
+onLogin(() => {
+  page.text.focus();
+  load();
+});
+load();

@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from fstgrammar.fst.machine import Machine
+from fstgrammar.runtime.deadlines import check_deadline
 from fstgrammar.spelling.model import Description
 from fstgrammar.text.capitals import rare_spellings, spellings
 from fstgrammar.text.letters import Letters
@@ -59,6 +60,7 @@ class Checker:
 
     def knows(self, word: str) -> bool:
         """Return whether a word is right as it stands in a text."""
+        check_deadline()
         if self._has(word):
             return True
         is_plain = word.isascii() or (word.isalpha() and unicodedata.is_normalized("NFKC", word))

@@ -18,6 +18,7 @@ from fstgrammar.files.streams import StrPath
 from fstgrammar.ngram import LanguageModel, load
 from fstgrammar.ngram.model import Model
 from fstgrammar.ngram.vocabulary import END, SPACE
+from fstgrammar.runtime.deadlines import check_deadline
 from fstgrammar.runtime.results import Result
 from fstgrammar.spelling.applying.choices import Choice, Join
 
@@ -152,6 +153,7 @@ class Context:
         return tokens, sum(min(self._model.step(self._no_history, t)[0], _RAREST) for t in tokens)
 
     def _find_tokens(self, chunk: str) -> _Tokens:
+        check_deadline()
         """Try other cases, and then the word apart from its marks. Unknown marks are left out."""
         unknown, straight = self._model.vocabulary.unknown, chunk.replace("’", "'")
         for spelling in (

@@ -9,6 +9,7 @@ from functools import cached_property
 from fstgrammar._native.spelling import ChannelTables
 from fstgrammar.errors import FstGrammarError, check_count
 from fstgrammar.fst.machine import Machine
+from fstgrammar.runtime.deadlines import in_time
 from fstgrammar.runtime.results import Result
 from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK, Transducer
 from fstgrammar.threads import thread_count
@@ -18,6 +19,8 @@ _MOST_STEPS = 2_000_000
 _ANY = 1 << 30
 _SEVERAL = 8
 _MOST_THREADS = 1024
+_BETWEEN_CHECKS = 16
+"""The words that the kernel gets at once under a deadline."""
 
 
 class Search:
@@ -40,9 +43,10 @@ class Search:
 
     def best(self, words: Sequence[str], threads: int = 1) -> list[str]:
         """Return each word's best output, or the word if it has none."""
-        found = (
-            self._tables.best(tuple(words), self._steps, _count(threads)) if self._tables else []
-        )
+        found: list[str | None] = []
+        if self._tables:
+            for some in in_time(words, _BETWEEN_CHECKS):
+                found += self._tables.best(tuple(some), self._steps, _count(threads))
         if len(found) == len(words) and None not in found:
             return found  # type: ignore[return-value]
         pairs = zip(words, self.results(words, 1, threads), strict=True)
@@ -61,10 +65,12 @@ class Search:
         Only the kernel can limit the `edits` and their cost, `slip`. The general search gives
         several outputs instead.
         """
-        found: Sequence[list[Result] | None] = [None] * len(words)
+        found: list[list[Result] | None] = [None] * len(words)
         if words and self._tables:
             limits = min(nbest, _ANY), edits, slip, self._steps, _count(threads)
-            found = self._tables.candidates(tuple(words), *limits, Result)
+            found = []
+            for some in in_time(words, _BETWEEN_CHECKS):
+                found += self._tables.candidates(tuple(some), *limits, Result)
         nbest = nbest if (edits, slip) == (_ANY, math.inf) else _SEVERAL
         rest = [word for word, results in zip(words, found, strict=True) if results is None]
         try:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from fstgrammar._native.spelling import WordClasses
+from fstgrammar.runtime.deadlines import check_deadline
 from fstgrammar.spelling.hunspell.capitals import Capitals
 from fstgrammar.spelling.hunspell.rules import Part, Rules, Verdict, WordClass, rule_places
 
@@ -75,6 +76,7 @@ class Compounds:
     def _splits(
         self, word: str, start: int, words: int, syllables: int, has_capital: bool, known: _Known
     ) -> Iterator[tuple[int, Part]]:
+        check_deadline()
         rules, text = self._rules, word[start:]
         for size, number in self._automaton.beginnings(text[: -rules.shortest_part]):
             found = self._classes[number]

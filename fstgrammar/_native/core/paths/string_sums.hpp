@@ -158,6 +158,7 @@ class StringSpace {
           members.erase(std::remove_if(members.begin(), members.end(), is_copy), members.end());
           throw divergence_at(span_of(members));
         }
+        if (sweep > 0) check_deadline();
         changed = 0;
         for (State state : members) {
           next[state] = next_labels(state, next);

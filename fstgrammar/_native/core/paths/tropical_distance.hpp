@@ -3,6 +3,7 @@
 
 #include <deque>
 
+#include "core/deadline.hpp"
 #include "core/paths/components.hpp"
 
 namespace fstgrammar {
@@ -98,7 +99,8 @@ class ComponentRelaxer {
       nodes_[i].cost = distances_.cost[members_[i]];
       if (nodes_[i].cost < kInfinity) attach(i, root(), queue);
     }
-    for (; !queue.empty(); queue.pop_front()) {
+    for (size_t turn = 1; !queue.empty(); queue.pop_front()) {
+      if (++turn % 4096 == 0) check_deadline();
       const int32_t nearer = queue.front();
       nodes_[nearer].queued = false;
       if (nodes_[nearer].depth < 0) continue;
