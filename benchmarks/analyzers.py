@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from harness import measure, medians, print_table, record, timed
+from harness import measure, print_table, record, whole_processes
 
 FSTC = str(Path(sys.executable).with_name("fstc"))
 WORDS = 200_000
@@ -34,14 +34,8 @@ def builds(lexicon, folder, rounds):
         yield lexicon.name, name, f"{seconds[0]:.2f}", *ratios
 
 
-def run(command, folder):
-    with (folder / "words").open("rb") as stdin, (folder / "out").open("wb") as stdout:
-        return timed(lambda: subprocess.run(command, stdin=stdin, stdout=stdout, check=True))[0]
-
-
-def analyses(command, folder):
-    run(command, folder)
-    with (folder / "out").open(encoding="utf-8") as lines:
+def analyses(output):
+    with output.open(encoding="utf-8") as lines:
         rows = (line.rstrip("\n").split("\t") for line in lines if "+?" not in line)
         return {(row[0], row[1]) for row in rows if len(row) > 1}
 
@@ -63,8 +57,9 @@ def lookups(model, text, folder, rounds):
     words = re.findall(r"\w+(?:[-']\w+)*|[^\w\s]", text.read_text(encoding="utf-8"))[:WORDS]
     for kind, some in (("running", words), ("distinct", list(dict.fromkeys(words)))):
         (folder / "words").write_text("\n".join(some) + "\n", encoding="utf-8")
-        times = medians({k: lambda c=c: run(c, folder) for k, c in commands.items()}, rounds)
-        record(f"look up {kind} words in {model.stem} (foma, HFST)", *times.values())
+        times, outputs = whole_processes(commands, rounds, folder, folder / "words")
+        peers = {"flookup": times["flookup"], "HFST": times["hfst"]}
+        record(f"analyze {len(some):,} {kind} words with {model.stem}", times["fstc"], peers)
         lead = min(times["flookup"], times["hfst"]) / times["fstc"]
         yield (
             model.name,
@@ -72,9 +67,9 @@ def lookups(model, text, folder, rounds):
             *(f"{t:.2f}" for t in times.values()),
             f"{lead:.1f}",
         )
-    expected = analyses(ours, folder)
+    expected = analyses(outputs["fstc"])
     for name in ("flookup", "hfst"):
-        if differing := expected ^ analyses(commands[name], folder):
+        if differing := expected ^ analyses(outputs[name]):
             print(
                 f"{name} differs on {len(differing)} analyses, as {min(differing)}", file=sys.stderr
             )

@@ -1,10 +1,16 @@
-"""Draws the ratios that the other benchmarks have recorded, as out/peers.png."""
+"""Lists the whole jobs that the other benchmarks have recorded, and draws out/peers.png."""
 
-from harness import OUT, recorded_ratios
+from harness import OUT, print_table, recorded
 from matplotlib import pyplot
 
 if __name__ == "__main__":
-    ratios = dict(sorted(recorded_ratios().items(), key=lambda item: item[1]))
+    rows = [
+        (job, f"{ours:.3g}", f"{peer}: {theirs:.3g}", f"{theirs / ours:.3g}")
+        for job, (ours, peer, theirs) in recorded().items()
+    ]
+    print_table("Whole jobs", ["job", "fstgrammar, s", "fastest peer, s", "times as fast"], rows)
+    ratios = {f"{job} ({peer})": theirs / ours for job, (ours, peer, theirs) in recorded().items()}
+    ratios = dict(sorted(ratios.items(), key=lambda item: item[1]))
     figure, axes = pyplot.subplots(figsize=(9, 1 + 0.3 * len(ratios)), layout="constrained")
     colours = ["#2a6f97" if ratio >= 1 else "#c8553d" for ratio in ratios.values()]
     bars = axes.barh(list(ratios), [r - 1 for r in ratios.values()], left=1, color=colours)

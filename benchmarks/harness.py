@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
@@ -104,15 +105,36 @@ def medians(jobs, rounds):
     return {name: statistics.median(some) for name, some in times.items()}
 
 
-def recorded_ratios():
-    path = OUT / "ratios.json"
+def whole_processes(commands, rounds, folder, stdin=os.devnull, **options):
+    """Return the median seconds of some commands, from start to end, and what each printed."""
+
+    def run(number, command):
+        with Path(stdin).open("rb") as source, (folder / f"out{number}").open("wb") as output:
+            streams = {"stdin": source, "stdout": output, "stderr": subprocess.PIPE}
+            seconds, done = timed(lambda: subprocess.run(command, **streams, **options))
+        if done.returncode:
+            sys.exit(f"This failed: {' '.join(map(str, command))}\n{done.stderr.decode()}")
+        return seconds
+
+    jobs = {name: partial(run, n, command) for n, (name, command) in enumerate(commands.items())}
+    return medians(jobs, rounds), {name: folder / f"out{n}" for n, name in enumerate(commands)}
+
+
+def python(code, *arguments):
+    """Return the command for a peer that is a library."""
+    return [sys.executable, "-c", f"import sys\n{code}", *arguments]
+
+
+def recorded():
+    path = OUT / "jobs.json"
     return json.loads(path.read_text()) if path.exists() else {}
 
 
-def record(job, ours, *peers):
-    """Keep, for the chart, how many times as long as we do the fastest peer takes."""
+def record(job, ours, peers):
+    """Keep, for the chart, our seconds and the fastest peer's. Only whole processes belong here."""
     OUT.mkdir(exist_ok=True)
-    (OUT / "ratios.json").write_text(json.dumps(recorded_ratios() | {job: min(peers) / ours}))
+    peer = min(peers, key=peers.get)
+    (OUT / "jobs.json").write_text(json.dumps(recorded() | {job: [ours, peer, peers[peer]]}))
 
 
 def print_table(title, header, rows):

@@ -14,7 +14,7 @@ import tempfile
 from itertools import cycle, islice
 from pathlib import Path
 
-from harness import data_file, in_child, measure, print_table
+from harness import FSTC, data_file, in_child, measure, print_table, record
 
 DICTIONARIES = Path("/usr/share/hunspell")
 FORTUNES = Path("/usr/share/games/fortunes")
@@ -27,7 +27,6 @@ TEXTS = {
     "hu_HU": lambda: sorted(data_file("tagging").glob("hu_szeged.*")),
 }
 WORDS, TYPO_RATE, MOST_JUDGED = 1_000_000, 0.02, 30_000
-FSTC = [sys.executable, "-m", "fstgrammar"]
 UTF8 = {**os.environ, "LC_ALL": "C.UTF-8", "HOME": os.devnull}
 
 
@@ -91,6 +90,7 @@ def row(name, folder):
     shares = [agreement(commands, folder / key) for key in ("words", "typos")]
     ours, theirs = (measure([*command, folder / "million"], env=UTF8) for command in commands)
     assert (ours.status, ours.errors, theirs.status) == (1, "", 0)
+    record(f"check a million words with {name}", ours.seconds, {"Hunspell": theirs.seconds})
     cost = f"{trained.cpu_seconds:.0f}", f"{trained.megabytes:,.0f}"
     times = ours.cpu_seconds, theirs.cpu_seconds, theirs.cpu_seconds / ours.cpu_seconds
     return name, *cost, *shares, (folder / "distinct").read_text(), *(f"{t:.1f}" for t in times)

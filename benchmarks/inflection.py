@@ -12,17 +12,16 @@ import time
 import warnings
 from pathlib import Path
 
-from harness import data_file, measure, print_table
+from harness import FSTC, data_file, measure, print_table
 
 from fstgrammar.paradigms import load
 
 SIZES = {"low": 100, "medium": 1000, "high": 10_000}
 LANGUAGES = ["arabic", "finnish", "german", "navajo", "russian", "turkish"]
-FSTC = [sys.executable, "-m", "fstgrammar", "morph"]
 
 
 def cpu_seconds(*arguments):
-    if (done := measure([*FSTC, *arguments], stdin=subprocess.DEVNULL)).status:
+    if (done := measure([*FSTC, "morph", *arguments], stdin=subprocess.DEVNULL)).status:
         sys.exit(done.errors)
     return done.cpu_seconds
 

@@ -9,7 +9,7 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from harness import data_file, medians, print_table, record, timed
+from harness import data_file, print_table, record, whole_processes
 
 from fstgrammar.files.text import read_lines
 
@@ -51,24 +51,19 @@ def write_sources(folder):
     return len(pairs)
 
 
-def run(command, folder):
-    """Return the time of a whole process that reads the words and writes to a file."""
-    with (folder / "words").open("rb") as stdin, (folder / "out").open("wb") as stdout:
-        streams = {"stdin": stdin, "stdout": stdout, "stderr": subprocess.DEVNULL}
-        return timed(lambda: subprocess.run(command, cwd=folder, check=True, **streams))[0]
-
-
-def analyses(command, folder):
-    run(command, folder)
-    return Counter(tuple(line.split("\t")[:2]) for line in read_lines(folder / "out") if line)
-
-
-def compare(job, title, commands, folder, rounds):
-    times = medians({k: lambda c=c: run(c, folder) for k, c in commands.items()}, rounds)
+def compare(job, commands, folder, rounds):
+    """Print the times of whole processes that read the words, and return their outputs."""
+    times, outputs = whole_processes(commands, rounds, folder, folder / "words", cwd=folder)
     ours = next(iter(times.values()))
-    record(job, ours, *(time for name, time in times.items() if not name.startswith("fstc")))
+    peers = {name: time for name, time in times.items() if not name.startswith("fstc")}
+    record(job, ours, peers)
     rows = [(name, f"{time:.3f}", f"{time / ours:.2f}") for name, time in times.items()]
-    print_table(title, ("command", "seconds", "times ours"), rows)
+    print_table(job, ("command", "seconds", "times ours"), rows)
+    return outputs.values()
+
+
+def analyses(output):
+    return Counter(tuple(line.split("\t")[:2]) for line in read_lines(output) if line)
 
 
 def main():
@@ -77,19 +72,17 @@ def main():
     rounds = parser.parse_args().rounds
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        title = f"Compiling {write_sources(folder):,} pairs"
-        compare("compile a lexicon (foma)", title, BUILDS, folder, rounds)
+        compare(f"compile a lexicon of {write_sources(folder):,} pairs", BUILDS, folder, rounds)
         for stem in ("verbs", "tags"):
             convert = f"gzip -dc {stem}.foma | hfst-invert | hfst-fst2fst -O -o {stem}.hfstol"
             subprocess.run(convert, shell=True, cwd=folder, check=True)
-        expected, *others = (analyses(command, folder) for command in LOOKUPS.values())
+        outputs = compare("look up a million words in it", LOOKUPS, folder, rounds)
+        expected, *others = map(analyses, outputs)
         if any(found != expected for found in others):
             sys.exit("The tools disagree on the analyses.")
-        title = f"Looking up {WORDS:,} words, with the same {expected.total():,} analyses from each"
-        compare("look up a million words (foma, HFST)", title, LOOKUPS, folder, rounds)
         (folder / "words").write_text("hablo\n")
         single = {name: command for name, command in LOOKUPS.items() if "threads" not in name}
-        compare("start, and look up one word (foma, HFST)", "One word", single, folder, 11)
+        compare("look up one word in it", single, folder, 11)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import pynini
-from harness import data_file, medians, print_table, record, timed, training_cost
+from harness import data_file, medians, print_table, timed, training_cost
 
 from fstgrammar.paradigms import (
     Analyzer,
@@ -96,8 +96,6 @@ def speed(name, folder):
         "Pynini": lambda: timed(stock)[0] / len(few),
     }
     ours, peer = medians(jobs, 3).values()
-    if name == "fi-verb":
-        record("analyze unseen Finnish verbs (Pynini)", ours, peer)
     return [f"{1 / ours:,.0f}", f"{1 / peer:.0f}", f"{peer / ours:.0f}"]
 
 

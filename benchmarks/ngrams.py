@@ -3,15 +3,25 @@
 import gzip
 import math
 import re
-import shutil
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from harness import in_child, measure, medians, print_table, record, run_measured, timed
+from harness import (
+    FSTC,
+    in_child,
+    measure,
+    medians,
+    print_table,
+    record,
+    run_measured,
+    whole_processes,
+)
 
 GCIDE = Path("/usr/share/dictd/gcide.dict.dz")
-FSTC = [sys.executable, "-m", "fstgrammar", "ngram", "train", "-q", "--order", "5"]
+TRAIN = [*FSTC, "ngram", "train", "-q", "--order", "5"]
+KENLM = Path(sys.executable).parent
 
 
 def write_corpora(folder):
@@ -36,9 +46,9 @@ def write_corpora(folder):
 
 def training(folder):
     text, output = folder / "gcide.txt", folder / "lm.arpa"
-    lmplz = shutil.which("lmplz", path=Path(sys.executable).parent)
+    lmplz = KENLM / "lmplz"
     commands = {
-        "fstgrammar": [*FSTC, text, "-o", output],
+        "fstgrammar": [*TRAIN, text, "-o", output],
         "lmplz": [lmplz, "-o", "5", "-S", "4G", "-T", folder, "--text", text, "--arpa", output],
     }
     peaks = {}
@@ -49,7 +59,7 @@ def training(folder):
         return seconds
 
     seconds = medians({name: lambda name=name: job(name) for name in commands}, 3)
-    record("train a 5-gram model (KenLM)", *seconds.values())
+    record("make a 5-gram model of GCIDE", seconds["fstgrammar"], {"lmplz": seconds["lmplz"]})
     rows = [
         [name, f"{time:.1f}", f"{time / seconds['fstgrammar']:.1f}", f"{peaks[name]:.0f}"]
         for name, time in seconds.items()
@@ -59,26 +69,25 @@ def training(folder):
 
 def limited(folder):
     """Each side has 1 GB. They take minutes, and so run once."""
-    lmplz = shutil.which("lmplz", path=Path(sys.executable).parent)
-    arpa, packed, text = folder / "lm.arpa", folder / "lm.nglm", folder / "tenfold.txt"
-    ours = [*FSTC, "--memory", "1G"]
+    lmplz = KENLM / "lmplz"
+    arpa, text = folder / "lm.arpa", folder / "tenfold.txt"
+    ours = [*TRAIN, "--memory", "1G"]
     commands = {
         "fstgrammar": [*ours, text, "-o", arpa],
         "lmplz": [lmplz, "-o", "5", "-S", "1G", "-T", folder, "--text", text, "--arpa", arpa],
-        "fstgrammar, to .nglm": [*ours, text, "-o", packed],
     }
     runs, sizes = {}, set()
     for name, command in commands.items():
         runs[name] = measure(command)
         if runs[name].status:
             sys.exit(f"{name} failed: {runs[name].errors}")
-        if arpa in command:
-            with arpa.open() as file:
-                sizes.add(sum(map(int, re.findall(r"=(\d+)", file.read(200)))))
-        command[-1].unlink()
+        with arpa.open() as file:
+            sizes.add(sum(map(int, re.findall(r"=(\d+)", file.read(200)))))
+        arpa.unlink()
     if len(sizes) != 1:
         sys.exit("KenLM has other n-grams.")
-    record("train in 1 GB (KenLM)", runs["fstgrammar"].seconds, runs["lmplz"].seconds)
+    peers = {"lmplz": runs["lmplz"].seconds}
+    record("make one of ten times GCIDE in 1 GB", runs["fstgrammar"].seconds, peers)
     rows = [
         [name, *(f"{figure:.0f}" for figure in (run.seconds, run.cpu_seconds, run.megabytes))]
         for name, run in runs.items()
@@ -87,35 +96,57 @@ def limited(folder):
     print_table(title, ["", "s", "processor, s", "memory, MB"], rows)
 
 
+def model_file(folder, name, *flags):
+    if not (folder / name).exists():
+        run_measured([*TRAIN, folder / "gcide.txt", *flags, "-o", folder / name])
+    return folder / name
+
+
 def scoring(folder):
-    """Every tenth paragraph is held out of training, and scored."""
-    import kenlm
-
-    from fstgrammar import ngram
-
-    lines = (folder / "gcide.txt").read_text().splitlines()
-    rest, held_out = [line for n, line in enumerate(lines) if n % 10], lines[::10]
-    ngram.train_file(rest, path := folder / "lm.arpa", order=5)
-    config = kenlm.Config()
-    config.show_progress, config.arpa_complain = False, kenlm.ARPALoadComplain.NONE
-    our_load, model = timed(lambda: ngram.load(path))
-    our_load += timed(lambda: model.score("the first score builds the tables"))[0]
-    peer_load, peer = timed(lambda: kenlm.Model(str(path), config))
-    expected = [-peer.score(line) * math.log(10) for line in held_out]
-    if abs(model.score_all(held_out) / expected - 1).max() > 1e-4:
-        sys.exit("KenLM has other scores.")
-    jobs = {
-        "fstgrammar": lambda: timed(lambda: model.score_all(held_out))[0],
-        "kenlm": lambda: timed(lambda: list(map(peer.score, held_out)))[0],
+    """Whole processes score one sentence, and then the corpus, with the model of the corpus."""
+    arpa, text = model_file(folder, "whole.arpa"), folder / "gcide.txt"
+    files = {
+        ".nglm": model_file(folder, "whole.nglm"),
+        ".nglm, 8 bits": model_file(folder, "small.nglm", "--quantize", "8"),
+        "query, probing": folder / "probing",
+        "query, trie of 8 bits": folder / "trie",
     }
-    seconds, words = medians(jobs, 9), sum(len(line.split()) for line in held_out)
-    record("score text (KenLM)", *seconds.values())
-    record("load an ARPA file (KenLM)", our_load, peer_load)
+    run_measured([KENLM / "build_binary", "probing", arpa, folder / "probing"])
+    small = ["-q", "8", "-b", "8", "-a", "22", "-T", folder, "trie"]
+    run_measured([KENLM / "build_binary", *small, arpa, folder / "trie"])
+    ours, query = [*FSTC, "ngram", "score"], [KENLM / "query", "-v", "sentence"]
+    commands = {k: [*(query if "query" in k else ours), path] for k, path in files.items()}
+    (folder / "one.txt").write_text("the act of making a model of a language\n")
+    one, _ = whole_processes(commands, 9, folder, folder / "one.txt")
+    whole, outputs = whole_processes(commands, 5, folder, text)
+    for job, times in (("score GCIDE with it", whole), ("score one sentence with it", one)):
+        record(job, times[".nglm"], {"KenLM": min(t for k, t in times.items() if "query" in k)})
+    tokens = len((content := text.read_text()).split()) + content.count("\n")
+    rows = []
+    for name, path in files.items():
+        printed = outputs[name].read_text()
+        logs = re.findall(r"Total: (\S+)", printed)
+        cost = -math.log(10) * sum(map(float, logs)) if logs else sum(map(float, printed.split()))
+        figures = path.stat().st_size / 1e6, one[name], whole[name], math.exp(cost / tokens)
+        rows.append([name, *(f"{figure:.4g}" for figure in figures)])
+    print_table("Scoring", ["", "MB", "one sentence, s", "the corpus, s", "perplexity"], rows)
+
+
+def loading(folder):
+    """Whole processes score one sentence with a model that must first be read through."""
+    arpa, wfst = (model_file(folder, f"whole.{suffix}") for suffix in ("arpa", "fst"))
+    runs = {
+        "ARPA": measure([*FSTC, "ngram", "score", arpa, "a word"]),
+        "WFST": measure([*FSTC, "ngram", "score", wfst, "a word"]),
+        "ARPA, by query": measure([KENLM / "query", arpa], stdin=subprocess.DEVNULL),
+    }
+    if any(run.status for run in runs.values()):
+        sys.exit("".join(run.errors for run in runs.values()))
     rows = [
-        [name, f"{words / time / 1e6:.1f}", f"{time / seconds['fstgrammar']:.1f}", f"{load:.1f}"]
-        for (name, time), load in zip(seconds.items(), (our_load, peer_load), strict=True)
+        [name, f"{run.seconds:.1f}", f"{run.cpu_seconds:.1f}", f"{run.megabytes:.0f}"]
+        for name, run in runs.items()
     ]
-    print_table("Scoring", ["", "million words a second", "ratio", "loading ARPA, s"], rows)
+    print_table("Loading", ["", "s", "processor, s", "memory, MB"], rows)
 
 
 def shard_sizes(folder):
@@ -138,7 +169,7 @@ def shard_sizes(folder):
 if __name__ == "__main__":
     if not GCIDE.exists():
         sys.exit("Install Debian's dict-gcide.")
-    parts = {part.__name__: part for part in (training, limited, scoring, shard_sizes)}
+    parts = {part.__name__: part for part in (training, limited, scoring, loading, shard_sizes)}
     if not parts.keys() >= set(sys.argv[1:]):
         sys.exit(f"Name some of {', '.join(parts)}; or none, for all.")
     with tempfile.TemporaryDirectory() as scratch:

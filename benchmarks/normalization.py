@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pynini
-from harness import OUT, data_file, medians, print_table, record, timed
+from harness import OUT, data_file, medians, print_table, timed
 
 import fstgrammar
 from fstgrammar._native.core import Graph
@@ -114,7 +114,6 @@ def speeds(title, peers, machines, sentences, rounds):
         "fstgrammar, one by one": lambda: ours(lambda normalizer: [*map(normalizer, sentences)]),
     }
     found = medians(jobs, rounds)
-    record(f"normalize text end to end ({title})", found["fstgrammar, a batch"], *times.values())
     for name, seconds in (times | found).items():
         yield title, name, f"{len(sentences) / seconds:,.0f}", f"{slowest / seconds:,.1f}"
 

@@ -3,21 +3,42 @@
 import argparse
 import math
 import sys
+import tempfile
 from importlib.metadata import distribution
+from pathlib import Path
 
-import kaldifst
-import pynini
-from harness import data_file, medians, print_table, record, timed
+from harness import FSTC, data_file, medians, print_table, python, record, timed, whole_processes
 
 import fstgrammar
 from fstgrammar.files.text import read_lines
 
 MODEL = str(distribution("WeTextProcessing").locate_file("tn/en_tn_tagger.fst"))
+PYNINI = """import pynini
+fst = pynini.Fst.read(sys.argv[1])
+for line in sys.stdin:
+    path = pynini.shortestpath(pynini.accep(pynini.escape(line[:-1])) @ fst).paths()
+    print(path.ostring(), float(path.weight()), sep="\\t")"""
+KALDIFST = """import kaldifst
+normalizer = kaldifst.TextNormalizer(sys.argv[1])
+for line in sys.stdin:
+    print(normalizer(line[:-1]))"""
 
 
-def pynini_costs(fst, sentences):
-    paths = (pynini.shortestpath(pynini.accep(pynini.escape(text)) @ fst) for text in sentences)
-    return [float(path.paths().weight()) for path in paths]
+def whole(sample, rounds):
+    """Print the times of whole processes, and return Pynini's best costs."""
+    commands = {
+        "fstgrammar": [*FSTC, "apply", MODEL],
+        "Pynini": python(PYNINI, MODEL),
+        "kaldifst": python(KALDIFST, MODEL),
+    }
+    with tempfile.TemporaryDirectory() as name:
+        (text := Path(name, "text")).write_text("".join(f"{line}\n" for line in sample))
+        times, outputs = whole_processes(commands, rounds, Path(name), text)
+        costs = [float(line.rpartition("\t")[2]) for line in read_lines(outputs["Pynini"])]
+    title = f"tag {len(sample):,} sentences with WeTextProcessing's normalizer"
+    print_table(title, ("whole process", "s"), [(k, f"{t:.2f}") for k, t in times.items()])
+    record(title, times.pop("fstgrammar"), times)
+    return costs
 
 
 def ours(sentences, threads=1, warm=False, **options):
@@ -36,19 +57,10 @@ def main():
     corpus = read_lines(data_file("ngram/state-of-the-union.txt.gz"))
     sample = corpus[:: arguments.every]
 
-    fst, normalizer = pynini.Fst.read(MODEL), kaldifst.TextNormalizer(MODEL)
-    pynini_time, expected = timed(lambda: pynini_costs(fst, sample))
-    times = {"Pynini: compose, shortest path": pynini_time}
-    times["kaldifst"] = timed(lambda: [normalizer(text) for text in sample])[0]
-    jobs = {
-        "fstgrammar": lambda: ours(sample),
-        "fstgrammar, forgetting each sentence": lambda: ours(sample, cache_bytes=0),
-    }
-    times |= medians(jobs, arguments.rounds)
-    record("normalize text (Pynini, kaldifst)", times["fstgrammar"], pynini_time, times["kaldifst"])
-    rows = [(k, f"{len(sample) / t:,.0f}", f"{pynini_time / t:,.1f}") for k, t in times.items()]
-    header = ("one thread", "sentences a second", "times Pynini")
-    print_table(f"The same {len(sample):,} sentences", header, rows)
+    expected = whole(sample, arguments.rounds)
+    jobs = {"as it is": lambda: ours(sample), "cache_bytes=0": lambda: ours(sample, cache_bytes=0)}
+    rows = [(k, f"{len(sample) / t:,.0f}") for k, t in medians(jobs, arguments.rounds).items()]
+    print_table("The same sentences, once the model is open", ("", "sentences a second"), rows)
 
     jobs = {
         (threads, warm): lambda threads=threads, warm=warm: ours(corpus, threads, warm)

@@ -7,11 +7,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from harness import medians, print_table, record, timed
+from harness import FSTC, print_table, whole_processes
 from lexicon import write_sources
 
 import fstgrammar
-from fstgrammar.rules import compile_files
 
 CLASSES = {
     "Vowel": "aeiouyäö",
@@ -50,17 +49,6 @@ def cascade(count, rng):
     return "\n".join([*lines, f"regex {' .o. '.join(f'Rule{n}' for n in range(count))};\n"])
 
 
-def process(command, folder, script=""):
-    def job():
-        subprocess.run(command, cwd=folder, input=script.encode(), check=True, capture_output=True)
-
-    return lambda: timed(job)[0]
-
-
-def ours(path):
-    return lambda: timed(lambda: fstgrammar.save(compile_files(path), path.with_suffix(".fst")))[0]
-
-
 def check(path, words, flags):
     """Stop unless our machine and foma's give the words the same outputs."""
     command = ["flookup", *flags, path.with_suffix(".foma")]
@@ -92,21 +80,18 @@ def main():
         for title, (file, verb, words) in jobs.items():
             path = folder / file
             load, stem = f"{verb} {file}", path.stem
-            hfst = ["hfst-xfst", "-q", "-p"], folder, f"{load}\nsave stack {stem}.hfst\n"
-            tools = {
-                "fstgrammar": ours(path),
-                "foma": process(
-                    ["foma", "-e", load, "-e", f"save stack {stem}.foma", "-s"], folder
-                ),
-                "HFST": process(*hfst),
+            (folder / "script").write_text(f"{load}\nsave stack {stem}.hfst\n")
+            commands = {
+                "fstgrammar": [*FSTC, "build", file, "-o", f"{stem}.fst"],
+                "foma": ["foma", "-e", load, "-e", f"save stack {stem}.foma", "-s"],
+                "HFST": ["hfst-xfst", "-q", "-p"],
             }
-            times = medians(tools, rounds)
+            times, _ = whole_processes(commands, rounds, folder, folder / "script", cwd=folder)
             check(path, words, ["-i"])
-            record(f"compile {title} (foma, HFST)", *times.values())
             ratios = (times["fstgrammar"] / times[peer] for peer in ("foma", "HFST"))
             rows.append((title, *(f"{number:.2f}" for number in (*times.values(), *ratios))))
     header = ("seconds", "fstgrammar", "foma", "HFST", "ours / foma", "ours / HFST")
-    print_table("Compiling and saving, without our start-up", header, rows)
+    print_table("Compiling and saving, as whole processes", header, rows)
 
 
 if __name__ == "__main__":

@@ -3,12 +3,19 @@
 import gzip
 import math
 import sys
+import tempfile
+from pathlib import Path
 
 import nltk
-from harness import data_file, medians, print_table, record, timed
+from harness import FSTC, data_file, medians, print_table, python, record, timed, whole_processes
 
 from fstgrammar import parsing
-from fstgrammar.forest import COUNTING, LOG
+from fstgrammar.forest import LOG
+
+CHARTS = """import nltk
+parser = nltk.LeftCornerChartParser(nltk.CFG.fromstring(open(sys.argv[1]).read()), max_time=None)
+for line in sys.stdin:
+    print(parser.chart_parse(line.split()).num_edges())"""
 
 
 def treebank(part):
@@ -22,31 +29,29 @@ def compare(title, theirs, ours):
     seconds = medians({"": lambda: timed(ours)[0]}, 5)[""]
     if not all(math.isclose(a, b, rel_tol=1e-9) for a, b in zip(expected, ours(), strict=True)):
         sys.exit(f"{title}: the results differ.")
-    record(f"{title} (NLTK)", seconds, their_seconds)
     return [title, f"{their_seconds:.1f}", f"{seconds:.4f}", f"{their_seconds / seconds:,.0f}"]
 
 
 def atis():
-    """Neither is timed while it reads the grammar. NLTK only fills its chart; we also count."""
+    """Both read the grammar and the sentences. NLTK only fills its chart; we also count."""
     grammar = parsing.read_grammar(data_file("parsing/atis.cfg.gz"))
     with gzip.open(data_file("parsing/atis_sentences.txt.gz"), "rt", encoding="latin-1") as lines:
-        rows = [line.split(" : ") for line in lines if line[0].isdigit()]
-    ours = parsing.Parser(grammar)
-    theirs = nltk.LeftCornerChartParser(
-        nltk.CFG.fromstring(parsing.grammar_text(grammar)), max_time=None
-    )
-
-    def fill_charts():
-        for _, text in rows:
-            if not ours.unknown_words(text):
-                theirs.chart_parse(text.split())
-        return [int(count) for count, _ in rows]
-
-    return compare(
-        "parse 98 ATIS sentences",
-        fill_charts,
-        lambda: [ours.value(text, COUNTING) for _, text in rows],
-    )
+        rows = [line.strip().split(" : ") for line in lines if line[0].isdigit()]
+    parser = parsing.Parser(grammar)
+    rows = [row for row in rows if not parser.unknown_words(row[1])]
+    with tempfile.TemporaryDirectory() as name:
+        (path := Path(name, "atis.cfg")).write_text(parsing.grammar_text(grammar))
+        (text := Path(name, "text")).write_text("".join(f"{line}\n" for _, line in rows))
+        commands = {
+            "ours": [*FSTC, "cfg", "parse", path, "--semiring", "count"],
+            "NLTK": python(CHARTS, path),
+        }
+        times, outputs = whole_processes(commands, 5, Path(name), text)
+        if outputs["ours"].read_text().split() != [count for count, _ in rows]:
+            sys.exit("The numbers of parses differ.")
+    title, (ours, theirs) = f"parse {len(rows)} ATIS sentences", times.values()
+    record(title, ours, {"NLTK": theirs})
+    return [f"{title}, whole process", f"{theirs:.1f}", f"{ours:.2f}", f"{theirs / ours:,.0f}"]
 
 
 def viterbi(trees):

@@ -9,11 +9,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-from harness import measure, print_table
+from harness import FSTC, measure, print_table, record
 
 
 def commands(path, ours, theirs, export):
-    build = [sys.executable, "-m", "fstgrammar", "build", path.name, "--keep-going", "-o", ours]
+    build = [*FSTC, "build", path.name, "--keep-going", "-o", ours]
     steps = [f"{'read lexc' if path.suffix == '.lexc' else 'source'} {path.name}"]
     steps += [f"push {export}"] * bool(export)
     steps += ["define Result", "clear stack", "push Result", f"save stack {theirs}"]
@@ -40,6 +40,11 @@ def main():
                 sys.exit(f"{path} was not built:\n" + "".join(run.errors for run in runs[0]))
             tools = [*zip(*runs, strict=True)]
             seconds = [statistics.median(run.cpu_seconds for run in tool) for tool in tools]
+            record(
+                f"compile {path.parent.resolve().name}/{path.name}",
+                seconds[0],
+                {"foma": seconds[1]},
+            )
             sizes = [f"{max(run.megabytes for run in tool):.0f}" for tool in tools]
             times = [f"{x:.1f}" for x in (*seconds, seconds[1] / seconds[0])]
             rows.append([path.name, *times, *sizes])

@@ -8,16 +8,27 @@ import tempfile
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from importlib.resources import files
 from multiprocessing import get_context
 from pathlib import Path
 
-from harness import data_file, medians, print_table, record, timed, training_cost
+from harness import (
+    FSTC,
+    data_file,
+    medians,
+    print_table,
+    python,
+    record,
+    timed,
+    training_cost,
+    whole_processes,
+)
 from symspellpy import SymSpell, Verbosity
 from symspellpy.editdistance import DistanceAlgorithm, EditDistance
 from typos import read_typos, shares
 
-from fstgrammar import ngram
+from fstgrammar import ngram, save
 from fstgrammar.errors import FstGrammarWarning
 from fstgrammar.spelling import Corrector, cross_validate, load, read_pairs, train
 
@@ -25,6 +36,12 @@ COUNTS = Path(str(files("symspellpy") / "frequency_dictionary_en_82_765.txt"))
 CODESPELL = Path(str(files("codespell_lib") / "data/dictionary.txt"))
 FORTUNES = Path("/usr/share/games/fortunes")
 PEERS = {"Aspell": ["aspell", "-a", "-l", "en_US"], "Hunspell": ["hunspell", "-a", "-d", "en_US"]}
+SYMSPELL = """from symspellpy import SymSpell, Verbosity
+from symspellpy.editdistance import DistanceAlgorithm, EditDistance
+peer = SymSpell(2, distance_comparer=EditDistance(DistanceAlgorithm.DAMERAU_OSA_FAST))
+peer.load_pickle(sys.argv[1], compressed=False)
+for line in sys.stdin:
+    print(peer.lookup(line[:-1], Verbosity.TOP, include_unknown=True)[0].term)"""
 SAMPLE = 10
 """Hunspell is slow to suggest, so it gets one in so many misspellings."""
 CAUTIONS = [0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3]
@@ -59,9 +76,7 @@ def ocr(folder):
 def symspell():
     peer = SymSpell(2, distance_comparer=EditDistance(DistanceAlgorithm.DAMERAU_OSA_FAST))
     peer.load_dictionary(COUNTS, 0, 1)
-    return lambda words: [
-        peer.lookup(word, Verbosity.TOP, 2, include_unknown=True)[0].term for word in words
-    ]
+    return peer
 
 
 def first_suggestions(command, lines):
@@ -100,7 +115,8 @@ def cpu_seconds(job):
 def compare(title, pairs, correctors):
     """Ours and symspellpy take turns. The two commands are timed once, with their start."""
     systems = {name: corrector.correct_words for name, corrector in correctors.items()}
-    systems["symspellpy with editdistpy"] = symspell()
+    lookup = partial(symspell().lookup, verbosity=Verbosity.TOP, include_unknown=True)
+    systems["symspellpy with editdistpy"] = lambda words: [lookup(word)[0].term for word in words]
     words = list(dict.fromkeys(wrong for wrong, _ in pairs))
     outputs = {name: run(words) for name, run in systems.items()}
     jobs = {name: lambda r=run: cpu_seconds(lambda: r(words)) for name, run in systems.items()}
@@ -117,7 +133,6 @@ def compare(title, pairs, correctors):
             [name, f"{100 * sum(hits) / len(hits):.1f}", f"{speed:,.0f}", f"{speed / peer:.3f}"]
         )
     print_table(title, ["", "right, %", "words a second", "speed, symspellpy = 1"], rows)
-    return seconds
 
 
 def tweets(_):
@@ -130,17 +145,31 @@ def tweets(_):
     compare("Tweets, with English counts", read_pairs(pairs_file("tweets.dev")), correctors)
 
 
-def misspellings(_):
+def misspellings(folder):
     dev = read_pairs(pairs_file("common-misspellings.dev"))
     tested = {wrong.lower() for wrong, _ in dev}
     pairs = [pair for pair in read_pairs(CODESPELL) if pair[0].lower() not in tested]
     correctors = {
-        "ours, without pairs": Corrector(train(lexicon=COUNTS)),
+        "ours, without pairs": Corrector(model := train(lexicon=COUNTS)),
         "ours, with codespell's": Corrector(train(pairs, lexicon=COUNTS)),
     }
-    seconds = compare("Common misspellings, with English counts", dev, correctors)
-    peer = seconds["symspellpy with editdistpy"]
-    record("correct words (symspellpy)", seconds["ours, without pairs"], peer)
+    compare("Common misspellings, with English counts", dev, correctors)
+    whole(list(dict.fromkeys(wrong for wrong, _ in dev)), model, folder)
+
+
+def whole(words, model, folder):
+    """Each side opens what it has saved, and corrects the words."""
+    save(model, folder / "ours.far")
+    symspell().save_pickle(folder / "peer.pickle", compressed=False)
+    (folder / "words").write_text("".join(f"{word}\n" for word in words))
+    commands = {
+        "fstgrammar": [*FSTC, "spell", "correct", folder / "ours.far", "--words"],
+        "symspellpy": python(SYMSPELL, folder / "peer.pickle"),
+    }
+    times, _ = whole_processes(commands, 5, folder, folder / "words")
+    title = f"correct {len(words):,} common misspellings"
+    print_table(title, ["whole process", "s"], [(k, f"{t:.2f}") for k, t in times.items()])
+    record(title, times.pop("fstgrammar"), times)
 
 
 def trigrams(with_fortunes):

@@ -73,8 +73,8 @@ def rows_of(language, folder, analyzer):
     systems["UDPipe"] = tag_with_udpipe, peer, [sys.executable, "-c", UDPIPE, peer, text]
     inside = medians({n: lambda s=s: s[0](s[1], text)[0] for n, s in systems.items()}, 5)
     whole = medians({n: lambda s=s: run_measured(s[2])[0] for n, s in systems.items()}, 5)
-    record(f"Tagging {language}", inside["ours"], inside["UDPipe"])
     words = sum(len(sentence.words) for sentence in gold)
+    record(f"tag {words:,} words of {language}", whole["ours"], {"UDPipe": whole["UDPipe"]})
     for name, (tag, model, _) in systems.items():
         seconds = f"{training[name]:.0f}"
         speeds = f"{words / inside[name]:,.0f}", f"{whole[name]:.2f}"

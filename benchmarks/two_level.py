@@ -58,7 +58,7 @@ def compare(lexicon, rules, folder, rounds):
     ours = [run(build, folder) for _ in range(rounds)]
     theirs = [run(line.split(), folder) for line in HFST]
     seconds = median(x.cpu_seconds for x in ours), sum(x.cpu_seconds for x in theirs)
-    record(f"build the two-level grammar {lexicon.stem} (HFST)", *seconds)
+    record(f"build {lexicon.stem} from lexc and two-level rules", seconds[0], {"HFST": seconds[1]})
     verdict = [FSTC, "equivalent", "ours.hfst", "theirs.hfst"]
     same = subprocess.run(verdict, cwd=folder, capture_output=True, text=True)
     return (

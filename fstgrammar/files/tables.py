@@ -161,6 +161,11 @@ def lay_out(
         if rows.lines and options.columns is None:
             warn_of_unnamed(rows, head[header], name)
     else:
+        if header is not None and {c.strip() for c in head[header]} == {c.name for c in wanted[:2]}:
+            message = "this looks like a header; it is read as data, as are the rows above it"
+            warnings.warn(
+                f"{name}:{rows.lines[header]}: {message}", FstGrammarWarning, stacklevel=2
+            )
         rows = rows.after(count_titles(rows, name) + bool(options.header))
     if not rows.lines:
         raise InputError("the table has no rows", path=name)

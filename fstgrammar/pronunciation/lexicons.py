@@ -57,7 +57,7 @@ def _of_file(path: StrPath, options: TableOptions) -> list[Entry]:
         return entries
     content, is_told = source.content, options.columns or options.delimiter
     # With nothing that could part columns, the first space does.
-    if isinstance(content, bytes) and not is_told and not any(c in content for c in b"\t,;"):
+    if isinstance(content, bytes) and not is_told and not any(c in content for c in b"\t,;|"):
         return parse_pronunciations(content.decode().split("\n"), source.name)
     table = table_of(source, _COLUMNS, options)
     words = table.columns["word"]

@@ -4,10 +4,12 @@ from fstgrammar import ngram, paradigms
 from fstgrammar.build.document import Document
 from fstgrammar.build.sources import compile_notation
 from fstgrammar.files import conllu
-from fstgrammar.fst.formats.att import read_att, to_att
+from fstgrammar.files.tables import TableOptions
+from fstgrammar.fst.formats.att import read_att, read_symbols, to_att
 from fstgrammar.parsing import bitext, notation
 from fstgrammar.parsing.treebanks import brackets as treebank
 from fstgrammar.parsing.wfst import pairs as weighted_pairs
+from fstgrammar.pronunciation.lexicons import read_entries
 from fstgrammar.rules import thrax
 from fstgrammar.rules.lexicons import compile_table
 from fstgrammar.runtime import Transducer
@@ -43,6 +45,8 @@ READERS = {
     "words": lambda path: read_counts(path, None),
     "stems": stems,
     "accepted": read_accepted,
+    "pronunciations": lambda path: read_entries(path, TableOptions()),
+    "symbols": lambda path: read_symbols(path).symbols,
     "spectral": read_values,
     "bitext": lambda path: [pair for pair in bitext.read_pairs(path) if any(pair)],
     "corpus": lambda path: ngrams(ngram.train(path, order=2, smoothing="witten-bell"), path),

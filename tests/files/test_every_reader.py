@@ -37,6 +37,10 @@ SAMPLES = {
     "words.txt": ("niño\nsol\n", "{'niño': 0.0, 'sol': 0.0}"),
     "stems.dic": ("2\nniño/S\nsol\n", "[('niño', frozenset({83})), ('sol', frozenset())]"),
     "accepted.txt": ("niño\nsol\n", "['niño', 'sol']"),
+    "pronunciations.tsv": ("word\tphones\nniño\tn i J o\ncafé\tk a f e\n", "'n i J o'"),
+    "pronunciations.dict": ("niño  N IY1 N Y OW0\nniño(2)  N IY1 N OW0\n", "'N IY1 N OW0'"),
+    "symbols.txt": ("<eps> 0\nniño 1\ncafé 2\n", "1: 'niño'"),
+    "notation.twol": ('Alphabet n i o ñ ñ:n ;\nRules\n"niño"\nñ:n <=> i _ ;\n', "('nino', 0.0)"),
     "bitext.txt": ("el niño ||| the boy\nsol ||| sun\n", "('el', 'niño')"),
     "corpus.txt": ("el niño come\nel sol\n", "el niño"),
     "notation.xfst": ("define V [i|é];\nregex ñ -> n || V _ ;\n", "('nino', 0.0)"),
@@ -58,7 +62,7 @@ SAMPLES = {
     "cases.fsttest": ("[m]\nniño -> niños :: 0.5\n", "output='niños', cost=0.5"),
     "project.toml": ('[a]\ntable = "año.tsv"\n', "{'a': {'table': 'año.tsv'}}"),
 }
-TOO_FEW_WORDS = ("spectral.tsv", "bitext.tsv", "att.att", "notation.xfst")
+TOO_FEW_WORDS = ("spectral.tsv", "bitext.tsv", "att.att", "notation.xfst", "notation.twol")
 TABLES = [name for name in SAMPLES if name.endswith(".tsv")]
 
 
@@ -159,6 +163,7 @@ def test_no_break_spaces_are_named(read, name):
     [
         ("lexicon.tsv", "sol\t\t\ncafé\t\t\n", "every output is empty"),
         ("words.txt", "niño|12\nsol|3\n", r"most lines have a \|"),
+        ("pronunciations.tsv", "By\tus\nword\tphones\na\tb c\n", ":2: this looks like a header"),
         ("bitext.tsv", "\ta\tb\n\tc\td\n", "stray tab"),
         ("bitext.tsv", "My data\t\na\tb\nc\td\n", ":1: this pair has an empty side"),
         ("bitext.tsv", "el\xa0sol\tthe\xa0sun\n", "no-break"),
