@@ -21,7 +21,7 @@ from fstgrammar.cli.common import (
     report,
     table_options,
 )
-from fstgrammar.cli.lines import Lines, input_option
+from fstgrammar.cli.lines import Lines, input_option, threads_option
 from fstgrammar.errors import InputError
 
 
@@ -66,9 +66,16 @@ def train(lexicons: tuple[str, ...], output: str, quiet: bool, **options: Any) -
 @click.option("-n", "--nbest", type=COUNT, default=1, metavar="N", help="Print the N best.")
 @click.option("--guess", is_flag=True, help="Guess even the words that the lexicon lists.")
 @json_option
+@threads_option
 @encoding_option
 def apply(
-    model: str, words: tuple[str, ...], nbest: int, guess: bool, as_json: bool, **options: Any
+    model: str,
+    words: tuple[str, ...],
+    nbest: int,
+    guess: bool,
+    as_json: bool,
+    threads: int,
+    **options: Any,
 ) -> None:
     """Print rows of word, phones and cost for each WORD, or each line of standard input.
 
@@ -83,7 +90,7 @@ def apply(
         if any("\t" in text.strip() for text in texts):
             raise InputError("the line has a tab; give a word on each line")
         some = [word for text in texts if (word := text.strip())]
-        pairs = zip(some, pronouncer.batch(some, nbest, listed=not guess), strict=True)
+        pairs = zip(some, pronouncer.batch(some, nbest, guess=guess, threads=threads), strict=True)
         if as_json:
             print_json(
                 {"word": word}
@@ -120,4 +127,4 @@ def evaluate(model: str, lexicons: tuple[str, ...], as_json: bool, **table: Any)
         print_json([scores._asdict()])
         return
     rates = {"word error rate": scores.word_error_rate, "phone error rate": scores.phone_error_rate}
-    print_lines([f"{'words':18}{scores.words}", *(f"{k:18}{v:.2%}" for k, v in rates.items())])
+    print_lines([f"{'words':18}{scores.words}", *(f"{k:18}{v:.2f}%" for k, v in rates.items())])

@@ -9,9 +9,9 @@ import click
 from fstgrammar.cli.common import FILE
 
 _FLAGS = {
-    "symbols": "A symbol table for a machine that has none, such as words.txt.",
-    "isymbols": "One for its input side alone.",
-    "osymbols": "One for its output side alone.",
+    "symbols": ("--symbols", "A symbol table for a machine that has none, such as words.txt."),
+    "input_symbols": ("--isymbols", "One for its input side alone."),
+    "output_symbols": ("--osymbols", "One for its output side alone."),
 }
 
 
@@ -33,6 +33,6 @@ def takes_symbols(
             given.warns, given.is_chain = warns and not options.get("labels"), is_chain
             return run(**options)
 
-    command.params += [click.Option([f"--{name}"], type=FILE, help=_FLAGS[name]) for name in names]
+    command.params += [click.Option([_FLAGS[n][0], n], type=FILE, help=_FLAGS[n][1]) for n in names]
     command.callback = with_tables
     return command

@@ -88,7 +88,7 @@ def train(
         report(f"wrote {output}, from {words:,} words in {len(sentences):,} sentences")
         if held_out:
             found = tagging.evaluate(tagging.Tagger(machines), held_out).all
-            report("on --dev: lemma {:.2%}, UPOS {:.2%}, features {:.2%}".format(*found[1:]))
+            report("on --dev: lemma {:.2f}%, UPOS {:.2f}%, features {:.2f}%".format(*found[1:]))
 
 
 @tag.command(short_help="Tag running text or CoNLL-U.")
@@ -160,7 +160,7 @@ def evaluate(
 
 
 def _row(name: str, accuracy: Accuracy) -> str:
-    shares = (f"{share:.2%}" if accuracy.words else "-" for share in accuracy[1:])
+    shares = (f"{share:.2f}%" if accuracy.words else "-" for share in accuracy[1:])
     return "\t".join([name, str(accuracy.words), *shares])
 
 

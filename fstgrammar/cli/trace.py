@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 @click.command(short_help="Show a text after each rule of a cascade.")
 @click.argument("source", type=FILE)
 @click.argument("texts", nargs=-1, required=True, metavar="[SOURCE...] TEXT [SURFACE]")
-@click.option("-i", "--inverse", is_flag=True, help="Go from the last rule to the first.")
+@click.option("--inverse", is_flag=True, help="Go from the last rule to the first.")
 @click.option("--resolve", is_flag=True, help="Let the more specific of two left arrows win.")
 @click.option("--keep-going", is_flag=True, help="Only warn of the slips that foma lets pass.")
 @click.option("--name", help="The definition, variable or export to follow.")

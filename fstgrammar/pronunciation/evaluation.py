@@ -11,7 +11,7 @@ from fstgrammar.pronunciation.pronouncer import Pronouncer
 
 
 class Scores(NamedTuple):
-    """Shares from 0 to 1. A word with several pronunciations is compared with the nearest."""
+    """Rates are in percent. A word with several pronunciations is compared with the nearest."""
 
     words: int
     word_error_rate: float
@@ -34,7 +34,7 @@ def evaluate(pronouncer: Pronouncer, lexicons: Lexicons, **table: Any) -> Scores
         least, size = min((edit_distance(own, right), len(right)) for right in map(split, rights))
         wrong, edits, total = wrong + bool(least), edits + least, total + size
     listed = sum(best[0].listed for best in found if best)
-    return Scores(len(expected), wrong / len(expected), edits / total, listed)
+    return Scores(len(expected), 100 * wrong / len(expected), 100 * edits / total, listed)
 
 
 def edit_distance(first: Sequence[str], second: Sequence[str]) -> int:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterable
+from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 from fstgrammar._native import pronunciation as kernels
@@ -24,8 +26,10 @@ from fstgrammar.fst.metadata import damaged, read_metadata
 from fstgrammar.pronunciation.lexicons import tidy
 from fstgrammar.pronunciation.model import FORMAT_VERSION, KIND, Model, stored_model
 from fstgrammar.text.words import LONGEST_WORD
+from fstgrammar.threads import in_order, thread_count
 
 MAX_NBEST = 1000
+_PORTION = 500
 
 _WIDTH, _GAP, _SCALE = 8, 80.0, 12.0
 """The beam's ways, how far behind the best one may fall, and the score that a cost of 1 is."""
@@ -75,16 +79,19 @@ class Pronouncer:
         return self.batch([word], n)[0]
 
     def batch(
-        self, words: Iterable[str], nbest: int = 1, *, listed: bool = True
+        self, words: Iterable[str], nbest: int = 1, *, guess: bool = False, threads: int = 1
     ) -> list[list[Pronunciation]]:
-        """Return what `nbest` would for each word. Without `listed`, all are guesses."""
+        """Return what `nbest` would for each word. With `guess`, listed words are guessed too.
+
+        `threads=0` uses every core.
+        """
         if isinstance(words, str):
             raise InputError("batch takes many words; for a single one, call `nbest`")
         check_count("nbest", nbest, 1)
         if nbest > MAX_NBEST:
             raise LimitError(f"a word can have at most {MAX_NBEST:,} pronunciations")
         words = list(map(_checked, words))
-        found = {word: self._known(word)[:nbest] if listed else [] for word in words}
+        found = {word: [] if guess else self._known(word)[:nbest] for word in words}
         spellings = {
             w: self._inventory.numbers(w) for w, some in found.items() if len(some) < nbest
         }
@@ -94,7 +101,9 @@ class Pronouncer:
         # Different pieces may give the same phones, so the beam is wider than what is asked for.
         width, gap = (_WIDTH, _GAP) if nbest == 1 else (_WIDTH + 4 * nbest, math.inf)
         letters = [numbers for numbers, _ in spellings.values()]
-        guessed = self._guesser.guess(letters, nbest + 1, width, gap, _SCALE)
+        search = partial(self._guesser.guess, most=nbest + 1, width=width, gap=gap, scale=_SCALE)
+        portions = (letters[at : at + _PORTION] for at in range(0, len(letters), _PORTION))
+        guessed = chain.from_iterable(in_order(search, portions, thread_count(threads)))
         phones, join = self._inventory.phones, self.separator.join
         for word, guesses in zip(spellings, guessed, strict=True):
             some = found[word]

@@ -11,7 +11,7 @@ from fstgrammar.tagging.treebanks import Treebanks, tagged_sentences
 
 
 class Accuracy(NamedTuple):
-    """The shares of some words that have the treebank's value in a column, from 0 to 1."""
+    """The shares of some words that have the treebank's value in a column, in percent."""
 
     words: int
     lemma: float
@@ -69,5 +69,5 @@ def _differences(expected: str, found: str) -> Iterator[tuple[str, str, str]]:
 
 
 def _accuracy(marks: Sequence[tuple[bool, ...]]) -> Accuracy:
-    shares = (sum(mark[n] for mark in marks) / max(len(marks), 1) for n in range(3))
+    shares = (100 * sum(mark[n] for mark in marks) / max(len(marks), 1) for n in range(3))
     return Accuracy(len(marks), *shares)

@@ -82,7 +82,7 @@ def test_eval(fstc):
         "1\tX\tPRON\tI",
         "1\t_\tTense=Past\tsaw",
     ]
-    assert json.loads(fstc("tag eval en.far gold.conllu --json").out)["all"]["upos"] == 0.5
+    assert json.loads(fstc("tag eval en.far gold.conllu --json").out)["all"]["upos"] == 50
 
 
 def test_a_target_may_use_another_as_its_analyzer(fstc):

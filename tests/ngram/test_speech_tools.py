@@ -116,7 +116,7 @@ def test_tables_are_given_apart_in_every_command(fstc):
     for line in ("compose L.fst G.fst", "optimize L.fst", "convert L.fst"):
         assert fstc(f"{line} {tables} -o out.fst").status == 0
         assert fstc("apply out.fst", "K AE T").out == f"{word}\n"
-    with fstgrammar.symbol_tables(isymbols="phones.txt", osymbols="words.txt"):
+    with fstgrammar.symbol_tables(input_symbols="phones.txt", output_symbols="words.txt"):
         assert fstgrammar.load("L.fst")("K AE T") == word
     Path("phones.txt").write_text("<eps> 0\nK 1\n")
     assert "no symbol for the input label 2" in fstc(f"words L.fst {tables}").err

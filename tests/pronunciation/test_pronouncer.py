@@ -57,7 +57,12 @@ def model(machine):
 def test_new_words_follow_the_rules_stress_included(model):
     scores = pronunciation.evaluate(model, NEW)
     assert (scores.words, scores.listed) == (len(NEW), 0)
-    assert scores.word_error_rate < 0.05
+    assert scores.word_error_rate < 5
+
+
+def test_threads_change_no_result(model):
+    words = [word for word, _ in TRAIN + NEW]
+    assert model.batch(words, 2, guess=True, threads=2) == model.batch(words, 2, guess=True)
 
 
 def test_listed_pronunciations_come_first_in_their_order(model):
@@ -67,7 +72,7 @@ def test_listed_pronunciations_come_first_in_their_order(model):
     assert [p.listed for p in found] == [n < len(listed) for n in range(6)]
     assert len({p.phones for p in found}) == 6
     assert model("x") == "e k s t r a"
-    assert not any(p.listed for p in model.batch(["cata"], 3, listed=False)[0])
+    assert not any(p.listed for p in model.batch(["cata"], 3, guess=True)[0])
 
 
 def test_the_costs_of_guesses_are_those_of_shares(model):
@@ -117,7 +122,7 @@ def test_error_rates():
     )
     model = pronunciation.Pronouncer(pronunciation.train([("ab", "A B"), ("ba", "B A")]))
     held_out = [("ab", "X"), ("ab", "A B"), ("ba", "B C D")]
-    assert pronunciation.evaluate(model, held_out) == (2, 1 / 2, 2 / 5, 2)
+    assert pronunciation.evaluate(model, held_out) == (2, 50, 40, 2)
 
 
 def test_mistakes(model):
@@ -164,7 +169,7 @@ def test_the_commands_and_the_target(fstc):
 
 
 @pytest.mark.filterwarnings("ignore:the model lacks some letters")
-@pytest.mark.parametrize(("language", "peer"), [("hun", 0.071), ("kor", 0.222)])
+@pytest.mark.parametrize(("language", "peer"), [("hun", 7.1), ("kor", 22.2)])
 def test_real_lexicons_have_fewer_errors_than_with_phonetisaurus(data, language, peer):
     train, dev = (data / f"pronunciation/{language}.{split}.tsv.gz" for split in ("train", "dev"))
     model = pronunciation.Pronouncer(pronunciation.train(train, epochs=4))

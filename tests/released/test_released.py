@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 import shlex
 import shutil
 from pathlib import Path
@@ -20,8 +21,13 @@ ANSWERS = [
 
 @pytest.mark.parametrize("release", RELEASES)
 def test_stored_models(release, fstc, tmp_path):
-    shutil.copytree(HERE / release, tmp_path, dirs_exist_ok=True)
-    for command, answer in ANSWERS:
+    """A release stores the files that are new, or that it writes otherwise than the one before."""
+    for folder in RELEASES[: RELEASES.index(release) + 1]:
+        shutil.copytree(HERE / folder, tmp_path, dirs_exist_ok=True)
+    for line, answer in ANSWERS:
+        since, command = re.fullmatch(r"(?:\[(\S+)\] )?(.*)", line).groups(RELEASES[0])
+        if RELEASES.index(since) > RELEASES.index(release):
+            continue
         words = [
             word.replace("SAMPLES", str(HERE.parent / "samples")) for word in shlex.split(command)
         ]

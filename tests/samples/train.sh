@@ -16,4 +16,13 @@ fstc bitext train "$1/en-es.tsv" -o aligner.json.gz
 fstc bitext train "$1/en-es.tsv" --grammar "$1/grammar.txt" -o synchronous.txt
 fstc deps train "$1/treebank.conllu" -o dependencies.model
 fstc spectral train "$1/values.tsv" --states 2 -o spectral.json
+fstc build "$1/verbs.lexc" -o lexicon.hfstol
+fstc build "$1/money.grm" -o money.far
+fstc tn pack money.far:TAGGER money.far:VERBALIZER -o normalizer.far
+fstc morph train "$1/scattered.tsv" -o scattered.fst
+fstc tag train "$1/english.conllu" --analyzer lexicon.fst -o tagger.far
+fstc spell train --lexicon "$1/animals.dic" -o hunspell.far
+fstc g2p train "$1/pronunciations.txt" -o g2p.fst
+fstc ngram convert ngram.fst -o ngram.nglm
+fstc ngram convert ngram.fst --quantize 8 -o small.nglm
 fstc init project

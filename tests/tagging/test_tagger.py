@@ -36,8 +36,8 @@ def forms(sentence):
 
 def test_new_words_get_their_lemma_and_tags_by_ending_and_context(tagger):
     scores = tagging.evaluate(tagger, TEST)
-    assert scores.unseen == (3 * len(TEST), 1, 1, 1)
-    assert scores.all[1:] == (1, 1, 1)
+    assert scores.unseen == (3 * len(TEST), 100, 100, 100)
+    assert scores.all[1:] == (100,) * 3
     assert scores.confusions == []
 
 
@@ -112,10 +112,10 @@ def test_an_analyzer_with_its_own_tags_supplies_what_the_treebank_cannot(kind, t
     else:
         analyzer = paradigms.train([(lemma, w, f"N;{g[0]}") for w, lemma, g in words])
     fstgrammar.save(tagging.train(sentences[:200], analyzer=analyzer), tmp_path / "a.far")
-    assert tagging.evaluate(tagging.load(tmp_path / "a.far"), sentences[200:]).all[1:] == (1, 1, 1)
+    assert tagging.evaluate(tagging.load(tmp_path / "a.far"), sentences[200:]).all[1:] == (100,) * 3
     alone = tagging.evaluate(tagging.Tagger(tagging.train(sentences[:200])), sentences[200:]).all
-    assert alone.lemma < 0.2
-    assert alone.features < 0.8
+    assert alone.lemma < 20
+    assert alone.features < 80
 
 
 def test_turkish_capitals_and_decomposed_accents():
@@ -170,7 +170,7 @@ def test_a_damaged_model_is_refused(machines, old, new):
 
 
 @pytest.mark.parametrize(
-    ("name", "floor"), [("hu_szeged", (0.944, 0.949, 0.917)), ("tr_imst", (0.926, 0.928, 0.886))]
+    ("name", "floor"), [("hu_szeged", (94.4, 94.9, 91.7)), ("tr_imst", (92.6, 92.8, 88.6))]
 )
 def test_real_treebanks_are_tagged_better_than_by_a_greedy_suffix_tagger(data, name, floor):
     tagger = tagging.Tagger(tagging.train(data / f"tagging/{name}.train.conllu.gz", epochs=2))

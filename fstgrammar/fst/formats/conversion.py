@@ -122,7 +122,7 @@ def convert(
         raise InputError("--acceptor is for AT&T text", path=name)
     else:
         with (
-            symbol_tables(isymbols=input_symbols, osymbols=output_symbols)
+            symbol_tables(input_symbols=input_symbols, output_symbols=output_symbols)
             if is_plain
             else nullcontext()
         ):

@@ -37,14 +37,14 @@ _given: ContextVar[Given | None] = ContextVar("given", default=None)
 def symbol_tables(
     symbols: StrPath | None = None,
     *,
-    isymbols: StrPath | None = None,
-    osymbols: StrPath | None = None,
+    input_symbols: StrPath | None = None,
+    output_symbols: StrPath | None = None,
 ) -> Iterator[Given]:
     """Within this block, a machine that is read from a file with no symbol tables gets these.
 
     `symbols` is for both sides. Each file has a symbol and its label on each line.
     """
-    given, paths = Given(), (isymbols or symbols, osymbols or symbols)
+    given, paths = Given(), (input_symbols or symbols, output_symbols or symbols)
     if any(paths):
         from fstgrammar.fst.formats.att import read_symbols
 

@@ -25,9 +25,9 @@ class PipeSession:
         self,
         proofreader: Proofreader,
         personal: StrPath | None = None,
-        suggestions: int = SUGGESTIONS,
+        nbest: int = SUGGESTIONS,
     ) -> None:
-        self._proofreader, self._personal, self._suggestions = proofreader, personal, suggestions
+        self._proofreader, self._personal, self._nbest = proofreader, personal, nbest
         self._unsaved: list[str] = []
         self._is_terse = self._is_verbose = self._is_tex = False
 
@@ -58,7 +58,7 @@ class PipeSession:
     def _check(self, line: str) -> list[str]:
         if self._is_tex:
             line = _TEX_COMMAND.sub(lambda match: " " * len(match[0]), line)
-        found = self._proofreader.check(line, self._suggestions)
+        found = self._proofreader.check(line, self._nbest)
         unknown = {one.column - 1: one.suggestions for one in found}
         answers = []
         for offset, word in self._proofreader.words(line):

@@ -98,18 +98,18 @@ class Proofreader:
         return list(self._suggester.suggest([word], nbest)[word])
 
     def check(
-        self, text: str, suggestions: int = SUGGESTIONS, *, first_line: int = 1
+        self, text: str, nbest: int = SUGGESTIONS, *, first_line: int = 1
     ) -> list[Misspelling]:
-        """Return the unknown words of a text, each with at most so many suggestions."""
-        check_count("suggestions", suggestions, 0)
+        """Return the unknown words of a text, each with at most `nbest` suggestions."""
+        check_count("nbest", nbest, 0)
         found = [
             Misspelling(word, first_line + line, column + offset + 1)
             for line, column, number in self._faults(text)
             for offset, word in self._faulty[number]
         ]
-        if not suggestions or not found:
+        if not nbest or not found:
             return found
-        best = self._suggester.suggest([one.word for one in found], suggestions)
+        best = self._suggester.suggest([one.word for one in found], nbest)
         return [one._replace(suggestions=best[one.word]) for one in found]
 
     def unknown_words(self, text: str) -> list[str]:
@@ -117,7 +117,7 @@ class Proofreader:
         return [word for _, _, number in self._faults(text) for _, word in self._faulty[number]]
 
     def check_file(
-        self, path: StrPath, suggestions: int = SUGGESTIONS, encoding: str | None = None
+        self, path: StrPath, nbest: int = SUGGESTIONS, encoding: str | None = None
     ) -> Iterator[Misspelling]:
         """Yield the unknown words of a file as it is read.
 
@@ -127,7 +127,7 @@ class Proofreader:
         for block in read_blocks(path, encoding):
             if isinstance(block, FstGrammarError):
                 raise block
-            yield from self.check(block.lines.decode(), suggestions, first_line=block.first_line)
+            yield from self.check(block.lines.decode(), nbest, first_line=block.first_line)
 
     def words(self, line: str) -> list[tuple[int, str]]:
         """Return the words of a line that are checked, each after its offset."""
