@@ -32,6 +32,15 @@ class Server:
         return self.client.post(f"/v1/models/{route}", json=body)
 
 
+def wait_until(condition):
+    """Return the first true value of a function."""
+    deadline = time.monotonic() + 60
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return value
+
+
 @contextmanager
 def served(folder, *arguments, token=""):
     log = folder / "log"

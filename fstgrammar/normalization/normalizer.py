@@ -16,6 +16,7 @@ from fstgrammar.normalization import packing
 from fstgrammar.normalization.fields import as_dict
 from fstgrammar.normalization.reordering import Reorderer, Run
 from fstgrammar.runtime import Result, Results, Transducer
+from fstgrammar.runtime.deadlines import check_deadline
 from fstgrammar.runtime.transducer import DEFAULT_LIMIT, DEFAULT_MAX_WORK, Ties, finest_pieces
 
 _TIES: tuple[Ties, ...] = ("openfst", "openfst", "top_rewrite")  # As NeMo applies its three.
@@ -166,11 +167,13 @@ class Normalizer:
         pieces, shift = finest_pieces(self._tagger, prepared) or [], text.find(prepared)
         parts = self._style.syntax.split("".join(piece.output for piece in pieces))
         bounds = [*accumulate(map(len, parts))]
+        token_ends = set(bounds[1::2])
         spans: dict[int, tuple[int, int]] = {}
         offsets = accumulate((len(piece.output) for piece in pieces), initial=0)
         for (output, start, end), offset in zip(pieces, offsets, strict=False):
+            check_deadline()
             # What is deleted right after a token is the rest of it.
-            part = bisect_right(bounds, offset - (not output and offset in bounds[1::2]))
+            part = bisect_right(bounds, offset - (not output and offset in token_ends))
             if prepared[start:end].strip():
                 spans[part] = spans.get(part, (start, end))[0], end
         end = 0

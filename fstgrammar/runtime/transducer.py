@@ -35,6 +35,7 @@ from fstgrammar.fst.pushdown import is_pushdown
 from fstgrammar.fst.symbolic.alphabet import flag_rows, flags_of, is_symbolic, names_of
 from fstgrammar.runtime.alignment import pieces, whole_characters
 from fstgrammar.runtime.cascades import bytes_between, check_joints, check_pushdown, sums_paths
+from fstgrammar.runtime.deadlines import check_deadline
 from fstgrammar.runtime.pushdown import PushdownEngine
 from fstgrammar.runtime.results import Piece, Result, Results
 from fstgrammar.threads import thread_count
@@ -323,7 +324,13 @@ def readable(transducer: Transducer, text: str) -> int:
 def finest_pieces(transducer: Transducer, text: str) -> list[Piece] | None:
     """Return the best output in pieces as small as its path allows, or None for a rejected text."""
     alignment = transducer._engine.align(text)
-    return None if alignment is None else [*whole_characters(text, *alignment)]
+    if alignment is None:
+        return None
+    found = []
+    for piece in whole_characters(text, *alignment):
+        check_deadline()
+        found.append(piece)
+    return found
 
 
 def with_tail(transducer: Transducer, tail: Graph) -> Transducer:

@@ -74,9 +74,9 @@ class Registry:
     def refresh(self) -> None:
         """Load each file that has changed. If that fails, the old model stays."""
         for name, path in self._files.items():
-            if mark_of(path) != self._marks.get(name):
+            if mark_of(path) != (before := self._marks.get(name)):
                 self._on_reload(name, is_loaded := self._load(name, path))
-                if is_loaded:
+                if is_loaded and before is not None:
                     log.info("reloaded %r", name)
 
     def replace(self, files: Mapping[str, Path]) -> None:

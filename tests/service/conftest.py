@@ -1,9 +1,11 @@
 """Models of each kind, and the real server on loopback."""
 
+import shutil
 import warnings
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 import fstgrammar
 from fstgrammar import ngram, normalization, paradigms, pronunciation, spelling, tagging
@@ -50,3 +52,13 @@ def serving(tmp_path_factory):
 def server(serving, models):
     with serving(*sorted(models.iterdir())) as running:
         yield running
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("Chromium is not installed")
+    expect.set_options(timeout=20_000)
+    with sync_playwright() as playwright:
+        only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        yield playwright.chromium.launch(executable_path=path, args=[only_loopback])

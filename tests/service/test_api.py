@@ -100,6 +100,49 @@ def test_inflect_correct_apply_and_score(server, models):
     assert [token["token"] for token in scored["tokens"]] == ["a", "b", "</s>"]
 
 
+def test_each_model_has_a_description_and_examples_that_work(server):
+    for model in server.client.get("/v1/models").json()["models"]:
+        name, operation = model["name"], model["operations"][0]
+        assert model["description"].startswith("A")
+        # No text goes through both machines of that archive.
+        for key, own in (model.get("examples_by_key") or {None: model}).items():
+            assert own["examples"], name
+            for text in own["examples"]:
+                answer = server.post(
+                    f"{name}/{operation}", text=text, **{"key": key} if key else {}
+                )
+                first = answer.json()["results"][0]
+                assert all(value != [] for value in first.values()), (name, text)
+                assert not first.get("rejected")
+        for lemma in model["inverse_examples"] if operation == "analyze" else ():
+            assert server.post(f"{name}/inflect", lemma=lemma).json()["results"][0]["forms"]
+
+
+def test_guesses_grids_and_the_outputs_of_tokens(server):
+    known, new = server.post("es/analyze", words=["hablo", "tuiteo"], explain=True).json()[
+        "results"
+    ]
+    assert [word["analyses"][0]["guessed"] for word in (known, new)] == [False, True]
+    assert known["analyses"][0]["gloss"] == "verb indicative present 1st singular"
+    for lemma, guesses in (("hablar", []), ("tuitear", ["tuiteamos", "tuiteo"])):
+        (table,) = server.post("es/inflect", lemma=lemma, tags="IND;PRS;1", grids=True).json()[
+            "results"
+        ]
+        assert (table["guesses"], table["grids"][0]["columns"]) == (guesses, ["singular", "plural"])
+    (said,) = server.post("tn/normalize", text="$2", explain=True).json()["results"]
+    assert [token["output"] for token in said["tokens"]] == ["two dollars"]
+
+
+def test_head_and_a_final_slash_get_no_redirect(server):
+    for path in ("/healthz", "/readyz", "/v1/models", "/docs", "/v1/models/es/analyze?word=a"):
+        slashed = path.replace("?", "/?") if "?" in path else f"{path}/"
+        answers = server.client.head(path), server.client.get(slashed)
+        assert [answer.status_code for answer in answers] == [200, 200], path
+    assert server.client.get("/playground.js/").status_code == 404
+    from_elsewhere = server.client.get("/healthz", headers={"Origin": "https://example.org"})
+    assert "Access-Control-Allow-Origin" not in from_elsewhere.headers
+
+
 def test_the_other_routes(server, models):
     listed = server.client.get("/v1/models")
     assert {m["name"]: m["operations"][0] for m in listed.json()["models"]} == {
@@ -179,7 +222,10 @@ def test_a_project_is_mounted_in_another_application(tmp_path):
         async with httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1") as client:
             return [await client.get(f"/grammar/{path}") for path in paths]
 
-    applied, page = asyncio.run(fetch("v1/models/plural/apply?text=fox", ""))
+    applied, page, listed = asyncio.run(fetch("v1/models/plural/apply?text=fox", "", "v1/models"))
+    tested = listed.json()["models"][-1]
+    assert tested["examples"] == ["cat", "fox", "fish"]
+    assert tested["inverse_examples"] == ["cats", "foxes", "fish"]
     assert applied.json()["results"][0]["outputs"][0]["output"] == "foxes"
     assert 'src="playground.js"' in page.text
 

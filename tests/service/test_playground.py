@@ -1,21 +1,11 @@
 """The page, in headless Chromium."""
 
-import shutil
+import json
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 MARKUP = "<img src=x onerror=\"document.title='run'\">"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not installed")
-    expect.set_options(timeout=20_000)
-    with sync_playwright() as playwright:
-        only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        yield playwright.chromium.launch(executable_path=path, args=[only_loopback])
 
 
 @pytest.fixture
@@ -43,8 +33,50 @@ def test_analyzing_and_inflecting_by_keyboard(page):
     expect(present.locator("caption")).to_have_text("present")
     expect(present.locator("tbody tr").first).to_have_text("1sttuiteotuiteamos")
     expect(page.locator("#table mark")).to_have_text("tuiteábamos")
+    expect(page.locator("#table h2")).to_have_text("tuitearguessed")
     page.keyboard.press("Escape")
     expect(page.locator("#text")).to_be_focused()
+
+
+def test_an_example_and_the_other_direction_by_keyboard(page):
+    page.set_viewport_size({"width": 1280, "height": 800})
+    page.select_option("#model", "en")
+    expect(page.locator("#about")).to_contain_text("analyzer and generator")
+    page.get_by_role("button", name="walked").press("Enter")
+    expect(page.locator(".lemma")).to_have_text("walk")
+    page.get_by_role("radio", name="Analyze").press("ArrowRight")
+    expect(page.locator("#results td")).to_have_text(["walk", "walked"])
+    page.fill("#text", "walk+V+Past")
+    expect(page.locator("#results td")).to_have_text(["walked"])
+    page.reload()
+    expect(page.locator("#results td")).to_have_text(["walked"])
+    page.set_viewport_size({"width": 360, "height": 700})
+
+
+def test_running_text(page):
+    def shown(model, text, selector):
+        page.select_option("#model", model)
+        page.fill("#text", text)
+        return expect(page.locator(f"#results {selector}"))
+
+    shown("es", "Hablo y tuiteo.", ".doubt.guessed").to_contain_text(["tuiteo"])
+    shown("en", "walked home", ".doubt.unknown").to_have_text(["home"])
+    shown("fix", "opn xyzzyq", ".doubt.unknown").to_have_text(["xyzzyq"])
+    shown("tags", "I saw.", ".tagged:nth-child(2) > *").to_contain_text(["saw", "see", "or saw"])
+    shown("tn", "$2", ".pair > *").to_have_text(["$2", "two dollars"])
+    shown("say", "sick", "li:first-child > div").to_have_text("S IH1 Kguessed")
+
+
+def test_a_request_is_tried_on_the_page_of_the_api(page, server):
+    page.goto(f"{server.url}/docs/")
+    route = page.locator("#route-analyze")
+    route.get_by_label("Model").select_option("en")
+    route.get_by_role("button", name="Send").press("Enter")
+    expect(route.locator(".result")).to_contain_text('"lemma": "walk"')
+    route.get_by_label("Body").fill(json.dumps({MARKUP: 1}))
+    route.get_by_role("button", name="Send").click()
+    expect(route.locator(".result")).to_contain_text("Status 422")
+    assert page.locator("main img").count() == 0
 
 
 def test_corrections_are_a_difference(page):
@@ -54,7 +86,7 @@ def test_corrections_are_a_difference(page):
     expect(page.locator(".prose")).to_have_text("😀 opnopen <b>9/5</b>, dialydaily!")
 
 
-@pytest.mark.parametrize("model", ["es", "fix", "lm", "rules", "tn"])
+@pytest.mark.parametrize("model", ["es", "fix", "lm", "rules", "tn", "tags", "say"])
 def test_markup_stays_text(page, model):
     page.select_option("#model", model)
     page.fill("#text", MARKUP)

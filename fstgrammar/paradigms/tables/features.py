@@ -13,7 +13,7 @@ Feature = tuple[str, str]
 
 # For each value: the tags that stand for it in UniMorph, in Wiktionary and in usual lexc grammars.
 _FEATURES = {
-    "Number": "Sing sg singular; Plur pl plural; Dual du; Tri trial; Pauc paucal",
+    "Number": "Sing sg singular; Dual du; Tri trial; Pauc paucal; Plur pl plural",
     "Person": "1 1st p1; 2 2nd p2; 3 3rd p3; 4 4th",
     "Gender": "Masc masculine; Fem feminine; Neut neuter",
     "Animacy": "Anim animate; Inan inanimate; Hum human; Nhum",

@@ -37,10 +37,12 @@ class _Place(NamedTuple):
     title: _Label
     row: _Label
     column: _Label
+    is_listed: bool = False
+    """Whether it has neither person, case nor number, and so is a row of a plain list."""
 
     @property
     def grid(self) -> tuple[_Label, _Label, bool]:
-        return self.section, self.title, bool(self.column)
+        return self.section, self.title, self.is_listed
 
 
 def grids(forms: Sequence[tuple[str, str]]) -> list[Grid]:
@@ -52,13 +54,21 @@ def grids(forms: Sequence[tuple[str, str]]) -> list[Grid]:
     own = {tags: tuple(t for t in some if t not in hidden) for tags, some in terms.items()}
     places = _by_position(own) or _by_meaning(own)
     if is_shuffled := _is_shuffled(places.values()):
-        forms = sorted(forms, key=lambda form: [*map(_usual, places[form[1]])])
+        forms = sorted(forms, key=lambda form: [*map(_usual, places[form[1]][:4])])
     sections: dict[_Label, dict[object, dict[_Place, list[str]]]] = {}
     for form, tags in forms:
         place = places[tags]
         cells = sections.setdefault(place.section, {}).setdefault(place.grid, {})
         cells.setdefault(place, []).append(form)
-    return [_grid(cells, is_shuffled) for some in sections.values() for cells in some.values()]
+    found = ([_grid(cells, is_shuffled) for cells in some.values()] for some in sections.values())
+    return [grid for some in found for grid in _plain_first(some)]
+
+
+def _plain_first(section: list[Grid]) -> list[Grid]:
+    """The forms without a possessor, for example, come before those with one."""
+    first = next((n for n, grid in enumerate(section) if grid.title), len(section))
+    later = sorted(section[first:], key=lambda grid: bool(grid.title) or not any(grid.columns))
+    return section[:first] + later
 
 
 def _by_meaning(cells: Mapping[str, _Label]) -> dict[str, _Place]:
@@ -68,7 +78,7 @@ def _by_meaning(cells: Mapping[str, _Label]) -> dict[str, _Place]:
     for tags, place in places.items():
         if sizes[place.grid] == 1:
             row = tuple(term for term in cells[tags] if term not in place.section)
-            places[tags] = _Place(place.section, (), row, ())
+            places[tags] = _Place(place.section, (), row, (), is_listed=True)
     return places
 
 
@@ -90,7 +100,9 @@ def _place(terms: _Label) -> _Place:
         row += take("Gender", "Clusivity", "Polite")
     elif column:
         row = take("Gender")
-    return _Place(section, *((tuple(rest), row) if row else ((), tuple(rest))), column)
+    if row:
+        return _Place(section, tuple(rest), row, column)
+    return _Place(section, (), tuple(rest), column, is_listed=not column)
 
 
 def _by_position(cells: Mapping[str, _Label]) -> dict[str, _Place]:
@@ -130,9 +142,9 @@ def _grid(cells: Mapping[_Place, list[str]], is_shuffled: bool) -> Grid:
     def ordered(lines: list[list[_Label]]) -> list[_Label]:
         labels = {_name(label): label for line in lines for label in line}
         found = [labels[name] for name in cell_ranks(map(_name, line) for line in lines)]
-        return sorted(found, key=_usual) if is_shuffled else found
+        return sorted(found, key=_usual) if is_shuffled else sorted(found, key=bool)
 
-    (rows, columns), (section, title, _, _) = map(ordered, _lines(cells)), next(iter(cells))
+    (rows, columns), (section, title, *_) = map(ordered, _lines(cells)), next(iter(cells))
     named: dict[tuple[str, str], list[str]] = defaultdict(list)
     for place, some in cells.items():
         named[_name(place.row), _name(place.column)] += some

@@ -9,10 +9,11 @@ from typing import NamedTuple
 from fstgrammar.paradigms.tables.features import USUAL_ORDER, features_of, full_name
 from fstgrammar.paradigms.tables.tags import split_tags, tag_class
 
-_NUMBER = "(?P<number>sg|du|pl|[sdp](?![a-z]))"
 _FUSED = [
-    re.compile(rf"(?P<person>[1-4]){_NUMBER}(?P<rest>[mfn]|incl|excl)?", re.IGNORECASE),
-    re.compile(rf"{_NUMBER}(?P<person>[1-4])(?P<rest>)", re.IGNORECASE),
+    re.compile(
+        r"(?P<person>[1-4])(?P<number>sg|du|pl|[sdp])(?P<rest>[mfn]|incl|excl)?", re.IGNORECASE
+    ),
+    re.compile(r"(?P<number>sg|du|pl)(?P<person>[1-4])(?P<rest>)", re.IGNORECASE),
 ]
 _NUMBERS = {"s": "sg", "d": "du", "p": "pl"}
 _ORDINALS = {"1": "1st", "2": "2nd", "3": "3rd", "4": "4th"}

@@ -11,15 +11,17 @@ from contextlib import suppress
 from itertools import chain, islice
 from typing import TYPE_CHECKING, TypeVar
 
+from fstgrammar._native.search import best_paths
 from fstgrammar.build.case_lines import CaseLine
 from fstgrammar.errors import FstGrammarError
 from fstgrammar.fst.inspection.sampling import sample
-from fstgrammar.fst.machine import Machine
+from fstgrammar.fst.machine import PRECISION, Machine
 from fstgrammar.fst.metadata import read_metadata, without_metadata
 from fstgrammar.fst.pushdown import is_pushdown, parentheses
 from fstgrammar.paradigms import Analyzer
 from fstgrammar.pronunciation import model as g2p
 from fstgrammar.runtime.deadlines import Deadline, check_deadline
+from fstgrammar.runtime.transducer import DEFAULT_MAX_WORK
 from fstgrammar.service.models import Served
 from fstgrammar.service.sources import cases_of
 from fstgrammar.spelling import Corrector
@@ -45,6 +47,11 @@ _Item = TypeVar("_Item")
 
 def examples_of(model: Served) -> dict[str, object]:
     """Return `examples` for the first operation, and those for the other direction and for keys."""
+    with Deadline(time.monotonic() + 2 * _SECONDS):
+        return _examples(model)
+
+
+def _examples(model: Served) -> dict[str, object]:
     cases = [case for case in cases_of(model.path) if case.expected and case.relation != "excludes"]
     if model.analyzer:
         analyzer, tested = model.analyzer, _spread(cases)
@@ -93,11 +100,11 @@ def _pairs(machine: Machine, draws: int = _DRAWS) -> Iterator[tuple[str, str]]:
         return text == pair[1], len(text) < 3, text != text.lower(), rarity
 
     for length in _LENGTHS if machine.graph.num_arcs <= _MOST_ARCS else ():
+        check_deadline()
         with suppress(FstGrammarError):
             drawn = sample(_plain(machine), draws, side="pairs", max_length=length)
             uses = Counter(c for text, _ in drawn for c in text)
             yield from sorted(drawn, key=oddness)
-        check_deadline()
 
 
 def _plain(machine: Machine) -> Machine:
@@ -155,17 +162,12 @@ def _words(analyzer: Analyzer, texts: Iterable[str]) -> Iterator[str]:
 
 def _forms(model: Served, analyzer: Analyzer) -> Iterator[str]:
     if not analyzer.is_trained:
-        generates = analyzer.generates
-        machine = model.machines[-1].inverted() if generates else model.machines[0]
-        drawn = _words(analyzer, (word for word, _ in _pairs(machine, 4 * _DRAWS)))
+        machine = model.machines[-1].inverted() if analyzer.generates else model.machines[0]
+        pairs = islice(_pairs(machine, 4 * _DRAWS), 4 * _DRAWS)
+        drawn = [*_words(analyzer, (word for word, _ in pairs))]
         # A pattern for numbers or for unknown stems also takes a word with more letters.
-        listed, patterned = [], []
-        for word in drawn:
-            is_open = word[1:] and analyzer.analyze(word[0] + word[1] * 3 + word[1:])
-            (patterned if is_open else listed).append(word)
-            if len(listed) == 2 * MOST or len(patterned) == 4 * _DRAWS:
-                break
-        yield from listed + patterned
+        listed = [w for w in drawn if w[1:].isalpha() and not analyzer.analyze(w[:2] + 3 * w[1:])]
+        yield from listed or drawn
         return
     largest = analyzer.paradigms[: 4 * MOST]
     tables = (p.table(p.words[n]) for n in range(MOST) for p in largest if p.words[n:])
@@ -215,14 +217,22 @@ _SLIPS: tuple[Callable[[str, int], str], ...] = (
 )
 
 
+def _cheapest(machine: Machine) -> Iterator[str]:
+    """Yield the commonest words of a lexicon that has counts."""
+    with suppress(FstGrammarError, ValueError):
+        precision = PRECISION[machine.semiring]
+        for _, output, _ in best_paths(machine.graph, 500, True, precision, DEFAULT_MAX_WORK):
+            yield bytes(output).decode(errors="replace")
+
+
 def _misspelt(corrector: Corrector) -> Iterator[str]:
     """Yield the model's words with a slip that it mends; or else any texts that it changes."""
-    checker, draws = corrector.checker, 10 * _DRAWS
-    drawn = islice(_pairs(corrector.machines[-1], draws), draws * checker.has_words)
-    words = [word for _, word in drawn if word[4:] and word.isalpha()]
-    costs = checker.costs(dict.fromkeys(way for word in words for way in (word.lower(), word)))
-    commonest = {word.lower(): word for word in sorted(costs, key=costs.__getitem__, reverse=True)}
-    for number, word in enumerate(sorted(commonest.values(), key=costs.__getitem__)):
+    checker, lexicon = corrector.checker, corrector.machines[-1]
+    common = [*_cheapest(lexicon)]
+    long = (word for word in chain(common, (word for _, word in _pairs(lexicon))) if word[5:])
+    words = (w for w in chain(long, common) if w[2:] and w.isalpha() and checker.knows(w))
+    for number, drawn_word in enumerate(words if checker.has_words else ()):
+        word = drawn_word.lower() if checker.knows(drawn_word.lower()) else drawn_word
         wrong = _SLIPS[number % len(_SLIPS)](word, len(word) // 2)
         if wrong != word and corrector.correct(wrong) == word:
             yield wrong

@@ -73,7 +73,7 @@ async function update() {
   const tags = page["tags-label"].hidden ? "" : page.tags.value.trim();
   const link = Object.entries({ model: name, mode, key: key(), text, tags }).filter(([, value]) => value);
   history.replaceState(null, "", `#${new URLSearchParams(link)}`);
-  if (isWatching) showTrace(name, traced(text), isInverse());
+  if (isWatching) showTrace(name, traced(text), isInverse(), mode === "analyze");
   if (!text.trim()) {
     cancel("text");
     fill(page.results);
@@ -104,6 +104,7 @@ function showMode() {
   document.body.dataset.mode = mode;
   const buttons = examples().map((text) => element("button", { onclick: () => tryText(text) }, isolated(text)));
   fill(page.examples, buttons.length > 0 && span("note", "Try"), buttons);
+  page.picture.hidden = mode === "inflect";
   if (isWatching) showPicture(model().name, key());
   update();
 }

@@ -30,7 +30,9 @@ function failure(test, models, tryIt) {
 function showStatus({ name, state, targets, errors, tests, models }, tryIt) {
   const failed = targets.filter(({ error }) => error);
   const skipped = targets.filter(({ status }) => status === "skipped");
-  const faults = failed.length + errors.length;
+  // Targets that read one source share its error.
+  const distinct = [...new Map(failed.toReversed().map((t) => [JSON.stringify(t.error), t])).values()].reverse();
+  const faults = distinct.length + errors.length;
   const busy = targets.filter(({ status }) => status === "started").map((target) => target.name);
   const summary = {
     building: () => `Building ${busy.join(", ")}…`.replace(" …", "…"),
@@ -52,7 +54,7 @@ function showStatus({ name, state, targets, errors, tests, models }, tryIt) {
   const failures = (tests?.failures ?? []).map((test) => failure(test, models, tryIt));
   const more = tests?.failed > failures.length ? `, the first ${failures.length}` : "";
   fill(page.faults,
-    failed.map((target) => fault(target.error, target.name)), errors.map((error) => fault(error)),
+    distinct.map((target) => fault(target.error, target.name)), errors.map((error) => fault(error)),
     stale.length > 0 && note(`Until this is mended, the last good build answers for ${stale.join(", ")}.`),
     group("failures", `Failing tests${more}`, true, failures),
     group("warnings", count(warnings.length, "warning"), false, warnings),
@@ -94,18 +96,20 @@ function traceTable(text, steps) {
   const line = (step, n) => {
     const [before, after] = [texts[n], texts[n + 1]];
     const isSame = JSON.stringify(before) === JSON.stringify(after);
-    const string = ({ output, cost: value }) => element("div", {},
-      isolated(before.length === 1 && !isSame ? changed(before[0], output) : output), value !== 0 && cost(value));
+    const string = ({ output, cost: value }) => span("string",
+      isolated(before.length === 1 ? changed(before[0], output) : output), value !== 0 && cost(value));
+    const strings = isSame && !step.truncated ? span("note", "unchanged") : [step.outputs.map(string), step.truncated && "…"];
     return element("tr", { className: isSame ? "same" : "" },
       element("th", { scope: "row" }, step.name, place(step)),
-      element("td", {}, step.outputs.map(string), step.truncated && "…", isSame && span("note", "unchanged"),
+      element("td", {}, strings,
         !after.length && [badge("rejected"), step.reasons.length > 0 && block(step.reasons.join("\n"))]));
   };
   const first = element("tr", {}, element("th", { scope: "row" }, "input"), element("td", {}, isolated(text)));
   return element("table", {}, element("tbody", {}, first, steps.map(line)));
 }
 
-export async function showTrace(model, text, inverse) {
+// Undoing rules gives countless strings, so a word that has an analysis is shown from that down.
+export async function showTrace(model, text, inverse, isAnalysis = false) {
   const show = (...content) => fill(page.trace, element("h2", {}, "Through the rules"), content);
   if (!text) {
     cancel("trace");
@@ -114,9 +118,12 @@ export async function showTrace(model, text, inverse) {
   if (!page.trace.firstChild) show(note("Compiling the rules…"));
   page.trace.ariaBusy = "true";
   const { answer, error, status } = await ask("trace", routeOf(model, "trace"), { text, inverse });
-  if (status === 503) return showTrace(model, text, inverse);
-  if (answer || error) page.trace.ariaBusy = "false";
-  if (answer || error) show(answer ? traceTable(text, answer.steps) : note(error));
+  if (status === 503) return showTrace(model, text, inverse, isAnalysis);
+  if (!answer && !error) return;
+  const best = answer?.steps.at(-1).outputs[0]?.output;
+  if (isAnalysis && best && answer.steps.length > 1) return showTrace(model, best, !inverse);
+  page.trace.ariaBusy = "false";
+  show(answer ? traceTable(text, answer.steps) : note(error));
 }
 
 export async function showPicture(model, key) {
@@ -125,5 +132,7 @@ export async function showPicture(model, key) {
   // As an image, a picture can run no script, whatever its labels are.
   const alt = `The states and arcs of ${key ?? model}`;
   const image = answer?.svg && element("img", { alt, src: `data:image/svg+xml,${encodeURIComponent(answer.svg)}` });
+  // It may shrink to fit, but only as far as its labels can be read.
+  if (image) image.onload = () => (image.style.minWidth = `${0.6 * image.naturalWidth}px`);
   fill(page.picture, element("h2", {}, "The machine"), image ? card(scroller(alt, image)) : note(error ?? answer.note));
 }

@@ -41,8 +41,8 @@ export function inflectionTable({ lemma, forms, grids, guesses }, word = "") {
     return isolated(shown, !isAllGuessed && guessed.has(form) && element("sup", { title: "guessed" }, "?"));
   };
   // Of a word with thousands of forms, the grids with the fewest tags are shown.
-  const size = ({ title, columns }) => (columns.some(Boolean) ? title.split(" ").length : Infinity);
-  const simplest = [...grids].sort((a, b) => size(a) - size(b) || 0).slice(0, MOST_GRIDS);
+  const size = ({ title, rows }) => Math.max(...rows.slice(0, MOST_ROWS).map((row) => `${title} ${row}`.split(" ").length));
+  const simplest = [...grids].sort((a, b) => size(a) - size(b)).slice(0, MOST_GRIDS);
   const shown = grids.length > MOST_GRIDS ? simplest : grids;
   const isCut = shown.length < grids.length || grids.some(({ rows }) => rows.length > MOST_ROWS);
   const sections = [...new Set(shown.map(({ section }) => section))];

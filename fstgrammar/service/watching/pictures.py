@@ -26,6 +26,8 @@ def picture_of(model: Served, key: str | None) -> dict[str, Any]:
     size, *causes = map(unescape, re.findall(r">([^<]+)</text>", svg))
     is_large = any("fstgrammar.draw" in cause for cause in causes)
     causes = (
-        ["It is too large to be read here; `fstc draw` takes larger ones"] if is_large else causes
+        ["It is too large to be read here; the command fstc draw takes larger ones"]
+        if is_large
+        else causes
     )
     return {"svg": None, "note": ". ".join([size, *causes]) + "."}

@@ -7,7 +7,8 @@ import logging
 import os
 import subprocess
 import threading
-from collections.abc import Callable, Mapping
+import time
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -22,8 +23,10 @@ from fstgrammar.service.sources import files_in
 
 _LOOK_SECONDS = 0.25
 _ENDING_SECONDS = 2
-_WATCHED = (".toml", ".fsttest", ".yaml", ".yml", ".py", ".lexc", ".xfst", ".foma", ".twol", ".grm")
-"""Besides what the targets read. A log, or a file that a script writes, starts no build."""
+_SOURCES = (".toml", ".fsttest", ".yaml", ".yml", ".py", ".lexc", ".xfst", ".foma", ".grm")
+"""Besides what the targets are known to read."""
+_TABLES = (".tsv", ".csv", ".txt")
+"""These may hold tests or mend a script. As one may write them, they count only after a build."""
 
 log = logging.getLogger("fstgrammar.service")
 
@@ -42,7 +45,8 @@ class Watcher:
         self.status: dict[str, Any] = {"builds": 0, "tests": None, **_beginning()}
         """It is replaced and never changed. `builds` counts those whose models were taken in."""
         self._project: Project | None = None
-        self._read: set[Path] = set()
+        self._noted: dict[Path, Mark] = {}
+        """The files that count for this build, as each was when that became known."""
         self._stopped, self._outdated = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._watch, name="fstgrammar-watch", daemon=True)
 
@@ -57,8 +61,8 @@ class Watcher:
         while not self._stopped.is_set():
             with suppress(FstGrammarError):  # The worker reports it.
                 self._project = read_project(self._folder)
-            self._note_reads()
-            marks = self._marks()
+            marks = self._marks(self._reads())
+            self._noted = dict(marks)
             self._outdated.clear()
             self.status = self.status | _beginning()
             with start_worker("fstgrammar.testing.worker", self._folder) as process:
@@ -71,30 +75,35 @@ class Watcher:
 
     def _wait_for_change(self, marks: dict[Path, Mark]) -> None:
         """Return when the files have changed and come to rest, as a save may take several steps."""
-        has_changed, read = False, self._read
-        while not self._stopped.wait(_LOOK_SECONDS / (4 if has_changed else 1)):
-            known, read, now = read, self._read, self._marks()
-            # A file that the build has only now been seen to read is no change.
-            marks = {path: now[path] for path in self._read - known if path in now} | marks
+        has_changed, took = False, 0.0
+        while not self._stopped.wait(max(_LOOK_SECONDS / (4 if has_changed else 1), 5 * took)):
+            began, noted = time.monotonic(), self._noted
+            now, took = self._marks(noted), time.monotonic() - began
+            marks = noted | marks
             if now == marks and has_changed:
                 return
             has_changed, marks = has_changed or now != marks, now
 
-    def _marks(self) -> dict[Path, Mark]:
+    def _marks(
+        self, more: Iterable[Path], suffixes: tuple[str, ...] = _SOURCES
+    ) -> dict[Path, Mark]:
         project = self._project
         outputs = {project.output(name) for name in project.targets} if project else set()
         own = {
             path
             for path in files_in(self._folder)
-            if path.suffix.lower() in _WATCHED
+            if path.suffix.lower() in suffixes
             and not path.is_relative_to(self._folder / BUILD_FOLDER)
         }
-        return {path: mark_of(path) for path in (own | self._read) - outputs}
+        return {path: mark_of(path) for path in own.union(more) - outputs}
 
-    def _note_reads(self) -> None:
-        if project := self._project:
-            read = (path for name in project.targets for path in files_read(project, name))
-            self._read = self._read | set(read)
+    def _reads(self) -> list[Path]:
+        project = self._project
+        return (
+            [path for name in project.targets for path in files_read(project, name)]
+            if project
+            else []
+        )
 
     def _listen(self, process: subprocess.Popen[bytes]) -> None:
         assert process.stdout is not None
@@ -114,9 +123,10 @@ class Watcher:
             return
         if code:
             self._add("errors", {"message": f"the process that builds and tests died ({code})"})
-        self.status = self.status | {"state": "ready", "tests": tests}
-        if tests:
+        if tests and tests["passed"] + tests["failed"]:
             log.info("tests: %d passed, %d failed", tests["passed"], tests["failed"])
+        self._noted = self._marks((), _TABLES) | self._noted
+        self.status = self.status | {"state": "ready", "tests": tests}
 
     def _add(self, kind: str, item: Any) -> None:
         """A target's later state takes the place of its earlier one."""
@@ -134,7 +144,7 @@ class Watcher:
     def _take_in(self) -> None:
         if self._project is None or self._outdated.is_set():
             return
-        self._note_reads()
+        self._noted = self._marks(self._reads(), ()) | self._noted
         self._on_built()
         outputs = {name: self._project.output(name) for name in self._project.targets}
         self.targets = {name_of(path): name for name, path in outputs.items() if path.exists()}
