@@ -70,7 +70,7 @@ def test_a_grammar_is_trained_and_aligns(fstc):
         ("train - -o out", b"a\tb\nc\n", 1, "<stdin>:2: expected a source and a target"),
         ("train - -o out", b"", 1, "<stdin>: there is no pair"),
         ("train p.tsv - -o out", b"a\n", 1, "p.tsv: it has 3 lines, but <stdin> has 1"),
-        ("train p.tsv -o p.tsv", b"", 1, "replace its own source"),
+        ("train p.tsv -o p.tsv", b"", 1, "seems to be a source"),
         ("train p.tsv --grammar g.txt --plain -o out", b"", 2, "no --grammar"),
         ("train p.tsv --grammar - -o out", b"X -> [X", 1, "<stdin>:1:6: this ["),
         ("train - --grammar g.txt -o out", b"a\tb", 1, "derives none of the examples"),

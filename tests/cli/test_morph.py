@@ -108,7 +108,7 @@ def test_training_says_how_it_read_a_file(fstc):
 
 
 def test_training_never_replaces_its_tables(fstc):
-    assert "replace its own source" in fstc("morph train t.tsv -o t.tsv").err
+    assert "seems to be a source" in fstc("morph train t.tsv -o t.tsv").err
     assert Path("t.tsv").read_text() == ROWS
 
 

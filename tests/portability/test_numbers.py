@@ -20,7 +20,7 @@ def printed(cost):
 
 def read_cost(field):
     """The cost of a unigram with this logarithm, or None if it is refused."""
-    _, costs, *_, fault = read_lines(Words(b""), f"{field}\tword\n".encode(), 0, 1)
+    _, costs, *_, fault, _ = read_lines(Words(b""), f"{field}\tword\n".encode(), 1)
     return None if fault else costs[0]
 
 

@@ -1,15 +1,15 @@
 // The loops of n-gram models: their words, tables, files and scores.
 #include "binding.hpp"
-#include "ngram/arpa_lines.hpp"
 #include "ngram/counting.hpp"
-#include "ngram/lattice_product.hpp"
-#include "ngram/mapping_guard.hpp"
-#include "ngram/scorer.hpp"
+#include "ngram/formats/arpa_lines.hpp"
+#include "ngram/formats/mapping_guard.hpp"
+#include "ngram/formats/wfst_states.hpp"
+#include "ngram/formats/wfst_walk.hpp"
+#include "ngram/scoring/lattice_product.hpp"
+#include "ngram/scoring/scorer.hpp"
 #include "ngram/selection.hpp"
 #include "ngram/tables.hpp"
 #include "ngram/text_encoder.hpp"
-#include "ngram/wfst_states.hpp"
-#include "ngram/wfst_walk.hpp"
 
 // NumPy takes over a buffer that a kernel returns.
 template <class T>

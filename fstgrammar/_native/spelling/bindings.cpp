@@ -1,7 +1,7 @@
 // What spellers leave to C++.
 #include "binding.hpp"
 #include "core/parallel.hpp"
-#include "ngram/scorer.hpp"
+#include "ngram/scoring/scorer.hpp"
 #include "spelling/sentence_lattice.hpp"
 #include "spelling/stretches.hpp"
 #include "spelling/tagged_forms.hpp"

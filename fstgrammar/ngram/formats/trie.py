@@ -1,6 +1,6 @@
 """A model as a trie of packed bits. All scoring uses it, and a `.nglm` file is one as it is.
 
-`_native/ngram/trie_level.hpp` has the layout of a level.
+`_native/ngram/scoring/trie_level.hpp` has the layout of a level.
 """
 
 from __future__ import annotations

@@ -6,7 +6,7 @@
 #include <numeric>
 #include <tuple>
 
-#include "ngram/trie_level.hpp"
+#include "ngram/scoring/trie_level.hpp"
 
 namespace fstgrammar {
 
