@@ -76,7 +76,9 @@ class Terminal(ExitStack):
             case ["curl", *arguments]:
                 own = [a.replace("http://127.0.0.1:8000", self.url) for a in arguments]
                 assert any(a.startswith(self.url) for a in own)
-                command = ["curl", "-fsS", "--noproxy", "*", *own]
+                # Under --watch, the models appear only after the first build.
+                patience = ["--retry", "30", "--retry-delay", "1", "--retry-all-errors"]
+                command = ["curl", "-fsS", "--noproxy", "*", *patience, *own]
                 return 0, subprocess.check_output(command, text=True), ""
             case [program, *words]:
                 assert program == "fstc"
