@@ -99,7 +99,7 @@ def pack_records(columns: Sequence[NDArray[np.uint32]], widths: Sequence[int]) -
 class MappingGuard:
     """While it lives, a mapped file that is cut short reads as zeros, and kills no process."""
 
-    def __init__(self, mapping: NDArray[np.uint8]) -> None: ...
+    def __init__(self, mapping: memoryview) -> None: ...
 
 class TrieLevel:
     """The packed n-grams of one order. It uses the arrays in place."""
@@ -123,6 +123,18 @@ class Scorer:
     def __init__(self, levels: tuple[TrieLevel, ...]) -> None: ...
     def score(self, tokens: NDArray[np.int32]) -> tuple[NDArray[np.float64], NDArray[np.uint8]]:
         """Each token's cost, and the length of the n-gram that gave it. Token 0 starts anew."""
+
+    def cost_lines(
+        self,
+        words: Words,
+        lines: bytes,
+        chars: bool,
+        wide_spaces: bool,
+        unknown: int,
+        start: bool,
+        end: bool,
+    ) -> bytes:
+        """The cost of each line of text, as `decimal_lines` prints it."""
 
     def step(self, state: Sequence[int], word: int) -> tuple[float, list[int]]:
         """A word's cost, and the state after it. The empty history is -1 throughout."""

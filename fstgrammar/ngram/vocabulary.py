@@ -1,4 +1,4 @@
-"""The words of a model, and how text is cut into them."""
+"""The words of a model, and how text is cut into them. Opening one needs no NumPy."""
 
 from __future__ import annotations
 
@@ -6,14 +6,15 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from fstgrammar._native.ngram import Words
 from fstgrammar.errors import FormatError, InputError
 from fstgrammar.fst.labels import check_text
 from fstgrammar.ngram.arguments import check_many
-from fstgrammar.ngram.arrays import Ids
+
+if TYPE_CHECKING:
+    from fstgrammar.ngram.arrays import Ids
 
 START, END = 0, 1
 """The numbers of the two ends of a sentence. The words come after them."""
@@ -43,7 +44,7 @@ class Vocabulary:
         self,
         lines: bytes,
         chars: bool,
-        labels: Ids | None = None,
+        labels: Ids | Sequence[int] | None = None,
         others: Mapping[int, str] | None = None,
     ) -> None:
         """`lines` has the marks and then each word. By default the words' labels count from 1.
@@ -51,16 +52,10 @@ class Vocabulary:
         `others` are the symbols of a table that are no words, such as Kaldi's `#0`, by label.
         """
         self.others = dict(others or {})
+        self._given = labels
         if b"\n<unk>\n" not in lines and b"\n<UNK>\n" not in lines:
             lines += f"{UNKNOWN}\n".encode()
-            labels = (
-                labels
-                if labels is None
-                else np.append(labels, max([labels.max(), *self.others]) + 1)
-            )
         self.lines, self.chars, self.index = lines, chars, Words(lines)
-        usual = np.maximum(np.arange(len(self.index)) - 1, 0)
-        self.labels: Ids = (usual if labels is None else labels).astype(np.int32)
         found = self.index.find(UNKNOWN)
         self.unknown = found if found >= 0 else self.index.find(UNKNOWN.upper())
 
@@ -78,9 +73,7 @@ class Vocabulary:
         if text.count("\n") != len(words) or "\n\n" in text:
             raise FormatError("a word is empty, or has a line break")
         check_text(text)
-        return cls(
-            text.encode(), chars, np.array([0, 0, *labels], np.int32) if labels else None, others
-        )
+        return cls(text.encode(), chars, [0, 0, *labels] if labels else None, others)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Vocabulary, (self.lines, self.chars, self.labels, self.others)
@@ -89,25 +82,42 @@ class Vocabulary:
         return len(self.index)
 
     @cached_property
+    def labels(self) -> Ids:
+        """Each word's label."""
+        import numpy as np
+
+        if self._given is None:
+            return np.maximum(np.arange(len(self), dtype=np.int32) - 1, 0)
+        labels = np.array(self._given, np.int32)
+        added = [max([labels.max(), *self.others]) + 1] if len(labels) < len(self) else []
+        return np.append(labels, added).astype(np.int32)
+
+    @cached_property
     def words(self) -> list[str]:
         """Each word by its number."""
         return self.lines.decode().split("\n")[:-1]
 
     def numbers_of(self, other: Vocabulary) -> Ids:
         """Return the number that each word of another vocabulary has here."""
+        import numpy as np
+
         if other.lines == self.lines:
             return np.arange(len(self), dtype=np.int32)
         found = np.fromiter(map(self.index.find, other.words), np.int32, len(other))
         return np.where(found < 0, np.int32(self.unknown), found)
 
     def encode(self, lines: bytes) -> Ids:
-        """Return each line as `START`, its tokens and `END`.
+        """Return each line as `START`, its tokens and `END`."""
+        return self.index.encode(*self.cutting(lines), False, False)[0]
+
+    def cutting(self, lines: bytes) -> tuple[bytes, bool, bool, int]:
+        """Return what a kernel needs to cut some lines into tokens.
 
         Text is put in NFC, and cut at any Unicode space, unless the words show that theirs was not.
         """
         is_composed, cuts_wide = self._habits
         lines = normalized(lines) if is_composed else lines
-        return self.index.encode(lines, self.chars, cuts_wide, self.unknown, False, False)[0]
+        return lines, self.chars, cuts_wide, self.unknown
 
     def encode_texts(self, texts: Iterable[str]) -> Ids:
         """Do as `encode` with a text for each sentence."""
@@ -135,6 +145,8 @@ class Vocabulary:
 
 def joined(vocabularies: Sequence[Vocabulary]) -> Vocabulary:
     """Return the words of several vocabularies. The first one's keep their labels."""
+    import numpy as np
+
     first = vocabularies[0]
     if any(other.chars != first.chars for other in vocabularies):
         raise InputError("a model of characters cannot be joined with one of words")

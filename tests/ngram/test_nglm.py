@@ -3,6 +3,7 @@
 import os
 import pickle
 import random
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -187,3 +188,17 @@ def test_a_target_may_be_one(fstc):
     )
     assert fstc("build").status == 0
     assert "bits      8" in fstc("ngram info lm.nglm").out
+
+
+@pytest.mark.parametrize("flags", ["", "--no-start", "--no-end", "--no-start --no-end"])
+def test_the_command_scores_without_numpy_as_it_does_with_arpa(fstc, flags):
+    model = ngram.train(["the cat sat", "é cat", "the the cat"], order=3, smoothing="witten-bell")
+    model.save("lm.arpa")
+    arpa = Path("lm.arpa").read_text()
+    Path("lm.arpa").write_text(re.sub(r"\S+\tsat\b(?! )", "-inf\tsat", arpa, count=1))
+    assert fstc("ngram convert lm.arpa -o lm.nglm").status == 0
+    text = "the cat sat\n\ne\u0301\xa0cat dog\n<s> the </s> cat\n".encode()
+    code = "import sys; sys.modules['numpy'] = None; from fstgrammar.cli import main; main()"
+    command = [sys.executable, "-c", code, "ngram", "score", "lm.nglm", *flags.split()]
+    found = subprocess.run(command, input=text, capture_output=True, check=True).stdout
+    assert found.decode() == fstc(f"ngram score lm.arpa {flags}", stdin=text).out

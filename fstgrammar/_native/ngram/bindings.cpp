@@ -68,6 +68,16 @@ nb::bytes decimal_lines(Span<const double> values) {
   return nb::bytes(text.data(), text.size());
 }
 
+nb::bytes cost_lines(const Scorer& scorer, Words& words, const nb::bytes& lines, bool chars,
+                     bool wide, int32_t unknown, bool start, bool end) {
+  const std::string_view text = view_of(lines);
+  const std::vector<double> costs = without_gil([&] {
+    Column tokens = encode(words, text, chars, wide, unknown, false, false).first;
+    return scorer.sentence_costs(std::move(tokens), unknown, start, end);
+  });
+  return decimal_lines(span_of(costs));
+}
+
 auto step(const Scorer& scorer, const std::vector<int32_t>& state, int32_t word) {
   if (state.size() != scorer.state_size()) throw BadInput("this is no state of the model");
   std::vector<int32_t> next(state.size());
@@ -139,6 +149,8 @@ NB_MODULE(ngram, m) {
   nb::class_<Scorer>(m, "Scorer")
       .def(nb::init<std::vector<TrieLevel>>(), "levels"_a, nb::keep_alive<1, 2>())
       .def("score", &Scorer::score, "tokens"_a, WithoutGil())
+      .def("cost_lines", cost_lines, "words"_a, "lines"_a, "chars"_a, "wide_spaces"_a, "unknown"_a,
+           "start"_a, "end"_a)
       .def("step", step, "state"_a, "word"_a)
       .def("steps", &Scorer::steps, "states"_a, "words"_a, WithoutGil())
       .def("followers", &Scorer::followers, "history"_a)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -49,28 +50,45 @@ def score(model: str, texts: tuple[str, ...], tokens: bool, as_json: bool, **opt
 
     MODEL is a .nglm, which opens at once, or a canonical WFST, an ARPA file or a folder of shards.
     """
-    from fstgrammar._native.ngram import decimal_lines
-    from fstgrammar.ngram import load
-
     lines = Lines(model, texts, options.pop("source"), options.pop("encoding"))
     lines.on_failure = lambda error: (
         print_json([{"input": None, "cost": None, "error": error.message}])
         if as_json
         else print_lines([""])
     )
-    scorer = load(model)
+    show = _printer(model, tokens, as_json, options)
     for block in lines:
         if isinstance(block, FstGrammarError):
             lines.fail(block)
-        elif tokens or as_json:
-            for text in block.lines.decode().split("\n")[:-1]:
-                _print_tokens(scorer, text, as_json, options)
         else:
-            costs = scorer.score_tokens(scorer.vocabulary.encode(block.lines), **options)
-            sys.stdout.buffer.write(decimal_lines(costs))
+            show(block.lines)
         sys.stdout.buffer.flush()
     if lines.failed:
         raise click.exceptions.Exit(1)
+
+
+def _printer(
+    path: str, tokens: bool, as_json: bool, options: dict[str, Any]
+) -> Callable[[bytes], object]:
+    """Open a model, and return what prints the scores of some lines."""
+    from fstgrammar import ngram
+    from fstgrammar._native.ngram import decimal_lines
+    from fstgrammar.ngram.formats.nglm_reading import Mapped, can_be_mapped
+
+    if not tokens and not as_json and can_be_mapped(path):
+        mapped = Mapped(path)
+        return lambda text: sys.stdout.buffer.write(mapped.cost_lines(text, **options))
+    model = ngram.load(path)
+
+    def show(text: bytes) -> None:
+        if tokens or as_json:
+            for line in text.decode().split("\n")[:-1]:
+                _print_tokens(model, line, as_json, options)
+        else:
+            costs = model.score_tokens(model.vocabulary.encode(text), **options)
+            sys.stdout.buffer.write(decimal_lines(costs))
+
+    return show
 
 
 def _print_tokens(model: LanguageModel, text: str, as_json: bool, options: dict[str, Any]) -> None:

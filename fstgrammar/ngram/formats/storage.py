@@ -5,12 +5,9 @@ from __future__ import annotations
 import io
 import os
 from collections.abc import Iterable
-from contextlib import suppress
 from itertools import chain
 from pathlib import Path, PurePath
 from typing import NamedTuple
-
-import numpy as np
 
 from fstgrammar.errors import FormatError, FstGrammarError, InputError
 from fstgrammar.files.atomic import Content
@@ -26,6 +23,7 @@ from fstgrammar.ngram.formats import nglm
 from fstgrammar.ngram.formats.arpa import write_arpa
 from fstgrammar.ngram.formats.arpa_reading import read_arpa
 from fstgrammar.ngram.formats.kaldi import kaldi_bytes
+from fstgrammar.ngram.formats.nglm_reading import MAGIC, Contents, Mapped, can_be_mapped
 from fstgrammar.ngram.formats.trie import Trie, runs_of
 from fstgrammar.ngram.formats.wfst import write_wfst
 from fstgrammar.ngram.formats.wfst_reading import read_wfst
@@ -64,16 +62,14 @@ def read_stored(
     name = display_name(source)
     if Path(source).is_dir():
         raise InputError("this is a folder; join its shards with `fstc ngram convert`", path=name)
-    if mapped and _is_plain_nglm(Path(source)):
-        return (opened := nglm.Mapped(source)), opened.vocabulary
+    if mapped and can_be_mapped(source):
+        return (opened := nglm.Stored(Mapped(source))), opened.vocabulary
     chunks = read_chunks(source)
     first = next(chunks, b"")
     try:
-        if first.startswith(nglm.MAGIC[:5]):
-            content = _whole(first, chunks)
-            return (
-                stored := nglm.Stored(np.frombuffer(content, np.uint8), name)
-            ), stored.vocabulary
+        if first.startswith(MAGIC[:5]):
+            stored = nglm.Stored(Contents(memoryview(_whole(first, chunks)), name))
+            return stored, stored.vocabulary
         if first.startswith(FST_MAGIC):
             return read_wfst([_whole(first, chunks)])
         if first.startswith(ARCHIVE_MAGICS):
@@ -95,14 +91,6 @@ def _whole(first: bytes, chunks: Iterable[bytes]) -> bytes:
     content = io.BytesIO()
     content.writelines(chain([first], chunks))
     return content.getvalue()
-
-
-def _is_plain_nglm(path: Path) -> bool:
-    with suppress(OSError):
-        if os.fspath(path) != "-" and path.is_file():
-            with path.open("rb") as file:
-                return file.read(len(nglm.MAGIC)) == nglm.MAGIC
-    return False
 
 
 def target_of(

@@ -12,21 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fstgrammar._native import ngram as kernels
-from fstgrammar.errors import FormatError, LimitError
+from fstgrammar.errors import LimitError
 from fstgrammar.ngram.arrays import Column, Ids, take
+from fstgrammar.ngram.formats.nglm_reading import Shape, damaged, scorer_of
 from fstgrammar.ngram.formats.quantization import codebook, encoded
 from fstgrammar.ngram.table import Level, Table
 from fstgrammar.threads import in_order, thread_count
 
 EXACT = 32
 """The bits of a cost that is not quantized."""
-SECTIONS = {
-    "records": np.uint8,
-    "bases": np.uint32,
-    "wide": np.uint32,
-    "cost_book": np.float32,
-    "backoff_book": np.float32,
-}
 
 _BLOCK, _PADDING, _CHUNK = 16, 8, 1 << 18
 
@@ -45,22 +39,11 @@ Runs = Callable[[], Iterable[Run]]
 """Gives all n-grams of one order, anew on each call."""
 
 
-class Shape(NamedTuple):
-    """How many n-grams a level has, and how wide their fields are."""
-
-    size: int
-    word_bits: int
-    cost_bits: int
-    is_top: bool
-
-
 class Trie:
-    """The shape of each level, and its arrays in the order of `SECTIONS`."""
+    """The shape of each level, and the kernel that reads them."""
 
-    def __init__(self, shapes: Sequence[Shape], arrays: Sequence[Sequence[Column]]) -> None:
-        self.shapes = shapes
-        levels = zip(shapes, arrays, strict=True)
-        self.scorer = kernels.Scorer(tuple(kernels.TrieLevel(*s, *some) for s, some in levels))
+    def __init__(self, shapes: Sequence[Shape], scorer: kernels.Scorer) -> None:
+        self.shapes, self.scorer = shapes, scorer
 
     @classmethod
     def of(cls, table: Table) -> Trie:
@@ -81,7 +64,7 @@ class Trie:
             return [records, *packer.others()]
 
         threads = min(thread_count(0), 2) if shapes[-1].size > _CHUNK else 1
-        return cls(shapes, list(in_order(packed, range(len(shapes)), threads)))
+        return cls(shapes, scorer_of(shapes, list(in_order(packed, range(len(shapes)), threads))))
 
     def check(self) -> None:
         """Raise `FormatError` if its memory is not what it was."""
@@ -110,11 +93,6 @@ class Trie:
             backoffs.append(shorter)
         self.check()
         return Table(levels, costs, backoffs)
-
-
-def damaged() -> FormatError:
-    """Return the error for a trie that breaks its own rules."""
-    return FormatError("the model is damaged; copy or convert it again")
 
 
 def _level(below: Sequence[Level], history: Ids, words: Ids) -> Level:

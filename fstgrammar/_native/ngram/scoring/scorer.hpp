@@ -67,6 +67,29 @@ class Scorer {
     return {std::move(costs), std::move(next)};
   }
 
+  // A word that the model gives no probability counts as `unknown`. Without `start` or `end`, each
+  // sentence is a part of one.
+  std::vector<double> sentence_costs(Column tokens, int32_t unknown, bool start, bool end) const {
+    const Ids all{tokens.data(), tokens.data() + tokens.size()};
+    check_below(all, levels_[0].size());
+    std::vector<size_t> firsts;
+    for (size_t i = 0; i < tokens.size(); ++i) {
+      if (tokens[i] > kEndWord && std::isinf(levels_[0].cost(tokens[i]))) tokens[i] = unknown;
+      if (tokens[i] != kStartWord) continue;
+      firsts.push_back(i);
+      if (!start) tokens[i] = kEndWord;  // No n-gram goes on after an end.
+    }
+    firsts.push_back(tokens.size());
+    const Buffer<double> costs = std::get<0>(score(all));
+    std::vector<double> sums(firsts.size() - 1);
+    for (size_t n = 0; n < sums.size(); ++n) {
+      for (size_t i = firsts[n] + 1; i < firsts[n + 1]; ++i) {
+        if (end || tokens[i] != kEndWord) sums[n] += costs[i];
+      }
+    }
+    return sums;
+  }
+
   // A token sees those before it as far back as a start of a sentence, which itself costs 0.
   std::tuple<Buffer<double>, Buffer<uint8_t>> score(Ids tokens) const {
     Buffer<double> costs(tokens.size());
