@@ -77,7 +77,7 @@ class Terminal(ExitStack):
                 own = [a.replace("http://127.0.0.1:8000", self.url) for a in arguments]
                 assert any(a.startswith(self.url) for a in own)
                 # Under --watch, the models appear only after the first build.
-                patience = ["--retry", "30", "--retry-delay", "1", "--retry-all-errors"]
+                patience = ["--retry", "30", "--retry-delay", "1"]
                 command = ["curl", "-fsS", "--noproxy", "*", *patience, *own]
                 return 0, subprocess.check_output(command, text=True), ""
             case [program, *words]:

@@ -8,7 +8,15 @@ from typing import Any
 
 import click
 
-from fstgrammar.cli.common import COUNT, FILE, print_lines, quiet_option, report, table_options
+from fstgrammar.cli.common import (
+    COUNT,
+    FILE,
+    count_of,
+    print_lines,
+    quiet_option,
+    report,
+    table_options,
+)
 
 jobs_option = click.option(
     "-j", "--jobs", type=COUNT, help="How many targets to build at once; by default, one a core."
@@ -19,7 +27,8 @@ jobs_option = click.option(
 @click.argument("folder", default=".", type=click.Path(readable=False))
 @click.option("--example", metavar="NAME", help="Copy this ready project.")
 @click.option("--list", "is_list", is_flag=True, help="Print the names of the ready projects.")
-def init(folder: str, example: str | None, is_list: bool) -> None:
+@quiet_option
+def init(folder: str, example: str | None, is_list: bool, quiet: bool) -> None:
     """Write a small project with tests in FOLDER, or here. No file is replaced."""
     from shlex import quote
 
@@ -28,7 +37,10 @@ def init(folder: str, example: str | None, is_list: bool) -> None:
     if is_list:
         print_lines(ready_projects())
         return
-    for path in init_project(folder, example):
+    written = init_project(folder, example)
+    if quiet:
+        return
+    for path in written:
         report(f"wrote {path}")
     report(f"next: fstc test {quote(folder) * (folder != '.')}".rstrip())
 
@@ -102,7 +114,8 @@ def build(
         machines = build_file(names, output, exports=exports, options=options, settings=settings)
     for name, machine in () if quiet else machines.items():
         where = output if len(machines) == 1 else f"{output} ({name})"
-        report(f"{where}: {machine.graph.num_states:,} states, {machine.graph.num_arcs:,} arcs")
+        graph = machine.graph
+        report(f"{where}: {count_of(graph.num_states, 'state')}, {count_of(graph.num_arcs, 'arc')}")
 
 
 def _build_targets(

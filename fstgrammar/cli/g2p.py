@@ -11,6 +11,7 @@ from fstgrammar.cli.common import (
     FILE,
     OrderedGroup,
     cost_number,
+    cost_text,
     count_of,
     encoding_option,
     json_option,
@@ -56,7 +57,7 @@ def train(lexicons: tuple[str, ...], output: str, quiet: bool, **options: Any) -
     if not quiet:
         model = pronunciation.Pronouncer(machine)
         kind = "phones separated by spaces" if model.separator else "plain text"
-        report(f"wrote {output}: {count_of(len(model), 'word')}, with {kind} for outputs")
+        report(f"{output}: {count_of(len(model), 'word')}, with {kind} for outputs")
 
 
 @g2p.command(short_help="Print the pronunciations of words.")
@@ -99,7 +100,8 @@ def apply(
             )
         else:
             print_lines(
-                "\n".join([f"{word}\t{p.phones}\t{p.cost:.4f}" for p in found]) or f"{word}\t\tinf"
+                "\n".join([f"{word}\t{p.phones}\t{cost_text(p.cost)}" for p in found])
+                or f"{word}\t\tinf"
                 for word, found in pairs
             )
 

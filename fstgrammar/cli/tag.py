@@ -85,7 +85,7 @@ def train(
     save(machines, output)
     if not quiet:
         words = sum(len(sentence.words) for sentence in sentences)
-        report(f"wrote {output}, from {words:,} words in {len(sentences):,} sentences")
+        report(f"{output}: {words:,} words in {len(sentences):,} sentences")
         if held_out:
             found = tagging.evaluate(tagging.Tagger(machines), held_out).all
             report("on --dev: lemma {:.2f}%, UPOS {:.2f}%, features {:.2f}%".format(*found[1:]))

@@ -98,6 +98,8 @@ class Gate:
     def _able(self, model: Served | None, name: str, operation: Operation) -> Served:
         if model is None and name in self._registry.faults:
             raise RefusedError(503, f"the file of {name!r} cannot be loaded; the log says why")
+        if model is None and self._registry.is_pending:
+            raise RefusedError(503, "the project has not been built yet; the log says how it goes")
         if model is None:
             advice = suggestion(name[:100], list(self._registry.models))
             raise RefusedError(404, f"there is no model {name!r:.100}{advice}")

@@ -39,6 +39,8 @@ class Registry:
         """It is replaced and never changed, so that any thread may go through it."""
         self.faults: dict[str, str] = {}
         """Why some files were not loaded."""
+        self.is_pending = False
+        """Whether its files are still being built for the first time."""
         self._watch: tuple[float, threading.Event] | None = None
         after_fork(self._watch_again)
         for name, path in files.items():

@@ -153,7 +153,7 @@ def test_the_commands_and_the_target(fstc):
     shutil.copy(Path(__file__).parents[1] / "samples/pronunciations.txt", "a.dict")
     assert "13 words, with phones" in fstc("g2p train a.dict -o a.fst").err
     run = fstc("g2p apply a.fst -n 2", stdin=b"bass\n\n?\n")
-    assert run.out == "bass\tB AE1 S\t0.0000\nbass\tB EY1 S\t0.0000\n?\t\tinf\n"
+    assert run.out == "bass\tB AE1 S\t0\nbass\tB EY1 S\t0\n?\t\tinf\n"
     (guess,) = json.loads(fstc("g2p apply a.fst sick --json").out)["pronunciations"]
     assert (guess["phones"], guess["listed"]) == ("S IH1 K", False)
     Path("held.csv").write_text("IPA,word\nS IH1 K,sick\nS AE1 B Z,sab\n")

@@ -145,3 +145,10 @@ def test_a_digit_is_not_replaced_by_a_known_word_that_is_second_best():
 
 def test_a_space_of_the_lexicon_may_be_left_out():
     assert Corrector(train(lexicon=["ice cream"])).correct("icecream!") == "ice cream!"
+
+
+def test_the_words_of_a_listed_phrase_are_known():
+    corrector = Corrector(train(lexicon=["New York", "blood pressure", "work", "the", "in"]))
+    text = "the blood pressure in New York"
+    assert corrector.correct(text) == text
+    assert corrector.correct("the blood presure") == "the blood pressure"

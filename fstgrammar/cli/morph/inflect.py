@@ -71,7 +71,7 @@ def inflect(
     """Print rows of lemma, form and tags: the table of LEMMA, or its cells that have TAGS.
 
     LEMMA need not have been seen in training, and --known forms can stand in for it. A blank line
-    parts tables. A form that has a colon of its own needs one more after it.
+    separates tables. A form that has a colon of its own needs one more after it.
 
     With --input, each row of lemma TAB tags gets one row. A form between the two is ignored.
     """

@@ -50,7 +50,7 @@ def size_rows(sizes: Sequence[ShardSize]) -> list[str]:
 @click.option("--shards", type=COUNT, required=True, metavar="K", help="How many.")
 @click.option("-o", "--output", type=FILE, default="-", help="By default they are printed.")
 def contexts(sample: str, shards: int, output: str) -> None:
-    """Print K intervals that part SAMPLE evenly: counts or a model, of all the text or of some."""
+    """Print K intervals that divide SAMPLE evenly: counts or a model, of all or some text."""
     from fstgrammar.ngram import read
     from fstgrammar.ngram.sharding import stages
 

@@ -86,7 +86,7 @@ def parse(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Print the best tree of each SENTENCE, or of each line of the input. Spaces part the words.
+    """Print the best tree of each SENTENCE, or of each line of the input. Spaces separate words.
 
     One with no parse gets an empty line, or the semiring's zero, and a note on standard error.
     """

@@ -143,6 +143,7 @@ function tryTest(name, test) {
 // The address holds the model, the mode and the text, so it can be kept or sent to someone.
 async function load() {
   const { answer, error } = await ask("models", "v1/models");
+  if (!model()) fill(page.about);
   if (error) say(error, true);
   if (!answer) return page.login.hidden || page.token.focus();
   if (answer.watching && !isWatching) watch(load, tryTest);

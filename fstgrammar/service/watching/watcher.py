@@ -40,6 +40,7 @@ class Watcher:
 
     def __init__(self, folder: Path, registry: Registry, on_built: Callable[[], None]) -> None:
         self._folder, self._registry, self._on_built = folder, registry, on_built
+        registry.is_pending = True
         self.targets: Mapping[str, str] = {}
         """The target behind each model's name."""
         self.status: dict[str, Any] = {"builds": 0, "tests": None, **_beginning()}
@@ -149,6 +150,7 @@ class Watcher:
         outputs = {name: self._project.output(name) for name in self._project.targets}
         self.targets = {name_of(path): name for name, path in outputs.items() if path.exists()}
         self._registry.replace({name: outputs[target] for name, target in self.targets.items()})
+        self._registry.is_pending = False
         for name, fault in self._registry.faults.items():
             self._add("errors", {"message": f"{name} cannot be served: {fault}"})
         self.status = self.status | {"state": "testing", "builds": self.status["builds"] + 1}
