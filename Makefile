@@ -77,6 +77,8 @@ ifeq ($(shell uname),Linux)
 install: .venv/sanitized/built
 test: export FSTGRAMMAR_SANITIZED := $(CURDIR)/.venv/sanitized
 endif
+# The tests already use all cores, and BLAS's own threads would only spin beside them.
+test: export OPENBLAS_NUM_THREADS := 1
 test: install
 	$(BIN)/pytest --numprocesses auto --dist worksteal $(TESTS)
 

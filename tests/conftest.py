@@ -12,6 +12,8 @@ from fstgrammar.cli import main
 
 # A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# No test loses power, and together they write tens of thousands of small files.
+os.fsync = lambda _: None
 
 
 @pytest.fixture(scope="session")

@@ -50,7 +50,8 @@ def test_a_word_list_with_a_comma_is_one_column(read):
 
 
 def test_rows_above_a_lookalike_header_are_kept(read):
-    assert read("a\tb\ninput\toutput\n") == [("a", "b"), ("input", "output")]
+    with pytest.warns(FstGrammarWarning, match="looks like a header"):
+        assert read("a\tb\ninput\toutput\n") == [("a", "b"), ("input", "output")]
 
 
 def test_options_settle_the_reading(read):

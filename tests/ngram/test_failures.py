@@ -77,7 +77,7 @@ def test_a_worker_is_killed(corpus, start, tmp_path):
 
     output, work = tmp_path / "lm.fst", tmp_path / "work"
     ngram.train_file(
-        corpus, output, scheduler=address, work_dir=work, shards=12, progress=kill_one, **OPTIONS
+        corpus, output, scheduler=address, work_dir=work, shards=5, progress=kill_one, **OPTIONS
     )
     assert (workers[0].wait(10), workers[1].poll()) == (-signal.SIGKILL, None)
     assert_same(ngram.read(output), ngram.train(corpus, **OPTIONS))

@@ -121,13 +121,8 @@ def restore(files):
         file.write_bytes(data)
 
 
-@pytest.fixture
-def unsynced(monkeypatch):
-    monkeypatch.setattr(os, "fsync", lambda _: None)
-
-
 @pytest.mark.parametrize("run", RUNS)
-def test_each_kind_of_work_file_is_damaged_in_turn(run, corpus, monkeypatch, unsynced):
+def test_each_kind_of_work_file_is_damaged_in_turn(run, corpus, monkeypatch):
     output, options, kinds = RUNS[run]
     found = snapshots(job := training(output, **options), monkeypatch)
     right = content(output)
@@ -153,7 +148,7 @@ def test_each_kind_of_work_file_is_damaged_in_turn(run, corpus, monkeypatch, uns
 
 
 @pytest.mark.filterwarnings("ignore:.*work file was damaged")
-def test_the_stages_of_a_folder_are_made_again_too(corpus, monkeypatch, unsynced):
+def test_the_stages_of_a_folder_are_made_again_too(corpus, monkeypatch):
     ngram.train_file(corpus, "lm/", **COMPLETED)
     found = snapshots(job := lambda: stages.join("lm", "lm.nglm", threads=1), monkeypatch)
     for files, victim in (found[kind] for kind in ("vocabulary", "load", "sort")):
@@ -184,7 +179,7 @@ def test_a_file_is_synced_before_it_has_its_name(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("options", [COMPLETED, BARE])
-def test_many_damaged_files_get_one_warning(options, corpus, unsynced):
+def test_many_damaged_files_get_one_warning(options, corpus):
     options = options | {"smoothing": "witten-bell"}
     folder = stopped(job := training(**options), "write", 1)
     # With the choices of sizes whole, the rest is made again piece by piece. Marks go too.

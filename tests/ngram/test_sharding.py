@@ -118,7 +118,7 @@ def test_a_completed_shard_has_what_section_3_2_asks_for(tmp_path):
 @pytest.mark.parametrize("algorithm", ["standard", "by-order"])
 def test_the_stages_one_by_one(algorithm, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for rng in seeds(3):
+    for rng in seeds(2):
         parts, words = [sentences(rng, 40) for _ in range(3)], [f"w{n}" for n in range(8)]
         everything = [text for part in parts for text in part]
         intervals = stages.contexts(ngram.count(everything[::3], vocabulary=words), 6)

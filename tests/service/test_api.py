@@ -14,6 +14,7 @@ from fstgrammar import InputError, ngram
 from fstgrammar.build import build_file, build_project, init_project
 from fstgrammar.paradigms import load
 from fstgrammar.service import create_app
+from tests.machines import TRIALS
 
 
 def test_analyze(server, models):
@@ -185,7 +186,7 @@ def test_mistakes(server, route, body, status, message):
 def test_schemathesis_finds_no_server_error(server, tmp_path):
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{server.url}/openapi.json"]
     command += ["--checks", "not_a_server_error,response_schema_conformance", "--seed", "0"]
-    command += ["--max-examples", "15", "--phases", "examples,coverage,fuzzing"]
+    command += ["--max-examples", str(15 * TRIALS)]
     # The n-gram model also gets a route that it cannot serve, and those that take no model.
     paths = {
         "es": "/(analyze|inflect|apply)$",
@@ -198,8 +199,10 @@ def test_schemathesis_finds_no_server_error(server, tmp_path):
     for name, pattern in paths.items():
         (tmp_path / "schemathesis.toml").write_text(f'[parameters]\nname = "{name}"\n')
         environment = os.environ | {"NO_PROXY": "127.0.0.1"}
+        # The slow phase tries each bound, and all routes check those alike.
+        phases = "examples,fuzzing" + ",coverage" * (name == "es" or TRIALS > 1)
         done = subprocess.run(
-            [*command, "--include-path-regex", pattern],
+            [*command, "--phases", phases, "--include-path-regex", pattern],
             cwd=tmp_path,
             env=environment,
             capture_output=True,

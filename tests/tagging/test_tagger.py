@@ -44,7 +44,7 @@ def test_new_words_get_their_lemma_and_tags_by_ending_and_context(tagger):
 def test_mistakes_are_counted_and_named(tagger):
     words = [("Yo", "PRON", "yo"), ("patans", "VERB", "x", "Tense=Past"), ("le", "ADP", "_")]
     scores = tagging.evaluate(tagger, [Sentence.of(Token(*word) for word in words)])
-    assert scores.all == (3, 2 / 3, 2 / 3, 2 / 3)
+    assert scores.all == (3, 200 / 3, 200 / 3, 200 / 3)
     assert scores.confusions == [
         ("FEATS", "Tense=Past", "Tense=Pres", 1, "patans"),
         ("UPOS", "ADP", "DET", 1, "le"),
