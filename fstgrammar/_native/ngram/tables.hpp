@@ -63,7 +63,8 @@ inline Column find(Ids starts, Ids words, Ids history, Ids word) {
     }
     for (size_t i = begin; i < end; ++i) {
       const size_t before = i - (i > 0);
-      const bool is_same = (i > 0) & (history[i] == history[before]) & (word[i] == word[before]);
+      const bool is_same =
+          int{i > 0} & int{history[i] == history[before]} & int{word[i] == word[before]};
       found[i] = is_same ? kSame : kAbsent;
       if (!is_known(i)) continue;
       const uint32_t first = starts[history[i]], last = starts[history[i] + 1];

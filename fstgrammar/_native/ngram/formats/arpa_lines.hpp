@@ -170,8 +170,8 @@ class LineReader {
       const std::string_view word = fields_[i + 1];
       const uint64_t start = load_eight(word.data()) << (64 - 8 * std::min<size_t>(word.size(), 8));
       // A long word is taken for a new one, so that this needs no branch.
-      const bool is_new =
-          (start != before_[i].first) | (word.size() != before_[i].second) | (word.size() > 8);
+      const bool is_new = int{start != before_[i].first} | int{word.size() != before_[i].second} |
+                          int{word.size() > 8};
       before_[i] = {start, word.size()};
       Pending& next = pending_[waiting_];
       next.word = word, next.id = &columns[i][size_], next.line = line_;
