@@ -7,6 +7,7 @@ It needs no Pynini.
 import hashlib
 import io
 import random
+import re
 import shlex
 import shutil
 import sys
@@ -107,7 +108,9 @@ def fstc(command):
 def run_commands():
     applying = (TESTS / "released/answers.txt").read_text("utf-8").split("\n\n")[0]
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        shutil.copytree(TESTS / "released/0.1", folder, dirs_exist_ok=True)
+        for release in sorted(TESTS.glob("released/[0-9]*")):
+            shutil.copytree(release, folder, dirs_exist_ok=True)
+        applying = re.sub(r"(?m)^\[\S+\] ", "", applying)
         for command in (line.split(" ->")[0] for line in applying.splitlines() if " ->" in line):
             show(command, fstc, command)
         for command in TRAINING:

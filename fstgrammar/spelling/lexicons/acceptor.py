@@ -144,26 +144,17 @@ def _several(source: Any) -> list[Any]:
 def _read_one(source: Any, encoding: str | None) -> _Counts | Graph | Compiled:
     if not isinstance(source, str | os.PathLike):
         if isinstance(source, Iterable):
-            return _with_parts(_checked(source if isinstance(source, Mapping) else _listed(source)))
+            return _checked(source if isinstance(source, Mapping) else _listed(source))
         return _of_machines([as_machine(source)])
     if is_dictionary(source):
         return compile_dictionary(source, encoding)
     if file_kind(source) is None:
-        return _with_parts(_checked(read_counts(source, encoding)))
+        return _checked(read_counts(source, encoding))
     try:
         return _of_machines([machine for _, machine in read_machines(source, symbols=True)])
     except InputError as error:
         error.path = display_name(source)
         raise
-
-
-def _with_parts(counts: _Counts) -> _Counts:
-    """Running text is looked up word by word, so the words of `New York` must be known too."""
-    parts: _Counts = {}
-    for phrase in (word for word in counts if " " in word):
-        for word in (word for word in phrase.split() if word not in counts):
-            parts[word] = parts.get(word, 0) + counts[phrase]
-    return counts | parts if parts else counts
 
 
 def _of_machines(machines: list[Machine]) -> Graph:
@@ -238,8 +229,12 @@ def _counted(counts: _Counts) -> Graph:
     """A word without a count is as rare as the rarest that has one."""
     least = min(filter(None, counts.values()), default=1)
     numbers = np.maximum(np.fromiter(counts.values(), float), least)
-    words = list(counts)
-    return build_lexicon(words, words, (np.log(numbers.sum()) - np.log(numbers)).tolist())
+    costs = dict(zip(counts, (np.log(numbers.sum()) - np.log(numbers)).tolist(), strict=True))
+    # Running text is looked up word by word, so the words of `New York` must be known too.
+    for phrase in sorted((word for word in counts if " " in word), key=costs.__getitem__):
+        for word in phrase.split():
+            costs.setdefault(word, costs[phrase])
+    return build_lexicon(list(costs), list(costs), list(costs.values()))
 
 
 def _count_letters(graph: Graph) -> Counter[str]:
