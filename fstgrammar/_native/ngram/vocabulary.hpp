@@ -13,13 +13,15 @@ class Words {
  public:
   // `lines` has each word and a line feed.
   explicit Words(std::string_view lines) {
+    lines = lines.substr(0, lines.rfind('\n') + 1);
+    check_room(lines.size());
+    text_.reserve(lines.size() + kPadding);
+    text_.append(lines).append(kPadding, '\0');
+    for (size_t end = 0; (end = lines.find('\n', end)) != lines.npos;)
+      starts_.push_back(static_cast<uint32_t>(++end));
     size_t slots = 1024;
-    for (size_t size = std::count(lines.begin(), lines.end(), '\n'); slots < 2 * size + 4;)
-      slots *= 2;
+    while (slots < 2 * starts_.size() + 2) slots *= 2;
     rehash(slots);
-    for (size_t end; (end = lines.find('\n')) != lines.npos; lines.remove_prefix(end + 1)) {
-      add(lines.substr(0, end));
-    }
   }
 
   Words(const Words&) = delete;
@@ -51,9 +53,7 @@ class Words {
   int32_t find(std::string_view word, uint64_t key) const { return slot_for(word, key).id; }
 
   int32_t add(std::string_view word) {
-    if (starts_.back() + word.size() + kPadding >= kMaxCount) {
-      throw LimitExceeded("the distinct words have more than 2 GiB together");
-    }
+    check_room(starts_.back() + word.size());
     text_.resize(starts_.back());
     text_.append(word).append(1, '\n');
     starts_.push_back(static_cast<uint32_t>(text_.size()));
@@ -80,6 +80,11 @@ class Words {
     return value;
   }
 
+  static void check_room(size_t bytes) {
+    if (bytes + kPadding >= kMaxCount)
+      throw LimitExceeded("the distinct words have more than 2 GiB together");
+  }
+
   size_t home(uint64_t key) const { return mix_hash(key >> 29, key) & (slots_.size() - 1); }
 
   Slot& slot_for(std::string_view word, uint64_t key) const {
@@ -100,7 +105,10 @@ class Words {
 
   void rehash(size_t slots) {
     slots_ = Buffer<Slot>(slots, {0, 0, kAbsent});
-    for (int32_t id = 0; id < size(); ++id) insert(id);
+    for (int32_t id = 0; id < size(); ++id) {
+      if (id + int32_t(kAhead) < size()) expect(key_of((*this)[id + kAhead]));
+      insert(id);
+    }
   }
 
   std::string text_;
