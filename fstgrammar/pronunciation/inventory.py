@@ -60,8 +60,8 @@ class Inventory:
         One that the model lacks is taken in its other case, or without its accents.
         """
         known, letters = self._numbers, spelled(word, self.folds_case)
-        if known.keys() >= set(letters):
-            return [known[letter] for letter in letters], ""
+        if all(numbers := [known.get(letter, 0) for letter in letters]):
+            return numbers, ""
         likes = [(letter, self._like(letter)) for letter in letters]
         lost = (c for c, like in likes if not like and category(c)[0] in "LN")
         return [known[c] for _, like in likes for c in like], "".join(lost)

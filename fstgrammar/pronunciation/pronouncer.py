@@ -7,7 +7,9 @@ import warnings
 from collections.abc import Iterable
 from functools import partial
 from itertools import chain
+from operator import itemgetter
 from typing import NamedTuple
+from unicodedata import is_normalized
 
 from fstgrammar._native import pronunciation as kernels
 from fstgrammar.errors import (
@@ -30,6 +32,7 @@ from fstgrammar.threads import in_order, thread_count
 
 MAX_NBEST = 1000
 _PORTION = 500
+_COST = itemgetter(1)
 
 _WIDTH, _GAP, _SCALE = 8, 80.0, 12.0
 """The beam's ways, how far behind the best one may fall, and the score that a cost of 1 is."""
@@ -90,7 +93,7 @@ class Pronouncer:
         check_count("nbest", nbest, 1)
         if nbest > MAX_NBEST:
             raise LimitError(f"a word can have at most {MAX_NBEST:,} pronunciations")
-        words = list(map(_checked, words))
+        words = _checked(list(words))
         found = {word: [] if guess else self._known(word)[:nbest] for word in words}
         spellings = {
             w: self._inventory.numbers(w) for w, some in found.items() if len(some) < nbest
@@ -104,20 +107,26 @@ class Pronouncer:
         search = partial(self._guesser.guess, most=nbest + 1, width=width, gap=gap, scale=_SCALE)
         portions = (letters[at : at + _PORTION] for at in range(0, len(letters), _PORTION))
         guessed = chain.from_iterable(in_order(search, portions, thread_count(threads)))
-        phones, join = self._inventory.phones, self.separator.join
+        phone, join, new = self._inventory.phones.__getitem__, self.separator.join, tuple.__new__
         for word, guesses in zip(spellings, guessed, strict=True):
             some = found[word]
-            known, least = {"", *(one.phones for one in some)}, some[-1].cost if some else 0.0
-            texts = ((join([phones[n] for n in numbers]), cost) for numbers, cost in guesses)
-            some += [Pronunciation(t, least + cost, False) for t, cost in texts if t not in known]
-            del some[nbest:]
+            known, least = ([one.phones for one in some], some[-1].cost) if some else ([], 0.0)
+            for numbers, cost in guesses:
+                if (
+                    len(some) < nbest
+                    and numbers
+                    and (text := join(map(phone, numbers))) not in known
+                ):
+                    some.append(new(Pronunciation, (text, least + cost, False)))
         return [list(found[word]) for word in words]
 
     def _known(self, word: str) -> list[Pronunciation]:
         """A lexicon is often all in small letters, or all in capitals."""
-        ways = (word, word.lower(), word.upper()) if self._inventory.folds_case else (word,)
-        listed = next(filter(None, map(self._listed.get, ways)), ())
-        return [Pronunciation(*one, True) for one in sorted(listed, key=lambda one: one[1])]
+        find = self._listed.get
+        listed = find(word)
+        if not listed and self._inventory.folds_case:
+            listed = find(word.lower()) or find(word.upper())
+        return [Pronunciation(*one, True) for one in sorted(listed, key=_COST)] if listed else []
 
 
 def load(path: StrPath) -> Pronouncer:
@@ -134,10 +143,10 @@ def load(path: StrPath) -> Pronouncer:
         raise
 
 
-def _checked(word: str) -> str:
-    if not isinstance(word, str):
-        raise InputError(f"a word must be a str, not {type(word).__name__}")
-    if len(word) > LONGEST_WORD:
+def _checked(words: list[str]) -> list[str]:
+    for kind in (kind for kind in set(map(type, words)) if not issubclass(kind, str)):
+        raise InputError(f"a word must be a str, not {kind.__name__}")
+    if max(map(len, words), default=0) > LONGEST_WORD:
         raise LimitError(f"a word may have at most {LONGEST_WORD} characters")
-    check_text(word)
-    return tidy(word)
+    check_text(whole := "".join(words))
+    return words if whole.isalpha() and is_normalized("NFC", whole) else list(map(tidy, words))
