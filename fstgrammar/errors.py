@@ -145,6 +145,7 @@ class DivergenceError(FstGrammarError):
         )
 
 
+_MOST_NAMED = 30
 _PYNINI = (
     "compiling needs Pynini: pip install pynini==2.1.7, or where that has no wheel, "
     "conda install -c conda-forge pynini=2.1.7"
@@ -214,7 +215,8 @@ def suggestion(
         return f". Did you mean {meant!r}?"
     if otherwise is not None:
         return otherwise
-    return f"; choose among {', '.join(known)}" * bool(known)
+    more = f" and {len(known) - _MOST_NAMED:,} more" * (len(known) > _MOST_NAMED)
+    return f"; choose among {', '.join(known[:_MOST_NAMED])}{more}" * bool(known)
 
 
 def _edits(a: str, b: str) -> int:

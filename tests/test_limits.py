@@ -17,6 +17,7 @@ drawing; n-grams of a lattice; word to explain
 perceptron's pieces; weights to learn; loop; count of derivations; sample of a grammar
 text lattice; check of a proposal; oracle's grammar; latent rules; pair under a beam; lexc, nested
 lexc, many loose ends; XFST, nested arguments; TOML, nested; TOML, a long key
+TOML, a late mistake
 test file, a long heading; cost of an n-gram
 paradigms, many variables; JSON, nested, for bitext align; JSON, nested, for deps parse
 JSON, nested, for spectral score"""
