@@ -76,13 +76,13 @@ def main():
         for stem in ("verbs", "tags"):
             convert = f"gzip -dc {stem}.foma | hfst-invert | hfst-fst2fst -O -o {stem}.hfstol"
             subprocess.run(convert, shell=True, cwd=folder, check=True)
-        outputs = compare("look up a million words in it", LOOKUPS, folder, rounds)
+        outputs = compare("look up a million Spanish verb forms", LOOKUPS, folder, rounds)
         expected, *others = map(analyses, outputs)
         if any(found != expected for found in others):
             sys.exit("The tools disagree on the analyses.")
         (folder / "words").write_text("hablo\n")
         single = {name: command for name, command in LOOKUPS.items() if "threads" not in name}
-        compare("look up one word in it", single, folder, 11)
+        compare("look up one Spanish verb form", single, folder, 11)
 
 
 if __name__ == "__main__":

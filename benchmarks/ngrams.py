@@ -87,7 +87,7 @@ def limited(folder):
     if len(sizes) != 1:
         sys.exit("KenLM has other n-grams.")
     peers = {"lmplz": runs["lmplz"].seconds}
-    record("make one of ten times GCIDE in 1 GB", runs["fstgrammar"].seconds, peers)
+    record("make a model of ten times GCIDE in 1 GB", runs["fstgrammar"].seconds, peers)
     rows = [
         [name, *(f"{figure:.0f}" for figure in (run.seconds, run.cpu_seconds, run.megabytes))]
         for name, run in runs.items()
@@ -119,7 +119,7 @@ def scoring(folder):
     (folder / "one.txt").write_text("the act of making a model of a language\n")
     one, _ = whole_processes(commands, 9, folder, folder / "one.txt")
     whole, outputs = whole_processes(commands, 5, folder, text)
-    for job, times in (("score GCIDE with it", whole), ("score one sentence with it", one)):
+    for job, times in (("score GCIDE with a 5-gram model", whole), ("score one sentence", one)):
         record(job, times[".nglm"], {"KenLM": min(t for k, t in times.items() if "query" in k)})
     tokens = len((content := text.read_text()).split()) + content.count("\n")
     rows = []
