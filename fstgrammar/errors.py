@@ -180,6 +180,11 @@ def check_count(name: str, value: int, least: int) -> None:
         raise InputError(f"{name} must be a whole number of {least} or more, not {value!r}")
 
 
+def count_of(count: int, noun: str) -> str:
+    """Return a number with its noun."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def closest(word: str, known: Iterable[str], *, slip: bool = False) -> str | None:
     """Return the known name that `word` is most like, whatever its case, if any is near.
 

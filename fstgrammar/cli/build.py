@@ -8,15 +8,8 @@ from typing import Any
 
 import click
 
-from fstgrammar.cli.common import (
-    COUNT,
-    FILE,
-    count_of,
-    print_lines,
-    quiet_option,
-    report,
-    table_options,
-)
+from fstgrammar.cli.common import COUNT, FILE, print_lines, quiet_option, report, table_options
+from fstgrammar.errors import count_of
 
 jobs_option = click.option(
     "-j", "--jobs", type=COUNT, help="How many targets to build at once; by default, one a core."

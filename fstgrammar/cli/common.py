@@ -88,11 +88,6 @@ def table_options(example: str) -> Callable[[Any], Any]:
     )
 
 
-def count_of(count: int, noun: str) -> str:
-    """Return a number with its noun."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def report(message: str | FstGrammarError) -> None:
     """Print a message on standard error. An error starts with its place, for editors to follow."""
     if isinstance(message, FstGrammarError) and message.path is None:

@@ -12,7 +12,6 @@ from fstgrammar.cli.common import (
     OrderedGroup,
     cost_number,
     cost_text,
-    count_of,
     encoding_option,
     json_option,
     output_option,
@@ -23,7 +22,7 @@ from fstgrammar.cli.common import (
     table_options,
 )
 from fstgrammar.cli.lines import Lines, input_option, threads_option
-from fstgrammar.errors import InputError
+from fstgrammar.errors import InputError, count_of
 
 
 @click.group(cls=OrderedGroup, short_help="Learn how words are pronounced or transliterated.")

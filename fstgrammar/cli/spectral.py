@@ -13,7 +13,6 @@ from fstgrammar.cli.common import (
     FILE,
     TABLE_FLAGS,
     OrderedGroup,
-    count_of,
     encoding_option,
     json_option,
     json_value,
@@ -25,7 +24,7 @@ from fstgrammar.cli.common import (
     table_options,
 )
 from fstgrammar.cli.lines import Lines, input_option, seed_option
-from fstgrammar.errors import FstGrammarError, InputError
+from fstgrammar.errors import FstGrammarError, InputError, count_of
 
 if TYPE_CHECKING:
     from fstgrammar.spectral import MatrixGrammar

@@ -10,7 +10,6 @@ from fstgrammar.cli.common import (
     FILE,
     TABLE_FLAGS,
     cost_text,
-    count_of,
     key_option,
     labels_option,
     output_option,
@@ -20,6 +19,7 @@ from fstgrammar.cli.common import (
 )
 from fstgrammar.cli.lines import seed_option
 from fstgrammar.cli.symbols import takes_symbols
+from fstgrammar.errors import count_of
 
 if TYPE_CHECKING:
     from fstgrammar.forest import Iteration

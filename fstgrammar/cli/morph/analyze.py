@@ -15,7 +15,6 @@ from fstgrammar.cli.common import (
     FILE,
     cost_number,
     cost_text,
-    count_of,
     encoding_option,
     json_option,
     keys_option,
@@ -24,7 +23,7 @@ from fstgrammar.cli.common import (
     report,
 )
 from fstgrammar.cli.lines import Lines, input_option, passages, threads_option
-from fstgrammar.errors import InputError
+from fstgrammar.errors import InputError, count_of
 
 if TYPE_CHECKING:
     from fstgrammar.paradigms import Analysis, Analyzer, Derivation

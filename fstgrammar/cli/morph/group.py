@@ -11,7 +11,6 @@ from fstgrammar.cli.common import (
     COUNT,
     FILE,
     OrderedGroup,
-    count_of,
     json_option,
     keys_option,
     output_option,
@@ -24,7 +23,7 @@ from fstgrammar.cli.common import (
 from fstgrammar.cli.morph.analyze import analyze, guesser_option
 from fstgrammar.cli.morph.coverage import coverage
 from fstgrammar.cli.morph.inflect import inflect
-from fstgrammar.errors import InputError, suggestion
+from fstgrammar.errors import InputError, count_of, suggestion
 
 if TYPE_CHECKING:
     from fstgrammar.paradigms.models.model import ModelName

@@ -13,7 +13,6 @@ from fstgrammar.cli.common import (
     COUNT,
     FILE,
     cost_number,
-    count_of,
     encoding_option,
     json_option,
     keys_option,
@@ -23,7 +22,7 @@ from fstgrammar.cli.common import (
 )
 from fstgrammar.cli.lines import Lines
 from fstgrammar.cli.morph.analyze import guesser_option
-from fstgrammar.errors import InputError
+from fstgrammar.errors import InputError, count_of
 from fstgrammar.paradigms.results import GUESSED
 
 if TYPE_CHECKING:

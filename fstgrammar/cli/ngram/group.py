@@ -11,7 +11,6 @@ from fstgrammar.cli.common import (
     COUNT,
     FILE,
     OrderedGroup,
-    count_of,
     encoding_option,
     json_option,
     output_option,
@@ -26,7 +25,7 @@ from fstgrammar.cli.ngram import shards as shard_stages
 from fstgrammar.cli.ngram.shards import running_options, size_rows, transfer_option
 from fstgrammar.cli.progress import Stages
 from fstgrammar.cli.symbols import takes_symbols
-from fstgrammar.errors import InputError
+from fstgrammar.errors import InputError, count_of
 from fstgrammar.files.atomic import check_not_source
 from fstgrammar.ngram.settings import BALANCES, PRUNINGS, SMOOTHINGS
 

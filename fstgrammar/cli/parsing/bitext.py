@@ -14,7 +14,6 @@ from fstgrammar.cli.common import (
     OrderedGroup,
     cost_number,
     cost_text,
-    count_of,
     encoding_option,
     json_option,
     output_option,
@@ -26,7 +25,7 @@ from fstgrammar.cli.common import (
     stacked,
 )
 from fstgrammar.cli.lines import Lines, every_thread_option
-from fstgrammar.errors import FstGrammarError, InputError
+from fstgrammar.errors import FstGrammarError, InputError, count_of
 from fstgrammar.threads import thread_count
 
 if TYPE_CHECKING:

@@ -11,7 +11,6 @@ from fstgrammar.cli.common import (
     FILE,
     OrderedGroup,
     cost_number,
-    count_of,
     encoding_option,
     json_option,
     output_option,
@@ -23,6 +22,7 @@ from fstgrammar.cli.common import (
 from fstgrammar.cli.lines import every_thread_option, seed_option
 from fstgrammar.cli.parsing.cfg_compile import compile_command
 from fstgrammar.cli.parsing.cfg_parse import max_length_option, parse
+from fstgrammar.errors import count_of
 
 if TYPE_CHECKING:
     from fstgrammar.forest import Iteration

@@ -6,15 +6,8 @@ from typing import Any
 
 import click
 
-from fstgrammar.cli.common import (
-    COUNT,
-    FILE,
-    count_of,
-    encoding_option,
-    output_option,
-    quiet_option,
-    report,
-)
+from fstgrammar.cli.common import COUNT, FILE, encoding_option, output_option, quiet_option, report
+from fstgrammar.errors import count_of
 
 
 @click.command("compile", short_help="Compile a grammar to an FST or a pushdown transducer.")

@@ -13,7 +13,6 @@ from fstgrammar.cli.common import (
     COUNT,
     FILE,
     OrderedGroup,
-    count_of,
     encoding_option,
     json_option,
     output_option,
@@ -24,6 +23,7 @@ from fstgrammar.cli.common import (
     stacked,
 )
 from fstgrammar.cli.lines import threads_option
+from fstgrammar.errors import count_of
 
 if TYPE_CHECKING:
     from fstgrammar.files.conllu import Sentence

@@ -11,7 +11,6 @@ from fstgrammar.cli.common import (
     COUNT,
     FILE,
     TABLE_FLAGS,
-    count_of,
     output_option,
     print_lines,
     quiet_option,
@@ -19,7 +18,7 @@ from fstgrammar.cli.common import (
     stacked,
     table_options,
 )
-from fstgrammar.errors import InputError
+from fstgrammar.errors import InputError, count_of
 from fstgrammar.spelling.keyboards import KEYBOARDS
 
 if TYPE_CHECKING:

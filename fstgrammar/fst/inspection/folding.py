@@ -63,7 +63,8 @@ def folded(
     """
     reader = _Reader(machine, sides, as_text)
     # Reading a state takes five steps at least.
-    if as_text and 5 * (useful := machine.graph.trimmed()).num_states > MAX_WORK:
+    is_large = as_text and 5 * machine.graph.num_states > MAX_WORK
+    if is_large and 5 * (useful := machine.graph.trimmed()).num_states > MAX_WORK:
         _check_states(int((useful.offsets[1:] - useful.offsets[:-1] > 1).sum()), max_states)
         reader.spend(5 * useful.num_states)
     start, finals = machine.graph.start, machine.graph.finals
