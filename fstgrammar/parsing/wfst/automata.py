@@ -16,6 +16,7 @@ from fstgrammar._native.core import Graph
 from fstgrammar.errors import DivergenceError, LimitError, NegativeCycleError
 from fstgrammar.fst.algorithms.optimization import optimized
 from fstgrammar.fst.arrays import assemble
+from fstgrammar.parsing.wfst.forecast import Forecast
 from fstgrammar.parsing.wfst.productions import LEFT, RIGHT, Productions
 
 _Block = tuple[object, object, object, object, object]
@@ -29,7 +30,7 @@ def finite_automaton(given: Productions, is_log: bool, max_arcs: int) -> Graph:
     Each nonterminal's automaton is made small before it is copied into those that use it.
 
     Raises:
-        LimitError: one would have more than `max_arcs` arcs.
+        LimitError: one would have more than `max_arcs` arcs, or is forecast to have far more.
         NegativeCycleError, DivergenceError: a recursion that adds no token has no sum.
     """
     first, room = len(given.tokens) + 1, _ALL_PARTS * max_arcs
@@ -43,17 +44,17 @@ def finite_automaton(given: Productions, is_log: bool, max_arcs: int) -> Graph:
                 raise _too_large(given.names[symbol], max_arcs)
             outlines[symbol] = _reduced(outline, is_log, given.names[symbol])
             wanted += [label - first for label in outline.labels(False) if label >= first]
+    forecast = Forecast(given.names, first, outlines, max_arcs)
     done: dict[int, Graph] = {}
     for symbol, outline in sorted(outlines.items()):
-        calls = np.stack([outline.inputs, outline.targets])[:, outline.inputs >= first]
-        labels, counts = np.unique(np.unique(calls, axis=1)[0], return_counts=True)
-        parts = {label: done[label] for label in labels.tolist()}
-        sizes = [part.num_arcs + int(np.isfinite(part.finals).sum()) for part in parts.values()]
-        size = outline.num_arcs + int(counts @ np.array(sizes, np.int64))
+        size = forecast.size_of(symbol)
         if size > max_arcs or (room := room - size) < 0:
             raise _too_large(given.names[symbol], max_arcs)
+        parts = {first + part: done[first + part] for part in forecast.copies[symbol]}
         whole = _substituted(outline, parts)
         done[first + symbol] = _reduced(whole, is_log, given.names[symbol]) if parts else outline
+        if (hopeless := forecast.after(symbol, done[first + symbol])) is not None:
+            raise _too_large(given.names[hopeless], max_arcs)
     return done[first + given.start]
 
 

@@ -16,7 +16,7 @@ from fstgrammar import (
     Transducer,
 )
 from fstgrammar.parsing import Grammar, Rule, Word, parse_grammar, read_grammar
-from fstgrammar.parsing.wfst import compile_grammar
+from fstgrammar.parsing.wfst import automata, compile_grammar
 from fstgrammar.rules.networks import Pushdown
 from tests.parsing.wfst.grammars import parser, random_grammar, sentences, text, total
 
@@ -183,6 +183,21 @@ def test_blowing_up_ends_in_an_error():
         compile_grammar(grammar_of("S -> 'a' S 'b' |"), 10**9, max_arcs=5000)
     with pytest.raises(LimitError, match="in bytes"):
         compile_grammar(grammar_of(f"S -> '{'a' * 100}'"), max_arcs=50)
+
+
+def test_a_hopeless_depth_is_refused_before_the_large_parts_are_built(monkeypatch):
+    sizes, build = [], automata._reduced
+    monkeypatch.setattr(
+        automata, "_reduced", lambda g, *a: sizes.append(g.num_arcs) or build(g, *a)
+    )
+    with pytest.raises(LimitError, match="lower any depth"):
+        compile_grammar(grammar_of("S -> 'a' S 'b' S 'c' | 'd'"), 40, max_arcs=200_000)
+    assert max(sizes) < 20_000
+
+
+def test_parts_that_shrink_are_not_taken_to_double():
+    fst = compile_grammar(grammar_of("S -> 'a' S 'a' S | 'a' S | 'a'"), 9, max_arcs=60_000)
+    assert Transducer(fst).accepts(" ".join("a" * 500))
 
 
 def test_what_cannot_be_had_is_refused():
