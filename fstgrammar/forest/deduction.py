@@ -70,7 +70,7 @@ class DeductiveSystem:
         """
         steps: dict[tuple[Hashable, ...], tuple[str, tuple[Hashable, ...]]] = {}
         agenda: list[Hashable] = []
-        known: set[Hashable] = set()
+        known: set[Hashable] = {GOAL}
 
         def add(name: str, premises: tuple[Hashable, ...], edges: Iterable[Edge]) -> None:
             for edge in map(tuple, edges):
@@ -80,9 +80,9 @@ class DeductiveSystem:
                         f"the deduction passed its budget of {max_steps:,} steps; shorten the "
                         "input, or raise the budget"
                     )
-                if edge[0] not in known and edge[0] != GOAL:
-                    known.add(edge[0])
-                    agenda.append(edge[0])
+                if (item := edge[0]) not in known:
+                    known.add(item)
+                    agenda.append(item)
 
         add("axiom", (), self._axioms)
         waiting: dict[tuple[int, int, Hashable], list[Hashable]] = defaultdict(list)

@@ -1,4 +1,5 @@
 import pickle
+import random
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -99,6 +100,20 @@ def test_wrong_arguments_are_named():
         Transducer(3)
     with pytest.raises(InputError, match="mixes"):
         Transducer(pynini.accep("a"), pynini.accep("a", arc_type="log"))
+
+
+@pytest.mark.parametrize("period", [7, 300, 2000])
+def test_looking_ahead_refuses_only_a_text_that_would_pass_the_budget(period):
+    # The machine is in one state for each a among the last 50 letters, and in its start.
+    arcs = [(0, x, x, 0, 0) for x in "ab"] + [(0, "a", "a", 0, 1)]
+    fst = machine(arcs + [(n, x, x, 0, n + 1) for n in range(1, 50) for x in "ab"], {0: 0, 50: 1})
+    text = ("".join(random.Random(0).choices("ab", k=period)) * 2000)[:2000]
+    padded = "b" * 50 + text
+    steps = {padded[n : n + 51] for n in range(len(text))}
+    needed = sum(1 + (1 + step[1:].count("a")) // 2 for step in steps)
+    assert Transducer(fst, max_work=needed + 10)(text) == text
+    with pytest.raises(LimitError, match="max_work"):
+        Transducer(fst, max_work=needed // 2)(text)
 
 
 def test_limits_end_in_an_error():

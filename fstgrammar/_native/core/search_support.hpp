@@ -17,6 +17,7 @@ class SearchBudget {
       : limit_(limit), next_check_(std::min(limit, kUnitsPerCheck)) {}
 
   size_t limit() const { return limit_; }
+  size_t spent() const { return spent_; }
 
   void spend(size_t units) {
     spent_ += units;

@@ -93,3 +93,13 @@ def test_no_paths_and_too_many():
     assert shortest_paths("[é]") == [("[é]", "[é]", 0)]
     with pytest.raises(LimitError):
         shortest_paths(pynini.union("a", "b").star, 10**9, max_work=10_000)
+
+
+def test_counting_paths_first_refuses_only_what_the_search_would():
+    # The 2^14 - 1 strings of up to 13 letters take 6 steps each, and one for every two arcs.
+    loop, n = machine([(0, "a", "a", 0, 0), (0, "b", "b", 0, 0)], {0: 0}), 2**14 - 1
+    needed = sum(2**k * (6 + (k + 1) // 2) for k in range(14))
+    assert len(shortest_paths(loop, n, max_work=needed)) == n
+    with pytest.raises(LimitError):
+        shortest_paths(loop, n, max_work=needed // 2)
+    assert len(shortest_paths(pynini.union("a", "b") ** 3, 10**9, max_work=1000)) == 8

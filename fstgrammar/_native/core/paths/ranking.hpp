@@ -132,6 +132,28 @@ class PathSpace {
 
   State start() const { return graph_.start; }
 
+  // Spends no more than `rank` would on `n` different paths, by counting the shortest ones. It
+  // stops counting after as many steps as the budget has.
+  void spend_least(size_t n, SearchBudget budget) const {
+    if (graph_.start == kNoState) return;
+    std::vector<size_t> ways(graph_.size()), next(graph_.size());
+    ways[graph_.start] = 1;
+    const size_t most = budget.limit() / (graph_.arcs.size() + graph_.size());
+    for (size_t arcs = 0, any = 1; arcs < most && any && n; ++arcs, ways.swap(next)) {
+      any = 0;
+      for (State state = 0; state < graph_.size(); ++state) {
+        const size_t count = std::min(n, std::exchange(ways[state], 0));
+        if (count == 0) continue;
+        expand(state, [&](const Arc& arc, double) {
+          if (arc.target != kNoState) return void(any = next[arc.target] += count);
+          const size_t ended = std::min(n, count);
+          budget.spend(ended * (2 + 2 * (arcs > 0) + (arcs + 1) / 2));
+          n -= ended;
+        });
+      }
+    }
+  }
+
   template <class Visit>
   void expand(State state, Visit visit) const {
     auto offer = [&](const Arc& arc, double total) {
@@ -149,7 +171,9 @@ class PathSpace {
 // Throws NegativeCycle if one lies on an accepting path.
 inline std::vector<Path> best_paths(const Graph& graph, size_t n, Distinct distinct,
                                     double precision, SearchBudget& budget) {
+  constexpr size_t kMany = 10'000;
   PathSpace space(graph, precision);
+  if (distinct == Distinct::kPaths && n >= kMany) space.spend_least(n, budget);
   return rank(space, n, distinct, budget);
 }
 

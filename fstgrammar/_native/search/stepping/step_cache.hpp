@@ -129,6 +129,10 @@ class StepCache {
   SharedSet<Step> steps;
 
   bool full() const { return full_.load(std::memory_order_relaxed); }
+  size_t bytes() {
+    std::lock_guard<std::mutex> lock(mutex_);
+    return used_;
+  }
 
   // One thread's supply of memory that lives as long as the cache.
   class Arena {

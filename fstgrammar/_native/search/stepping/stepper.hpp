@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/search_support.hpp"
+#include "search/stepping/foresight.hpp"
 #include "search/stepping/step_cache.hpp"
 
 namespace fstgrammar {
@@ -25,10 +26,21 @@ class Stepper {
             Trellis& trellis, SearchBudget& budget) {
     trellis.resize(tokens.size() + 1);
     const Frontier* frontier = root(program, search);
+    size_t worry = budget.spent() + std::max<size_t>(budget.limit() / 32, program.size());
     for (size_t i = 0; i < trellis.size(); ++i) {
       const Token token = i < tokens.size() ? tokens[i] : kEndToken;
       const Step* step = cache_->steps.find(Step::hash_of(frontier, token), Is{frontier, token});
-      trellis[i] = step ? step : compute(program, *frontier, token, budget);
+      if (step == nullptr) {
+        if (budget.spent() > worry) {
+          worry = SIZE_MAX;
+          const State* states = frontier->states();
+          foresee(program, {states, states + frontier->size},
+                  {tokens.data() + i, tokens.data() + tokens.size()},
+                  cache_->bytes() / (2 * sizeof(Link)), budget);
+        }
+        step = compute(program, *frontier, token, budget);
+      }
+      trellis[i] = step;
       frontier = trellis[i]->after;
       if (frontier == nullptr) {
         trellis.resize(i + 1);
@@ -47,13 +59,17 @@ class Stepper {
     Token token;
     bool operator()(const Step& step) const { return step.before == before && step.token == token; }
   };
+  // These two are made in place. Copying one whose fields were just written stalls the processor.
   struct Node {
+    explicit Node(State at) : state(at) {}
     State state;
-    int32_t last_edge;  // Into this node; -1 for none.
-    int32_t number;     // In the stored step; -1 until it has one.
-    double cost;
+    int32_t last_edge = -1;  // Into this node; -1 for none.
+    int32_t number = -1;     // In the stored step; -1 until it has one.
+    double cost = kInfinity;
   };
   struct Edge {
+    Edge(int32_t source, int32_t target, uint32_t by, int32_t before, double cost)
+        : from(source), to(target), move(by), earlier(before), weight(cost) {}
     int32_t from, to;  // `from` is as in a Link.
     uint32_t move;
     int32_t earlier;  // The edge before this one into the same node.
@@ -67,7 +83,8 @@ class Stepper {
   const Frontier* root(const Program& program, uint32_t search) {
     if (search >= roots_.size()) roots_.resize(search + 1);
     if (roots_[search] == nullptr) {
-      reached_.assign(1, {program.start(), -1, -1, 0});
+      reached_.assign(1, Node(program.start()));
+      reached_[0].cost = 0;
       roots_[search] = intern_reached(search);
     }
     return roots_[search];
@@ -77,7 +94,7 @@ class Stepper {
     uint32_t& node = slots_[state].node[side];
     if (node >= nodes.size() || nodes[node].state != state) {
       node = static_cast<uint32_t>(nodes.size());
-      nodes.push_back({state, -1, -1, kInfinity});
+      nodes.emplace_back(state);
     }
     return node;
   }
@@ -87,11 +104,11 @@ class Stepper {
   }
 
   // True if the edge lowers its node's cost.
-  bool add_edge(std::vector<Edge>& edges, std::vector<Node>& nodes, Edge edge) {
-    Node& node = nodes[edge.to];
-    edge.earlier = std::exchange(node.last_edge, static_cast<int32_t>(edges.size()));
-    edges.push_back(edge);
-    return relax(node, edge);
+  bool add_edge(std::vector<Edge>& edges, std::vector<Node>& nodes, int32_t from, int32_t to,
+                uint32_t move, double weight) {
+    Node& node = nodes[to];
+    const int32_t earlier = std::exchange(node.last_edge, static_cast<int32_t>(edges.size()));
+    return relax(node, edges.emplace_back(from, to, move, earlier, weight));
   }
 
   bool relax(Node& node, const Edge& edge) const {
@@ -110,16 +127,17 @@ class Stepper {
     for (uint32_t i = 0; i < before.size; ++i) {
       if (!program.ahead(before.states()[i]).meets(wanted)) continue;
       const int32_t to = node_of(closure_, 0, before.states()[i]);
-      add_edge(epsilon_edges_, closure_,
-               {~static_cast<int32_t>(i), to, Link::kNoMove, -1, weighted ? before.costs()[i] : 0});
+      add_edge(epsilon_edges_, closure_, ~static_cast<int32_t>(i), to, Link::kNoMove,
+               weighted ? before.costs()[i] : 0);
     }
     bool stale = false;
     for (int32_t from = 0; from < static_cast<int32_t>(closure_.size()); ++from) {
       for (const Move& move : program.epsilon_moves(closure_[from].state)) {
         if (!program.ahead(move.target).meets(wanted)) continue;
         const int32_t to = node_of(closure_, 0, move.target);
-        const Edge edge{from, to, program.index_of(move), -1, weighted ? move.weight : 0};
-        stale |= add_edge(epsilon_edges_, closure_, edge) && to <= from;
+        const double weight = weighted ? move.weight : 0;
+        stale |= add_edge(epsilon_edges_, closure_, from, to, program.index_of(move), weight) &&
+                 to <= from;
       }
     }
     for (int pass = 0; stale && pass < kMaxPasses; ++pass) {
@@ -133,12 +151,13 @@ class Stepper {
     for (int32_t from = 0; from < static_cast<int32_t>(closure_.size()); ++from) {
       for (const Move& move : program.moves_reading(closure_[from].state, token)) {
         const int32_t to = node_of(reached_, 1, move.target);
-        add_edge(reading_edges_, reached_,
-                 {from, to, program.index_of(move), -1, weighted ? move.weight : 0});
+        add_edge(reading_edges_, reached_, from, to, program.index_of(move),
+                 weighted ? move.weight : 0);
       }
     }
-    std::sort(reached_.begin(), reached_.end(),
-              [](const Node& a, const Node& b) { return a.state < b.state; });
+    auto by_state = [](const Node& a, const Node& b) { return a.state < b.state; };
+    if (std::is_sorted(reached_.begin(), reached_.end(), by_state)) return;
+    std::sort(reached_.begin(), reached_.end(), by_state);
   }
 
   // What a link should name to come from a node of the closure.
@@ -153,14 +172,18 @@ class Stepper {
     return node.number;
   }
 
+  void add_link(std::vector<Link>& links, const Edge& edge) {
+    const int32_t from = edge.from < 0 ? edge.from : number_of(edge.from);
+    links.push_back({from, edge.move});
+  }
+
   // Keeps the cheapest edges into a node. Where weights are ignored, that is all of them.
   void link(const Node& node, const std::vector<Edge>& edges) {
+    if (const Edge& only = edges[node.last_edge]; only.earlier < 0) return add_link(links_, only);
     const size_t count = several_.size();
     several_.emplace_back();
     for (int32_t i = node.last_edge; i >= 0; i = edges[i].earlier) {
-      const Edge& edge = edges[i];
-      if (cost_through(edge) > node.cost) continue;
-      several_.push_back({edge.from < 0 ? edge.from : number_of(edge.from), edge.move});
+      if (cost_through(edges[i]) <= node.cost) add_link(several_, edges[i]);
     }
     several_[count].from = static_cast<int32_t>(several_.size() - count - 1);
     if (several_[count].from == 1) {
