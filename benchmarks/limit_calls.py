@@ -1,7 +1,9 @@
 """The limits that only Python reaches, and those of the service. See limit_cases.py."""
 
 import asyncio
+import math
 import operator
+import random
 from dataclasses import replace
 from pathlib import Path
 
@@ -52,6 +54,30 @@ def _():
     from fstgrammar.rules import any_of
 
     fstgrammar.words(any_of("a", "").optimize() ** 4000 + any_of("a") ** 4000, 1)
+
+
+@past("orders of a token's fields", "100,000")
+def _():
+    from fstgrammar.normalization import Normalizer, pack
+    from fstgrammar.rules import any_of, lexicon
+
+    token = f"t {{ {' '.join(f'{key}: true' for key in 'abcdefghij')} }}"
+    endless = any_of(*set(token)).star + "!"
+    Normalizer(pack(lexicon({"x": token}), endless))("x")
+
+
+@past("sum over many cycles", "probability")
+def _():
+    import pynini
+
+    fst, size, draw = pynini.Fst("log64"), 20_000, random.Random(0).randrange
+    fst.add_states(size)
+    fst.set_start(0)
+    for state in range(size):
+        fst.set_final(state, 20)
+        for target in ((state + 1) % size, draw(size), draw(size)):
+            fst.add_arc(state, pynini.Arc(97, 97, pynini.Weight("log64", math.log(3)), target))
+    fstgrammar.shortest_distance(fst)
 
 
 @past("deduction", "2,000,000")

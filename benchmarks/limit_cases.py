@@ -19,6 +19,8 @@ from limit_inputs import (
     refused,
     remembering,
     sheet,
+    thrax,
+    twolc,
     word,
     xfst,
 )
@@ -74,6 +76,54 @@ RULES = {
     "arcs, by repetition": xfst("20,000,000 arcs", lambda: "regex [a^10000]^10000;"),
     "arcs, by a context": xfst("arcs", lambda: "regex x -> y || a [a|b]^40 _ ;"),
     "states, by a complement": xfst("states|arcs", lambda: "regex ~[[a|b]* a [a|b]^40];"),
+    "paths of a machine": xfst(
+        "5,000,000", lambda: "regex _eq(%< [a|b]^40 %> %< [a|b]^40 %>, %<, %>);"
+    ),
+    "flags": xfst(
+        "without its flags",
+        lambda: (
+            "regex "
+            + " ".join(
+                f'[a "@{step}.F{n}.A@" | b "@{step}.F{n}.B@"]' for step in "PR" for n in range(40)
+            )
+            + ";"
+        ),
+    ),
+    "twolc, nested": twolc("100", lambda: f"x:y => {'[' * DEEP}a{']' * DEEP} _"),
+    "twolc, repetition": twolc("1,000", lambda: "x:y => a^1001 _"),
+    "twolc, states": twolc("states|arcs", lambda: "x:y <=> a [a|b]^40 _"),
+    "twolc, cases": twolc(
+        "100,000",
+        lambda: "x:y => _ V0 ; where " + " ".join(f"V{n} in (a b)" for n in range(20)),
+    ),
+    "Thrax, nested": thrax("60", lambda: f'export A = {"(" * DEEP}"a"{")" * DEEP};'),
+    "Thrax, imports": thrax(
+        "40",
+        lambda: "import 's0.grm' as s;\nexport A = s.A;",
+        **{
+            f"s{n}_grm": lambda n=n: f"import 's{n + 1}.grm' as s;\nexport A = s.A;"
+            for n in range(50)
+        },
+    ),
+    "Thrax, calls": thrax(
+        "200,000",
+        lambda: (
+            "func F0[x] { return x; }\n"
+            + lines("func F{1}[x] {{ return F{0}[F{0}[x]]; }}", 30)
+            + 'export A = F30["a"];'
+        ),
+    ),
+    "Thrax, repetition": thrax("20,000,000", lambda: 'export A = ("a"{10000}){10000};'),
+    "Thrax, composition": thrax(
+        "20,000,000",
+        lambda: 's = "a" | "b";\nexport A = (s* s{5000} s*) @ (s* s{5000} s*);',
+    ),
+    "Thrax, determinization": thrax(
+        "use Optimize", lambda: 's = "a" | "b";\nexport A = Determinize[s* "a" s{40}];'
+    ),
+    "Thrax, difference": thrax(
+        "million states", lambda: 's = "a" | "b";\nexport A = s* - (s* "a" s{40});'
+    ),
 }
 MACHINES = {
     "search": refused(
@@ -137,6 +187,10 @@ MODELS = {
         ),
     ),
     "word to explain": refused(f"morph analyze morphology.fst --explain {'a' * 201}", "too long"),
+    "lemma to inflect": refused(f"morph inflect scattered.fst {'a' * 201} V", "too long"),
+    "word to tag": handled("tag apply tagger.far --input t.txt", t_txt=lambda: "a" * DEEP),
+    "word to pronounce": refused(f"g2p apply g2p.fst {'a' * 201}", "200"),
+    "word to check": refused("spell check hunspell.far t.txt --list", "", t_txt=lambda: "a" * DEEP),
     "word to learn spelling from": handled(
         "spell train p.tsv -o out.far",
         "at most 200",
@@ -208,6 +262,11 @@ GRAMMARS = {
         "cfg compile g.cfg --depth 40 -o out.fst",
         "2,000,000",
         g_cfg=lambda: "S -> 'a' S 'b' S 'c' | 'd'",
+    ),
+    "compiled grammar, with loops": refused(
+        "cfg compile g.cfg --depth 40 -o out.fst",
+        "2,000,000",
+        g_cfg=lambda: "E -> E '+' F | F\nF -> '(' E ')' | '[' E ',' E ']' | 'x'",
     ),
     "text lattice": refused(
         "cfg parse treebank.pcfg --lattice m.fst",

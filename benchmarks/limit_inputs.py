@@ -34,7 +34,7 @@ class Case(NamedTuple):
         return self._replace(budget=(f"fstgrammar.{constant}", value))
 
     def write_files(self, folder):
-        for source in ("samples", "released/0.1"):
+        for source in ("samples", "released/0.2", "released/0.1"):
             shutil.copytree(TESTS / source, folder, dirs_exist_ok=True)
         for name, make in self.files.items():
             with (folder / name).open("wb") as file:
@@ -75,6 +75,15 @@ def handled(command, says="", **files):
 
 def xfst(says, make):
     return refused("build g.xfst -o out.fst", says, g_xfst=make)
+
+
+def twolc(says, rule, letters="a b"):
+    text = f'Alphabet {letters} x x:y ;\nRules\n"rule"\n{{}} ;\n'
+    return refused("build g.twol -o out.hfst", says, g_twol=lambda: text.format(rule()))
+
+
+def thrax(says, make, **files):
+    return refused("build g.grm -o out.far", says, g_grm=make, **files)
 
 
 def lines(pattern, count, first=0):

@@ -10,7 +10,6 @@ from typing import Literal, NamedTuple
 import pynini
 import pywrapfst
 
-from fstgrammar.fst import algorithms
 from fstgrammar.fst.bridge import to_machine
 from fstgrammar.rules.notation.thrax import assertions, loading, morphology, operations, stacks
 from fstgrammar.rules.notation.thrax.calls import Call, Value
@@ -116,7 +115,7 @@ BUILTINS: dict[str, Builtin] = {
     "Concat": _CONCAT,
     "ConcatDelayed": _CONCAT,
     "Connect": _unary(pynini.connect),
-    "Determinize": _unary(algorithms.determinize),
+    "Determinize": _unary(operations.determinized),
     "Difference": Builtin(difference, 2, 2),
     "Expand": _unary(pynini.Fst.copy),
     "Feature": Builtin(morphology.feature, 2, None),

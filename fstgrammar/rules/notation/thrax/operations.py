@@ -153,6 +153,14 @@ def _optimized_with_weights(fst: pynini.Fst) -> pynini.Fst:
     return pynini.connect(opened(replace(machine, graph=minimal_with_weights(graph, budget))))
 
 
+def determinized(fst: pynini.Fst) -> pynini.Fst:
+    """Determinize, with advice that a grammar can follow."""
+    try:
+        return algorithms.determinize(fst)
+    except LimitError as error:
+        raise LimitError(f"{error.message.partition('; use ')[0]}; use Optimize") from None
+
+
 def _minimal(fst: pynini.Fst) -> pynini.Fst:
     machine = to_machine(fst)
     try:

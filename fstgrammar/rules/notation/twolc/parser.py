@@ -285,7 +285,9 @@ class _Parser:
             place = self.next.place
             match = re.fullmatch(r"([0-9]{1,4})(?:,([0-9]{1,4}))?", self.word("a number"))
             if not match or not int(match[1]) <= int(match[2] or match[1]) <= _MOST_COPIES:
-                raise place.error(f"expected a number or a range such as 2,4, up to {_MOST_COPIES}")
+                raise place.error(
+                    f"expected a number or a range such as 2,4, up to {_MOST_COPIES:,}"
+                )
             term = Node("^", (term,), (int(match[1]), int(match[2] or match[1])))
         return term
 
