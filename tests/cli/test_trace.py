@@ -90,6 +90,22 @@ def test_a_target_of_a_project(fstc):
     assert fstc("trace all cat").status == fstc("trace none cat").status == 1
 
 
+def test_a_python_target_is_traced_rule_by_rule(fstc, monkeypatch):
+    Path("letter.txt").write_text("b")
+    Path("g.py").write_text(
+        "from pathlib import Path\nfrom fstgrammar.rules import cascade, rule\n"
+        'first = rule("a", Path("letter.txt").read_text())\nsecond = rule("b", "c")\n'
+        "from fstgrammar import export\nexport(cascade(first, second))\n"
+    )
+    Path("fstc.toml").write_text('version = 1\n[targets.g]\nscript = "g.py"\n')
+    Path("below").mkdir()
+    monkeypatch.chdir("below")
+    assert [(step.name, step.path, step.line, step.outputs) for step in trace("g", "a")] == [
+        ("first", "../g.py", 3, [("b", 0)]),
+        ("second", "../g.py", 4, [("c", 0)]),
+    ]
+
+
 def test_each_step_of_a_python_cascade_has_its_own_label(fstc):
     Path("g.py").write_text(
         "from fstgrammar.rules import cascade, rule\n"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import chdir, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -159,10 +159,10 @@ def _grammar_of(project: Project, target: Target) -> TwoLevelGrammar:
     return TwoLevelGrammar(source, Settings.of(target.settings))
 
 
-def tracer_of(project: Project, name: str, *, into_scripts: bool = False) -> Tracer:
+def tracer_of(project: Project, name: str) -> Tracer:
     """Return what goes through the parts of a built target, and the rules of its notations.
 
-    With `into_scripts`, its Python scripts are run again, to go through their cascades too.
+    Its Python scripts are run again, to go through their cascades too.
     """
     symbols, parts = Symbols(), [*_parts(project, name, is_outermost=True)]
     is_inverted = bool(project.targets[name].settings.get("invert"))
@@ -177,8 +177,8 @@ def tracer_of(project: Project, name: str, *, into_scripts: bool = False) -> Tra
             if "twolc" in kinds:
                 raise
     if through is None:
-        of_part = _script_machines if into_scripts else _machines
-        through = partial(through_machines, [m for part in parts for m in of_part(project, *part)])
+        machines = [machine for part in parts for machine in _script_machines(project, *part)]
+        through = partial(through_machines, machines)
     return lambda text, limit, inverse: through(text, limit, inverse != is_inverted)
 
 
@@ -188,8 +188,10 @@ def _script_machines(project: Project, target: Target, key: str) -> list[NamedMa
         from fstgrammar.build.tracing.python import python_stages
 
         name = key or next(iter(target.settings.get("export", ())), None)
-        with suppress(FstGrammarError):
-            return python_stages(whole[0].path, name, target.settings.get("encoding"))
+        # As in the build, the script's paths start at the project.
+        with suppress(FstGrammarError), chdir(project.folder):
+            stages = python_stages(target.sources[0], name, target.settings.get("encoding"))
+            return [stage._replace(path=str(project.folder / stage.path)) for stage in stages]
     return whole
 
 

@@ -29,7 +29,7 @@ def _record(step: TraceStep) -> dict[str, Any]:
 def main() -> None:
     """Answer questions. One that takes more than its `seconds` ends the process."""
     warnings.simplefilter("ignore")  # The build has shown them.
-    tracers = cache(partial(tracer_of, read_project("."), into_scripts=True))
+    tracers = cache(partial(tracer_of, read_project(".")))
     alarm = getattr(signal, "alarm", int)  # Windows has none.
     with private_output() as answers:
         for question in map(json.loads, sys.stdin):
