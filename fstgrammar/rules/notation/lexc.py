@@ -234,10 +234,8 @@ class _Reader:
         if ends_words:
             return f"there is no LEXICON {name}, so words end here, as in foma.{advice}"
         flag = "" if self.environment.is_hfst_only else ", or use --keep-going"
-        return (
-            f"there is no LEXICON {name}, so these entries lead nowhere.{advice} foma ends the "
-            f"word here instead; for that, write #{flag}"
-        )
+        advice = advice or f" Define it. If the word ends here, write #{flag}"
+        return f"there is no LEXICON {name}, so these entries lead nowhere.{advice}"
 
     def connect(self, root: str, *expressions: Relation) -> Relation:
         """Give each lexicon a state, where its entries begin and those that continue in it end."""

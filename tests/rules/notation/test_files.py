@@ -94,11 +94,12 @@ def test_random_lexc_files_against_foma(build):
 
 def test_loose_ends_of_a_lexicon_are_warnings(build):
     with pytest.warns(FstGrammarWarning) as caught:
-        build(n_lexc="LEXICON Root\na # ;\nb Nuon ;\nLEXICON Noun\nc # ;\n")
+        build(n_lexc="LEXICON Root\na # ;\nb Nuon ;\nd End ;\nLEXICON Noun\nc # ;\n")
     assert [str(warning.message) for warning in caught] == [
-        "n.lexc:3:3: there is no LEXICON Nuon, so these entries lead nowhere. Did you mean 'Noun'? "
-        "foma ends the word here instead; for that, write #, or use --keep-going",
-        "n.lexc:4:9: LEXICON Noun cannot be reached from Root",
+        "n.lexc:3:3: there is no LEXICON Nuon, so these entries lead nowhere. Did you mean 'Noun'?",
+        "n.lexc:4:3: there is no LEXICON End, so these entries lead nowhere. Define it. "
+        "If the word ends here, write #, or use --keep-going",
+        "n.lexc:5:9: LEXICON Noun cannot be reached from Root",
     ]
 
 
