@@ -10,6 +10,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fstgrammar.build.origins import tag_order
 from fstgrammar.build.project import FILE_NAME, read_project
 from fstgrammar.errors import FstGrammarError, InputError
 from fstgrammar.files.streams import StrPath
@@ -24,7 +25,6 @@ from fstgrammar.paradigms import Analyzer
 from fstgrammar.paradigms.applying.lexical import count_tags
 from fstgrammar.pronunciation import Pronouncer
 from fstgrammar.runtime import Transducer
-from fstgrammar.service.sources import tag_order
 from fstgrammar.spelling import Corrector
 from fstgrammar.tagging import Tagger
 

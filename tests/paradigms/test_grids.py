@@ -1,5 +1,7 @@
 """Forms are laid out as a grammar would print them."""
 
+from pathlib import Path
+
 import pytest
 
 from fstgrammar.paradigms import Analyzer
@@ -81,3 +83,16 @@ def test_a_grammars_cells_come_in_the_declared_order_or_else_the_usual():
     order = tags_in("! +Acc is last.\nMultichar_Symbols +N %+Pl +Sg\n+Nom +Gen +Acc %<n%>")
     assert order == ["+N", "+Pl", "+Sg", "+Nom", "+Gen", "+Acc", "<n>"]
     assert cells(tag_order=order) == "Pl;Nom Pl;Gen Pl;Acc Sg;Nom Sg;Gen Sg;Acc"
+
+
+def test_the_command_lists_forms_in_the_order_of_the_lexc_file(fstc):
+    Path("n.lexc").write_text("Multichar_Symbols +Pl +Sg\nLEXICON Root\na+Sg:a # ;\na+Pl:as # ;\n")
+    Path("fstc.toml").write_text('version = 1\n[targets.nouns]\nlexc = "n.lexc"\n')
+    for line in ("build", "build n.lexc -o n.hfstol", "build n.lexc -o apart.fst"):
+        assert fstc(line).status == 0
+    for model, tags in {
+        "build/nouns.fst": "Pl Sg",
+        "n.hfstol": "Pl Sg",
+        "apart.fst": "Sg Pl",
+    }.items():
+        assert fstc(f"morph inflect {model} a").out.split()[2::3] == tags.split()

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+import warnings
 from collections import Counter
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -22,13 +24,13 @@ from fstgrammar.cli.common import (
 )
 from fstgrammar.cli.lines import Lines
 from fstgrammar.cli.morph.analyze import guesser_option
+from fstgrammar.cli.morph.questions import Layout, is_header, layout_of
 from fstgrammar.errors import InputError, count_of
 from fstgrammar.paradigms.results import GUESSED
 
 if TYPE_CHECKING:
     from fstgrammar.paradigms import Analyzer, Inflection
 
-_HEADER = "lemma", "tags"
 _NONE = "none"
 _NO_FORM = None, None, _NONE
 
@@ -74,7 +76,7 @@ def inflect(
 
     With --input, each row of lemma TAB tags gets one row. A form between the two is ignored.
     """
-    from fstgrammar.paradigms.applying.analyzer import load
+    from fstgrammar.paradigms.applying.analyzer import load, load_in_order
 
     if source is not None:
         if lemma is not None or known or nbest or complete:
@@ -87,7 +89,7 @@ def inflect(
     if lemma is None and not known:
         raise click.UsageError("Give LEMMA, some --known forms, or --input.")
     forms = [form.rpartition(":")[::2] if ":" in form else (form, "") for form in known]
-    analyzer = load(model, keys, guesser=guesser)
+    analyzer = load_in_order(model, keys, guesser, lambda: _tag_order(model))
     found = analyzer.tables(lemma, tags, known=forms, nbest=nbest, complete=complete)
     if not found:
         wanted = [f"the lemma {lemma!r}"] * (lemma is not None) + [f"the tags {tags!r}"] * bool(
@@ -108,6 +110,13 @@ def inflect(
         print_lines(["\n\n".join("\n".join(_rows(analyzer, table, mark)) for table in found)])
 
 
+def _tag_order(model: str) -> list[str]:
+    from fstgrammar.build.origins import tag_order
+
+    with warnings.catch_warnings(action="ignore"):  # The build has given those of the sources.
+        return tag_order(Path(model))
+
+
 def _rows(analyzer: Analyzer, table: Inflection, mark: bool) -> Iterator[str]:
     tiers = {}
     if mark and table.tier == GUESSED:
@@ -124,9 +133,12 @@ class _Rows:
     def __init__(self, analyzer: Analyzer, lines: Lines, mark: bool, as_json: bool) -> None:
         self._analyzer, self._lines, self._mark, self._as_json = analyzer, lines, mark, as_json
         self._tiers: Counter[str] = Counter()
+        self._layout: Layout | None = None
 
     def print_all(self) -> None:
         for number, texts in self._lines.texts():
+            if self._layout is None and (first := next(filter(str.strip, texts), None)):
+                self._layout = layout_of(first) or Layout()
             self._lines.print_each(number, texts, self._print)
         forms = count_of(self._tiers.total(), "form")
         if self._tiers[GUESSED] and not (self._mark or self._as_json):
@@ -137,14 +149,15 @@ class _Rows:
             raise click.exceptions.Exit(1)
 
     def _print(self, texts: list[str]) -> None:
-        asked = {text: _question(text) for text in texts if text.strip()}
-        asked = {t: row for t, row in asked.items() if tuple(map(str.casefold, row)) != _HEADER}
+        layout = self._layout or Layout()
+        filled = {text: layout.question(text) for text in texts if layout.is_filled(text)}
+        asked = {text: row for text, row in filled.items() if not is_header(*row)}
         found = dict(zip(asked, self._analyzer.inflect_batch(asked.values()), strict=True))
         rows = []
         for text in texts:
             if text not in asked:
                 header = "\t".join(["lemma", "form", "tags", *["tier"] * self._mark])
-                rows += [header if text.strip() else ""] * (not self._as_json)
+                rows += [header if text in filled else ""] * (not self._as_json)
                 continue
             (lemma, tags), answer = asked[text], found[text]
             form, cost, tier = (answer.form, answer.cost, answer.tier) if answer else _NO_FORM
@@ -155,15 +168,3 @@ class _Rows:
             else:
                 rows.append("\t".join([lemma, form or "?", tags, *[tier] * self._mark]))
         print_lines(rows)
-
-
-def _question(line: str) -> tuple[str, str]:
-    cells = [cell.strip() for cell in line.rstrip().split("\t")]
-    if len(cells) not in (2, 3):
-        raise InputError(f"expected lemma TAB tags, not {line[:60]!r}")
-    return _unquoted(cells[0]), _unquoted(cells[-1])
-
-
-def _unquoted(cell: str) -> str:
-    is_quoted = len(cell) > 1 and cell[0] == cell[-1] == '"'
-    return cell[1:-1].replace('""', '"') if is_quoted else cell

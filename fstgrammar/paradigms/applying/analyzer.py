@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -260,6 +260,16 @@ def load(path: StrPath, key: Keys = None, *, guesser: StrPath | Analyzer | None 
         FormatError: the file is foreign, truncated or damaged.
         InputError: it cannot be read, or holds no analyzer.
     """
+    return load_in_order(path, key, guesser, tuple)
+
+
+def load_in_order(
+    path: StrPath,
+    key: Keys,
+    guesser: StrPath | Analyzer | None,
+    tag_order: Callable[[], Sequence[str]],
+) -> Analyzer:
+    """Do as `load`. `tag_order` is called only for a grammar, since a trained model has its own."""
     if guesser is not None and not isinstance(guesser, Analyzer):
         guesser = load(guesser)
     try:
@@ -270,7 +280,8 @@ def load(path: StrPath, key: Keys = None, *, guesser: StrPath | Analyzer | None 
         advice = "make one from tables with `fstc morph train`, or from lexc with `fstc build`"
         raise FormatError(f"not an OpenFst file; {advice}", path=error.path) from None
     try:
-        return Analyzer(*machines, guesser=guesser)
+        order = () if any(map(model_kind, machines)) else tag_order()
+        return Analyzer(*machines, guesser=guesser, tag_order=order)
     except FstGrammarError as error:
         error.path = display_name(path)
         raise
