@@ -90,3 +90,17 @@ def test_a_running_ipython_gets_our_formatter(monkeypatch):
     module, name, show = svg.for_type_by_name.call_args.args
     assert (module, name) == (pynini.Fst.__module__, pynini.Fst.__name__)
     assert "<svg" in show(pynini.accep("a"))
+
+
+@pytest.mark.parametrize("inverse", [False, True])
+def test_a_tag_that_is_spelled_out_stays_on_one_arc(inverse):
+    tags = ["+A", "+N", "+Sg", "+Pl", "+Neg"]
+    fst = pynini.union("x", "yz") + pynini.cross(pynini.union(*tags), "") + pynini.union("q", "rs")
+    fst = fst.optimize().invert() if inverse else fst.optimize()
+    labels = re.findall(r'label="([^"]*\+[^"]*)"', to_dot(fst, tags=tags))
+    assert {tag for label in labels for tag in re.findall(r"\+\w*", label)} == set(tags)
+
+
+def test_a_loop_of_insertions_does_not_lengthen_a_tag():
+    fst = pynini.union("+N", "+Nom", pynini.cross("", "b")).star.optimize()
+    assert "bb" not in to_dot(fst, tags=["+N", "+Nom"])

@@ -49,6 +49,12 @@ def test_tables_have_the_order_of_the_lexc_file(watched):
     assert [form["tags"] for form in table["forms"]] == ["N;Pl", "N;Sg"]
 
 
+def test_the_picture_keeps_each_tag_on_one_arc(watched):
+    svg = watched.post("nouns/picture").json()["svg"]
+    assert "+Pl" in svg
+    assert "+Sg" in svg
+
+
 def test_only_its_own_pages_are_answered(watched):
     port = watched.client.base_url.port
     for headers, status in (

@@ -45,11 +45,13 @@ def to_dot(
     labels: LabelKind | None = None,
     max_states: int = DEFAULT_MAX_STATES,
     fold: bool = True,
+    tags: Sequence[str] = (),
 ) -> str:
     """Return Graphviz's source. All arcs between two states are one, with labels as ranges.
 
     With `fold`, the picture shows what the machine does to valid text: the bytes of a character
     are one label, and so is a run without branches. Otherwise it has every state and label.
+    `tags` are symbols that the machine spells out, such as `+Pl`. Folding keeps each on one arc.
 
     Raises:
         LimitError: the picture would have more than `max_states` states.
@@ -60,7 +62,7 @@ def to_dot(
         table = SymbolTable("", dict(enumerate(names_of(machine))) | _WILDCARDS)
         sides = Alphabet("symbol", table, " "), Alphabet("symbol", table, " ")
     try:
-        shown = folded(machine, sides, as_text=fold, max_states=max_states)
+        shown = folded(machine, sides, as_text=fold, max_states=max_states, tags=tags)
     except LimitError:
         if machine.graph.num_states > max_states:
             raise

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
@@ -50,12 +50,17 @@ class _Step(NamedTuple):
 
 
 def folded(
-    machine: Machine, sides: tuple[Alphabet, Alphabet], *, as_text: bool, max_states: int
+    machine: Machine,
+    sides: tuple[Alphabet, Alphabet],
+    *,
+    as_text: bool,
+    max_states: int,
+    tags: Sequence[str] = (),
 ) -> Folded:
     """Return a machine with parallel arcs as sets. States keep their numbers.
 
     With `as_text`, bytes are joined to characters and runs to strings, and what no valid text
-    reaches is left out.
+    reaches is left out. Each of the `tags` is then kept on one edge.
 
     Raises:
         LimitError: reading it as text takes more than `MAX_WORK` steps, or the result has more
@@ -80,6 +85,8 @@ def folded(
                 reached.add(edge.target)
                 pending.append(edge.target)
     result = Folded({state: float(finals[state]) for state in sorted(reached)}, edges)
+    if as_text and tags and sides[0].kind != "symbol" != sides[1].kind:
+        result = _with_whole_tags(result, start, tags, reader.spend)
     result = _with_runs(result, start) if as_text else result
     _check_states(len(result.finals), max_states)
     return result
@@ -216,6 +223,71 @@ def _merged(ranges: Ranges) -> Ranges:
     return merged
 
 
+def _output(edge: Edge) -> Units:
+    return edge.read if edge.written is None else edge.written
+
+
+def _joined(run: Edge, more: Edge) -> Edge:
+    copies = run.written is None and more.written is None
+    written = None if copies else _output(run) + _output(more)
+    weight, read = run.weight + more.weight, run.read + more.read
+    return Edge(run.source, more.target, weight, written, read, is_run=True)
+
+
+def _with_whole_tags(
+    machine: Folded, start: int, tags: Sequence[str], spend: Callable[[int], None]
+) -> Folded:
+    """Join each edge that has begun a tag to those that go on with it."""
+    wholes = {tuple(map(ord, tag)) for tag in tags}
+    beginnings = {tag[:n] for tag in wholes for n in range(1, len(tag) + 1)}
+    leaving = defaultdict(list)
+    for edge in machine.edges:
+        leaving[edge.source].append(edge)
+
+    def goes_on(units: Units, more: Units) -> bool:
+        ends = (units[at:] for at in range(len(units)))
+        if not more:
+            return any(end in beginnings and end not in wholes for end in ends)
+        return any(end + more[:1] in beginnings for end in ends)
+
+    def singles(edge: Edge) -> list[Edge]:
+        if not edge.choices or sum(high - low + 1 for low, high in edge.choices) > len(tags):
+            return [edge]
+        units = (unit for low, high in edge.choices for unit in range(low, high + 1))
+        return [edge._replace(read=(unit,), choices=()) for unit in units]
+
+    def extended(run: Edge, passed: tuple[int, ...]) -> Iterator[Edge]:
+        ways, others = list[Edge](), list[Edge]()
+        for way in (way for edge in leaving[run.target] for way in singles(edge)):
+            spend(1 + len(passed))
+            is_new = run.target not in passed and len(passed) < LONGEST_RUN
+            is_plain = is_new and not (run.choices or way.choices)
+            is_inside = goes_on(run.read, way.read) or goes_on(_output(run), _output(way))
+            (ways if is_plain and is_inside else others).append(way)
+        for way in ways:
+            yield from extended(_joined(run, way), (*passed, run.target))
+        if not ways:
+            yield run
+        elif others or finals[run.target] < math.inf:
+            # As after +N beside +Nom: the shorter tag leads to a copy that has the other ways.
+            if (key := (run.target, repr(others))) not in copies:
+                copy = copies[key] = max(finals) + 1
+                finals[copy] = finals[run.target]
+                leaving[copy] = [way._replace(source=copy) for way in others]
+            yield run._replace(target=copies[key])
+
+    finals, copies = dict(machine.finals), dict[tuple[int, str], int]()
+    kept, edges = [start] * (start >= 0), list[Edge]()
+    reached = set(kept)
+    for state in kept:
+        for run in (run for edge in leaving[state] for run in extended(edge, ())):
+            edges.append(run)
+            if run.target not in reached:
+                reached.add(run.target)
+                kept.append(run.target)
+    return Folded({state: finals[state] for state in sorted(kept)}, edges)
+
+
 def _with_runs(machine: Folded, start: int) -> Folded:
     """Fold away each state that has one way in and one way out, if neither reads a set."""
     entering, leaving = defaultdict(list), defaultdict(list)
@@ -229,21 +301,15 @@ def _with_runs(machine: Folded, start: int) -> Folded:
         is_plain = state != start and machine.finals[state] == math.inf
         return is_link and is_plain and not any(edge.choices for edge in edges)
 
-    def output(edge: Edge) -> Units:
-        return edge.read if edge.written is None else edge.written
-
     kept = [state for state in machine.finals if not is_inside(state)]
     edges = []
     for state in kept:
         for run in leaving[state]:
             while is_inside(run.target):
-                if max(len(run.read), len(output(run))) >= LONGEST_RUN:
+                if max(len(run.read), len(_output(run))) >= LONGEST_RUN:
                     kept.append(run.target)
                     break
                 (more,) = leaving[run.target]
-                copies = run.written is None and more.written is None
-                written = None if copies else output(run) + output(more)
-                weight, read = run.weight + more.weight, run.read + more.read
-                run = Edge(state, more.target, weight, written, read, is_run=True)
+                run = _joined(run, more)
             edges.append(run)
     return Folded({state: machine.finals[state] for state in sorted(kept)}, edges)

@@ -57,7 +57,11 @@ def draw(
     return Picture(drawing.to_dot(fst, labels=labels, max_states=max_states, fold=fold))
 
 
-def preview(machines: Sequence[OpenFstObject | Machine], labels: LabelKind | None = None) -> str:
+def preview(
+    machines: Sequence[OpenFstObject | Machine],
+    labels: LabelKind | None = None,
+    tags: Sequence[str] = (),
+) -> str:
     """Return SVG: the picture of one small machine, or else a few lines about each."""
     try:
         given = [as_machine(machine) for machine in machines]
@@ -75,7 +79,7 @@ def preview(machines: Sequence[OpenFstObject | Machine], labels: LabelKind | Non
     advice = "Too large to show at once; try fstgrammar.draw(fst, max_states=...)"
     try:
         if given[0].graph.num_states <= _MOST_BEFORE_FOLDING:
-            source = drawing.to_dot(given[0], labels=labels, max_states=MOST_STATES)
+            source = drawing.to_dot(given[0], labels=labels, max_states=MOST_STATES, tags=tags)
             if source.count(" -> ") <= MOST_EDGES:
                 return drawing.render(source, "svg", _LAYOUT_SECONDS).decode()
     except FstGrammarError as error:

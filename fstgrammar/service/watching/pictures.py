@@ -6,6 +6,7 @@ import re
 from html import unescape
 from typing import Any
 
+from fstgrammar.build.origins import tag_order
 from fstgrammar.fst.inspection.notebook import preview
 from fstgrammar.fst.metadata import without_metadata
 from fstgrammar.service.limits import RefusedError
@@ -20,7 +21,8 @@ def picture_of(model: Served, key: str | None) -> dict[str, Any]:
     if len(machines) != 1:
         note = "Choose one of its machines." if model.keys else "This kind of model is not drawn."
         return {"svg": None, "note": note}
-    if (svg := preview([without_metadata(machines[0])])).startswith("<?xml"):
+    tags = tag_order(model.path)
+    if (svg := preview([without_metadata(machines[0])], tags=tags)).startswith("<?xml"):
         return {"svg": svg, "note": ""}
     # In place of a picture, it has drawn a few lines that say why there is none.
     size, *causes = map(unescape, re.findall(r">([^<]+)</text>", svg))
