@@ -88,8 +88,8 @@ def _are_pronunciations(sample: Sequence[str]) -> bool:
 def _rows(lines: Sequence[str]) -> list[tuple[int, list[str]]]:
     rows = []
     for number, line in enumerate(lines, 1):
-        if line.strip() and not line.startswith((";;;", "## ", "# ")):
-            word, tab, rest = (text := _COMMENT.sub("", line)).partition("\t")
+        if (text := _COMMENT.sub("", line)).strip() and not line.startswith((";;;", "## ", "# ")):
+            word, tab, rest = text.partition("\t")
             rows.append(
                 (number, [word.strip(), *rest.split()] if tab and word.strip() else text.split())
             )

@@ -19,6 +19,7 @@ from fstgrammar.spelling.hunspell.reading import read_dictionary
 from fstgrammar.spelling.lexicons.word_lists import read_counts
 from fstgrammar.spelling.pairs import read_pairs
 from fstgrammar.testing.cases import read_cases
+from fstgrammar.testing.paradigms import read_paradigms
 from fstgrammar.testing.rule_tables import read_rule_table
 
 
@@ -30,6 +31,16 @@ def outputs(machine):
 def stems(path):
     path.with_suffix(".aff").write_text("SET UTF-8\nSFX S Y 1\nSFX S 0 s .\n")
     return read_dictionary(path).stems
+
+
+def affixes(path):
+    path.with_suffix(".dic").write_text("1\nsol/S\n")
+    return [affix.text for affix in read_dictionary(path).affixes.suffixes[ord("S")]]
+
+
+def in_thrax(path, source):
+    (grammar := path.with_name("g.grm")).write_text(source.replace("FILE", repr(path.name)))
+    return outputs(thrax(grammar)["x"])
 
 
 def ngrams(model, path):
@@ -44,6 +55,7 @@ READERS = {
     "weights": weighted_pairs.read_pairs,
     "words": lambda path: read_counts(path, None),
     "stems": stems,
+    "affixes": affixes,
     "accepted": read_accepted,
     "pronunciations": lambda path: read_entries(path, TableOptions()),
     "symbols": lambda path: read_symbols(path).symbols,
@@ -52,6 +64,9 @@ READERS = {
     "corpus": lambda path: ngrams(ngram.train(path, order=2, smoothing="witten-bell"), path),
     "notation": lambda path: outputs(compile_notation([path])),
     "thrax": lambda path: outputs(thrax(path)["x"]),
+    "strings": lambda path: in_thrax(path, "export x = StringFile[FILE];"),
+    "labels": lambda path: in_thrax(path, 't = SymbolTable[FILE]; export x = "sol" : "niño".t;'),
+    "paradigms": lambda path: [(c.input, c.expected) for c in read_paradigms(path, None, False)],
     "rules": lambda path: [
         (c.subject.key, c.input, c.expected) for c in read_rule_table(path, None)
     ],

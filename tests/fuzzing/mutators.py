@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fstgrammar._native.core import Graph
 from fstgrammar.fst.arrays import reweighted
 from fstgrammar.fst.formats.archive import ARCHIVE_MAGICS, archive_bytes
 from fstgrammar.fst.formats.binary import from_bytes, to_bytes
@@ -115,13 +116,30 @@ def machine(content, rng):
     return to_bytes(replace(given, graph=reweighted(given.graph, changed)))
 
 
+def _machines(content):
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "model")).write_bytes(content)
+        return dict(read_machines(path))
+
+
+def archived(content, rng):
+    """Change an archive's bytes, or the labels that one of its machines writes."""
+    if rng.random() < 0.3:
+        return binary(content, rng)
+    machines = _machines(content)
+    graph = machines[key := rng.choice([*machines])].graph
+    outputs = graph.outputs.copy()
+    outputs[rng.randrange(len(outputs))] = rng.choice([0, *b' "\\{}:\xff', 0x10FFFF, 2**31 - 1])
+    arcs = graph.sources, graph.inputs, outputs, graph.weights, graph.targets
+    changed = Graph.from_arrays(graph.start, graph.finals, *arcs)
+    return archive_bytes(machines | {key: replace(machines[key], graph=changed)})
+
+
 def model(content, rng):
     """Change a trained model's bytes, or the JSON that travels in it."""
     if rng.random() < 0.3:
         return binary(content, rng)
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "model")).write_bytes(content)
-        machines = dict(read_machines(path))
+    machines = _machines(content)
     key = rng.choice([k for k, one in machines.items() if is_model_table(one.input_symbols)])
     table = machines[key].input_symbols
     label = max(table.symbols)

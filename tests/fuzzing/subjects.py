@@ -2,14 +2,16 @@
 
 import shutil
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from fstgrammar import convert, ngram, pronunciation, save, spelling, tagging
+from fstgrammar.fst.formats.given_symbols import symbol_tables
 from tests.files.spreadsheets import workbook as make_workbook
 from tests.files.test_every_reader import SAMPLES
+from tests.fuzzing.grammars import GRAMMARS
 from tests.fuzzing.mutators import (
+    archived,
     binary,
     machine,
     model,
@@ -26,6 +28,8 @@ TESTS = Path(__file__).parents[1]
 FILES = {name: content for name, (content, _) in SAMPLES.items()} | {
     "script.xfst": SCRIPT,
     "nouns.lexc": LEXC,
+    "wanted.csv": 'Tags;note;Lemma\n"V;PST";a;talk\n;;\nPST;;walk\n',
+    "on.txt": "on\nturn the fan on\nThe price fell .\n",
     "costs.tsv": "input\toutput\tcount\nbad\tbat\t2.5\na\ta\t1\n",
     "quoted.csv": 'Title\ninput;output;weight\n"a;""b";c;0,5\nd;"e\nf";1\n',
     "numbers.att": "0\t1\t97\t98\t0.5\n1\t1\t0\t99\t2\n1\t2\t98\t0\n2\t1.5\n1\n",
@@ -60,11 +64,26 @@ SYMBOLS = (
     "convert {} -o out.foma",
     "convert {} -o out.fst",
     *MACHINE[:4],
+    "morph analyze {} b --format cg",
 )
 SPELLING = "spell correct {} 'Teh cta.'", "spell correct {} --words teh --nbest 3", "spell show {}"
 BITEXT = "bitext align {} en-es.tsv", "bitext eval {} en-es.tsv"
 SHARDED = tuple(command.format("sharded") for command in NGRAMS)
 BUILD = ("build {} -o out.fst",)
+THRAX = ("build main.grm -o out.far",)
+KALDI = tuple(
+    f"{command} --symbols words.syms"
+    for command in (
+        "ngram score G.fst the",
+        "ngram convert G.fst -o out.arpa",
+        "ngram convert bigrams.arpa --format kaldi -o out.fst",
+        "ngram rescore bigrams.arpa G.fst -o out.fst",
+        "apply G.fst the",
+    )
+)
+HUNSPELL = "build rich.dic -o out.fst", "spell train --lexicon rich.dic -o out.far"
+PAIRS = ("spell train {} --method rules --threshold 1 -o out.far",)
+PRONUNCIATIONS = "g2p train {} --epochs 1 -o out.fst", "g2p eval g2p.fst {}", *BUILD
 MORPHOLOGY = ("morph train {} -o out.fst",)
 
 
@@ -77,6 +96,13 @@ class Subject(NamedTuple):
 SUBJECTS = {
     "script.xfst": Subject(text, (*BUILD, "trace {} x")),
     "nouns.lexc": Subject(text, BUILD),
+    "rules.twol": Subject(text, ("build {} -o out.hfst", *BUILD, "trace {} cy+{E}s cies")),
+    "main.grm": Subject(text, THRAX),
+    "strings.tsv": Subject(text, THRAX),
+    "named.tsv": Subject(text, THRAX),
+    "thrax.syms": Subject(text, THRAX),
+    "plural.tsv": Subject(text, ("test {}",)),
+    "walk.yaml": Subject(text, ("test {}", "test {} --strict --json")),
     "lexicon.tsv": Subject(text, BUILD),
     "quoted.csv": Subject(text, BUILD),
     "book.xlsx": Subject(workbook, BUILD),
@@ -123,10 +149,27 @@ SUBJECTS = {
     "inflection.conllu": Subject(text, MORPHOLOGY),
     "paradigms.txt": Subject(text, MORPHOLOGY),
     "wanted.tsv": Subject(text, ("morph inflect morphology.fst --input {}",)),
-    "pairs.tsv": Subject(text, ("spell train {} --method rules --threshold 1 -o out.far",)),
+    "wanted.csv": Subject(text, ("morph inflect morphology.fst --input {}",)),
+    "pairs.tsv": Subject(text, PAIRS),
+    "arrows.txt": Subject(text, PAIRS),
+    "dollars.txt": Subject(text, PAIRS),
+    "colons.txt": Subject(text, PAIRS),
     "words.tsv": Subject(text, ("spell train --lexicon {} -o out.far",)),
     "animals.dic": Subject(text, (*BUILD, "spell train --lexicon {} -o out.far")),
     "animals.aff": Subject(text, (*BUILD, "spell train --lexicon animals.dic -o out.far")),
+    "rich.dic": Subject(text, HUNSPELL),
+    "rich.aff": Subject(text, HUNSPELL),
+    "prose.txt": Subject(
+        text,
+        (
+            "morph coverage lexicon.hfstol {}",
+            "morph analyze lexicon.hfstol --format apertium --input {}",
+            "spell check hunspell.far {}",
+            "tag apply tagger.far --input {}",
+            "tn apply normalizer.far --input {}",
+            "g2p apply g2p.fst --input {}",
+        ),
+    ),
     "accepted.txt": Subject(text, ("spell check spelling.far --accept {} accepted.txt",)),
     "spelling.xfst": Subject(text, ("spell train {} -o out.far",)),
     "costs.tsv": Subject(text, ("train-weights rule.fst {} -o out.fst",)),
@@ -153,7 +196,22 @@ SUBJECTS = {
     "g2p.fst": Subject(
         model, ("g2p apply {} cat sick é --nbest 2", "g2p eval {} pronunciations.txt")
     ),
-    "pronunciations.txt": Subject(text, ("g2p train {} --epochs 1 -o out.fst", *BUILD)),
+    "pronunciations.txt": Subject(text, PRONUNCIATIONS),
+    "cmu.dict": Subject(text, PRONUNCIATIONS),
+    "lexiconp.txt": Subject(text, PRONUNCIATIONS),
+    "normalizer.far": Subject(
+        lambda content, rng: rng.choice([model, archived])(content, rng),
+        ("tn apply {} $5", "tn apply {} '$2 a' --json --nbest 2"),
+    ),
+    "money.far": Subject(
+        archived, ("tn pack {}:TAGGER {}:VERBALIZER -o out.far", "apply {} --key TAGGER $5", *THRAX)
+    ),
+    "scattered.fst": Subject(
+        model, ("morph inflect {} talk V;PTCP", "morph inflect {} sing", "morph analyze {} talked")
+    ),
+    "words.syms": Subject(text, KALDI),
+    "G.fst": Subject(machine, KALDI),
+    "exact.nglm": Subject(binary, (*NGRAMS, "ngram info --verify {}")),
     "ngram.nglm": Subject(binary, (*NGRAMS, "ngram info --verify {}")),
     "rules.far": Subject(model, SPELLING),
     "perceptron.far": Subject(model, SPELLING),
@@ -171,23 +229,21 @@ SUBJECTS = {
 }
 
 
-@cache
-def _hunspell_model():
-    return spelling.train(lexicon=TESTS / "samples/animals.dic")
-
-
 def write_samples(folder):
-    for source in ("samples", "released/0.1"):
+    for source in ("samples", "released/0.2", "released/0.1"):
         shutil.copytree(TESTS / source, folder, dirs_exist_ok=True)
-    for name, content in {**FILES, "on.txt": "on\nturn the fan on\nThe price fell .\n"}.items():
+    for name, content in (FILES | GRAMMARS).items():
         (folder / name).write_text(content)
     tagger = tagging.train(folder / "english.conllu", analyzer=folder / "lexicon.fst")
     save(pronunciation.train(folder / "pronunciations.txt"), folder / "g2p.fst")
     ngram.read(folder / "ngram.fst").save(folder / "ngram.nglm", quantize=4)
+    ngram.read(folder / "ngram.fst").save(folder / "exact.nglm")
+    with symbol_tables(folder / "words.syms"):
+        ngram.read(folder / "bigrams.arpa").save(folder / "G.fst", format="kaldi")
     save(tagger, folder / "tagger.far")
     for suffix in ("hfst", "hfstol", "fomabin"):
         convert(folder / "flags.att", folder / f"flags.{suffix}")
-    save(_hunspell_model(), folder / "hunspell.far")
+    save(spelling.train(lexicon=folder / "animals.dic"), folder / "hunspell.far")
     rows = [["input", "output", "weight"], ["a", "b", 0.5], ["c", True, 2], ["d", 12, None]]
     content = make_workbook(rows, merged=["C3:C4"], formats={"B4": "000"}, hidden=["B"], B=[["x"]])
     (folder / "book.xlsx").write_bytes(content)

@@ -2,13 +2,18 @@
 
 import gzip
 import json
+import random
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from fstgrammar import FormatError, InputError
 from fstgrammar.build.document import Document
+from fstgrammar.files.tables import TableOptions
+from fstgrammar.ngram.scoring.followers import Followers, Following
 from fstgrammar.parsing import hybrid
+from fstgrammar.pronunciation.lexicons import read_entries
 from tests.fuzzing.subjects import FILES, TESTS
 
 
@@ -54,3 +59,24 @@ def test_a_count_near_zero_has_a_finite_cost(fstc):
 def test_pruning_a_model_with_scores_past_32_bits(fstc):
     Path("model.arpa").write_text(FILES["bigrams.arpa"].replace("-0.5\t</s>", "-0.5\tother"))
     assert fstc("ngram prune model.arpa --theta 0.1 -o out.fst").status == 0
+
+
+@pytest.mark.parametrize("model", ["lone.att", "lone.fst"])
+def test_a_wildcard_that_copies_on_one_side_alone_is_any_other_symbol(fstc, model):
+    Path("lone.att").write_text(
+        "0\t1\t@_IDENTITY_SYMBOL_@\ta\n0\t2\tb\t@_IDENTITY_SYMBOL_@\n1\n2\n"
+    )
+    assert fstc("convert lone.att -o lone.fst").status == 0
+    assert fstc(f"apply {model} z").out == "a\n"
+
+
+def test_an_indented_comment_among_pronunciations(tmp_path):
+    (path := tmp_path / "cmu.dict").write_text("CAT  K AE1 T\n # rare\nSICK  S IH1 K\n")
+    assert [entry[1] for entry in read_entries(path, TableOptions())] == ["K AE1 T", "S IH1 K"]
+
+
+@pytest.mark.parametrize("cost", [-1e30, float("nan")])
+def test_no_word_is_drawn_with_an_impossible_chance(cost):
+    following = Following(np.arange(2), np.array([1, cost]), 0)
+    with pytest.raises(FormatError, match="damaged"):
+        Followers(lambda _: following, 1).draw((), random.Random(0))

@@ -1,6 +1,7 @@
 """A changed file gives a result or one of our errors. Any other exception or warning fails."""
 
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -9,9 +10,15 @@ from tests.fuzzing.subjects import SUBJECTS, write_samples
 from tests.machines import seeds
 
 
+@pytest.fixture(scope="module")
+def samples(tmp_path_factory):
+    write_samples(folder := tmp_path_factory.mktemp("samples"))
+    return folder
+
+
 @pytest.mark.parametrize("name", SUBJECTS)
-def test_mutated_files(name, fstc, tmp_path):
-    write_samples(tmp_path)
+def test_mutated_files(name, fstc, samples, tmp_path):
+    shutil.copytree(samples, tmp_path, dirs_exist_ok=True)
     mutator, commands = SUBJECTS[name]
     original = Path(name).read_bytes()
     lines = [shlex.split(command.replace("{}", name)) for command in commands]

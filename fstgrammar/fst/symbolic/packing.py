@@ -11,6 +11,7 @@ from fstgrammar.fst.labels import used_labels
 from fstgrammar.fst.machine import Machine, SymbolTable
 from fstgrammar.fst.symbolic.alphabet import (
     FIRST_SYMBOL,
+    IDENTITY,
     SPECIAL_NAMES,
     UNKNOWN,
     is_symbolic,
@@ -42,6 +43,10 @@ def unpacked(machine: Machine, symbols: Symbols) -> Relation:
     else:
         graph = relabeled(g, side(g, table, False), side(g, machine.output_symbols, True))
         labels = [*used_labels(graph)]
+    if ((graph.inputs == IDENTITY) != (graph.outputs == IDENTITY)).any():
+        # With nothing to be a copy of, it is any other symbol, as it is in a lookup.
+        sides, is_pair = (graph.inputs, graph.outputs), graph.inputs != graph.outputs
+        graph = relabeled(graph, *(np.where(is_pair & (x == IDENTITY), UNKNOWN, x) for x in sides))
     return Relation(graph, frozenset(label for label in labels if label > UNKNOWN))
 
 

@@ -9,12 +9,20 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from fstgrammar.errors import FormatError
 from fstgrammar.ngram.arrays import Column, Ids
 
 UNKNOWN_COST = 100 * math.log(10)
 """That of an unknown word in a model that gives it no probability, as in KenLM."""
 
 _TRIES = 30
+_LEAST_COST = -680  # The chances of all words can still be added up.
+
+
+def _chances(costs: Column) -> Column:
+    if not (costs >= _LEAST_COST).all():
+        raise FormatError("the model is damaged: a probability is far above 1, or is no number")
+    return np.exp(-costs)
 
 
 class Following:
@@ -26,7 +34,7 @@ class Following:
     @cached_property
     def sums(self) -> Column:
         """The chances of its words, added up from 0."""
-        return np.cumsum(np.exp(-np.append(np.inf, self.costs.astype(float))))
+        return np.cumsum(_chances(np.append(np.inf, self.costs.astype(float))))
 
     def cost(self, word: int) -> float | None:
         """Return the cost of a word, if it is one of these."""
@@ -78,7 +86,7 @@ class Followers:
                 if state.cost(word := draw_at(depth - 1)) is None:
                     return word
             # What is left is rare, so it is drawn directly.
-            chances = np.exp(-self.all_costs(history[len(history) - depth :]))
+            chances = _chances(self.all_costs(history[len(history) - depth :]))
             chances[state.words] = 0
             sums = np.cumsum(chances)
             if sums[-1] == 0:
