@@ -2,60 +2,15 @@
 #pragma once
 
 #include <optional>
-#include <tuple>
 
 #include "core/paths/string_sums.hpp"
-#include "search/guided/best_first.hpp"
-#include "search/guided/depth_first.hpp"
-#include "search/line_memo.hpp"
-#include "search/openfst/choice.hpp"
+#include "search/spelled_outputs.hpp"
 #include "search/symbols/symbol_lattices.hpp"
-#include "search/symbols/symbol_walk.hpp"
-#include "search/text_codec.hpp"
+#include "search/workspace.hpp"
 
 namespace fstgrammar {
 
 constexpr size_t kMaxInputBytes = 16 << 20;
-
-// Which of the cheapest outputs is the best: the first in our order, or that of Pynini's
-// `shortestpath` or `top_rewrite`.
-enum class Ties { kOrdered, kShortestPath, kTopRewrite };
-
-struct Settings {
-  bool sum_paths;  // An output's cost is the sum over its paths, and not the best of them.
-  bool guided;     // `DepthFirstSearch` and `BestFirstSearch` are used where they can be.
-  double precision;
-  size_t max_work, cache_bytes;
-  Ties ties;               // Those of Pynini need plain tropical machines.
-  bool is_marked_acyclic;  // OpenFst knows that no machine has a cycle, which changes its choice.
-};
-
-// The n best outputs, or only those among them that tie for best.
-struct Wanted {
-  size_t n;
-  bool ties_only = false;
-};
-
-// All that one search writes to. A thread borrows one from the engine.
-struct Workspace {
-  Stepper stepper;
-  Backtracer backtracer;
-  DepthFirstSearch depth_first;
-  BestFirstSearch best_first;
-  OpenFstChoice choice;
-  SymbolWalk walk;
-  LineMemo memo;
-  Trellis trellis;
-  std::vector<Token> tokens;
-  Outputs outputs;
-  SearchBudget budget;
-};
-
-// Bytes [begin, end) of the input were read while the output grew to `output_end` bytes.
-struct Alignment {
-  std::string output;
-  std::vector<std::tuple<uint32_t, uint32_t, size_t>> steps;
-};
 
 class Engine {
  public:
@@ -89,7 +44,7 @@ class Engine {
         continue;
       }
       if (i + 1 == graphs.size() && output_.runs_symbols_together()) {
-        graph = &(copy = with_spelled_outputs(*graph));
+        graph = &(copy = with_spelled_outputs(*graph, output_));
         output_ = TextCodec(LabelKind::kByte);
       }
       programs_.emplace_back(*graph);
@@ -326,38 +281,6 @@ class Engine {
     }
     outputs.keep(n);
     outputs.add_cost(cost);
-  }
-
-  static Graph acceptor_of(const Path& path) {
-    Graph graph;
-    for (const Arc& arc : path) {
-      if (arc.output == kEpsilon) continue;
-      graph.arcs.push_back({arc.output, arc.output, graph.size() + 1, 0});
-      graph.close_state(kInfinity);
-    }
-    graph.close_state(0);
-    graph.start = 0;
-    return graph;
-  }
-
-  // With bytes for output labels, outputs that are the same text are the same labels too.
-  Graph with_spelled_outputs(const Graph& graph) const {
-    GraphBuilder spelled;
-    for (double final_weight : graph.finals) spelled.add_state(final_weight);
-    for (State state = 0; state < graph.size(); ++state) {
-      for (const Arc& arc : graph.arcs_of(state)) {
-        const std::string_view name = arc.output ? output_.name(arc.output) : std::string_view();
-        State source = state;
-        Arc piece{arc.input, kEpsilon, kNoState, arc.weight};
-        for (size_t i = 0; i == 0 || i < name.size(); ++i) {
-          if (i < name.size()) piece.output = static_cast<unsigned char>(name[i]);
-          piece.target = i + 1 < name.size() ? spelled.add_state() : arc.target;
-          spelled.add_arc(std::exchange(source, piece.target), piece);
-          piece = {};
-        }
-      }
-    }
-    return spelled.finish(graph.start);
   }
 
   void renew_cache(Workspace& work) {
