@@ -130,6 +130,7 @@ bench: install kenlm
 	$(if $(SCRIPTS),$(BIN)/python benchmarks/scripts.py $(SCRIPTS))
 	$(if $(TWO_LEVEL),$(BIN)/python benchmarks/two_level.py $(TWO_LEVEL))
 	$(if $(ANALYZERS),$(BIN)/python benchmarks/analyzers.py $(ANALYZERS))
+	$(if $(THRAX),$(BIN)/python benchmarks/thrax.py $(THRAX))
 	$(BIN)/python benchmarks/parsing.py
 	$(BIN)/python benchmarks/bitext.py
 	$(BIN)/python benchmarks/chart.py
