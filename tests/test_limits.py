@@ -13,7 +13,8 @@ from fstgrammar.parsing.wfst import lattice_of
 
 QUICK = """\
 rows; count of a pair; count of a word; label; symbol; source; source, nested; order in ARPA; shards
-drawing; n-grams of a lattice; word to explain
+drawing; n-grams of a lattice; word to explain; lemma to inflect; word to pronounce
+paths of a machine; twolc, repetition; Thrax, imports; Thrax, repetition; shortest paths
 perceptron's pieces; weights to learn; loop; count of derivations; sample of a grammar
 text lattice; check of a proposal; oracle's grammar; latent rules; pair under a beam; lexc, nested
 lexc, many loose ends; XFST, nested arguments; TOML, nested; TOML, a long key

@@ -68,21 +68,27 @@ class DeductiveSystem:
         Raises:
             LimitError: there are more than `max_steps` edges.
         """
-        steps: dict[tuple[Hashable, ...], tuple[str, tuple[Hashable, ...]]] = {}
+        causes: list[Any] = []  # The three fields of each step, end to end.
         agenda: list[Hashable] = []
-        known: set[Hashable] = {GOAL}
+        # Only an item's further edges are hashed, which spares a long deduction much memory.
+        firsts: dict[Hashable, tuple[Hashable, ...]] = {GOAL: ()}
+        further: set[tuple[Hashable, ...]] = set()
 
         def add(name: str, premises: tuple[Hashable, ...], edges: Iterable[Edge]) -> None:
             for edge in map(tuple, edges):
-                steps.setdefault(edge, (name, premises))
-                if len(steps) > max_steps:
+                if (item := edge[0]) not in firsts:
+                    firsts[item] = edge
+                    agenda.append(item)
+                elif edge in further or edge == firsts[item]:
+                    continue
+                else:
+                    further.add(edge)
+                causes.extend((name, premises, edge))
+                if len(causes) > 3 * max_steps:
                     raise LimitError(
                         f"the deduction passed its budget of {max_steps:,} steps; shorten the "
                         "input, or raise the budget"
                     )
-                if (item := edge[0]) not in known:
-                    known.add(item)
-                    agenda.append(item)
 
         add("axiom", (), self._axioms)
         waiting: dict[tuple[int, int, Hashable], list[Hashable]] = defaultdict(list)
@@ -96,7 +102,7 @@ class DeductiveSystem:
                         for other in waiting.get((n, 1 - side, key), ()):
                             pair = (other, item) if side else (item, other)
                             add(join.__name__, pair, join(*pair))
-        return Proof(self.goal, [Step(*cause, edge) for edge, cause in steps.items()])
+        return Proof(self.goal, list(map(Step, causes[::3], causes[1::3], causes[2::3])))
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from fstgrammar.errors import GrammarError, LimitError
@@ -57,12 +58,26 @@ class Hypergraph:
 
     def invariant(self) -> Hashable:
         """Return something that is equal for isomorphic graphs, and for few others."""
-        degrees = _degrees(self)
-        names = {port: ~self.ports.index(port) for port in self.ports}
-        edges = Counter(
-            (label, *(names.get(v, degrees[v]) for v in vertices)) for label, vertices in self.edges
-        )
+        return self._invariant
+
+    @cached_property
+    def _invariant(self) -> Hashable:
+        names = {**self._degrees, **{port: ~self.ports.index(port) for port in self.ports}}
+        edges = Counter([(label, *map(names.get, vertices)) for label, vertices in self.edges])
         return self.size, tuple(names[port] for port in self.ports), frozenset(edges.items())
+
+    @cached_property
+    def _degrees(self) -> Counter[int]:
+        return Counter([vertex for edge in self.edges for vertex in edge.vertices])
+
+    @cached_property
+    def _filed(self) -> tuple[list[int], dict[Hashable, list[tuple[int, Vertices]]]]:
+        """The copies of each distinct edge; and those by label and rank, and also by tentacle."""
+        copies, by_label = Counter(self.edges), defaultdict(list)
+        for number, (label, vertices) in enumerate(copies):
+            for tentacle in ((), *enumerate(vertices)):
+                by_label[label, len(vertices), *tentacle].append((number, vertices))
+        return list(copies.values()), dict(by_label.items())
 
 
 @dataclass(frozen=True)
@@ -122,12 +137,8 @@ def classes(size: int, pairs: Iterable[tuple[int, int]]) -> list[int]:
     return [numbers.setdefault(find(vertex), len(numbers)) for vertex in range(size)]
 
 
-def _degrees(graph: Hypergraph) -> Counter[int]:
-    return Counter(vertex for edge in graph.edges for vertex in edge.vertices)
-
-
 def _isolated(graph: Hypergraph) -> int:
-    return graph.size - len({*_degrees(graph), *graph.ports})
+    return graph.size - len({*graph._degrees, *graph.ports})
 
 
 def _connected_order(edges: Sequence[Edge], reached: set[int]) -> list[Edge]:
@@ -146,35 +157,40 @@ def _embeds(part: Hypergraph, whole: Hypergraph, fixed: dict[int, int]) -> bool:
     An internal vertex must go to an internal one of the same degree. The edges there are then all
     its own, so no other vertex goes to the same place.
     """
-    own, degrees, unused = _degrees(part), _degrees(whole), Counter(whole.edges)
-    by_label: dict[Hashable, list[Edge]] = defaultdict(list)
-    for edge in unused:
-        by_label[edge.label, len(edge.vertices)].append(edge)
-        for tentacle in enumerate(edge.vertices):
-            by_label[edge.label, len(edge.vertices), *tentacle].append(edge)
-    order, steps = _connected_order(part.edges, set(fixed)), 0
+    own, degrees, (copies, by_label) = part._degrees, whole._degrees, whole._filed
+    unused, known = list(copies), [fixed.get(v, -1) for v in range(part.size)]
+    ports, other_ports = set(part.ports), set(whole.ports)
+    order, reached, steps = [], set(fixed), 0
+    for label, vertices in _connected_order(part.edges, set(fixed)):
+        anchor = next((n for n, v in enumerate(vertices) if v in reached), None)
+        fresh = {v: n for n, v in enumerate(vertices) if v not in reached}
+        order.append((label, vertices, anchor, list(fresh.items())))
+        reached.update(vertices)
 
-    known, ports, other_ports = dict(fixed), set(part.ports), set(whole.ports)
+    @cache
+    def fitting(depth: int, image: int) -> list[tuple[int, Vertices]]:
+        """Return the edges that one can go to, given the image of its first known vertex."""
+        label, vertices, anchor, _ = order[depth]
+        inner = [(n, own[v]) for n, v in enumerate(vertices) if v not in ports]
+        return [
+            (number, images)
+            for number, images in by_label.get(
+                (label, len(vertices), *(anchor, image) * (image >= 0)), ()
+            )
+            if all(degrees[images[n]] == size and images[n] not in other_ports for n, size in inner)
+        ]
 
-    def extensions(edge: Edge) -> Iterator[bool]:
-        """Extend `known` in each way that sends an edge to a free one, and take that back."""
-        label, vertices = edge
-        fresh = [vertex for vertex in dict.fromkeys(vertices) if vertex not in known]
-        tentacle = next(((n, known[v]) for n, v in enumerate(vertices) if v in known), ())
-        for image in by_label[label, len(vertices), *tentacle]:
-            if not unused[image]:
-                continue
-            for v, w in zip(vertices, image.vertices, strict=True):
-                if known.setdefault(v, w) != w:
-                    break
-                if v not in ports and (own[v] != degrees[w] or w in other_ports):
-                    break
-            else:
-                unused[image] -= 1
-                yield True
-                unused[image] += 1
-            for vertex in fresh:
-                known.pop(vertex, None)
+    def extensions(depth: int) -> Iterator[bool]:
+        """Extend `known` in each way that sends an edge to a free one."""
+        _, vertices, anchor, fresh = order[depth]
+        for number, images in fitting(depth, -1 if anchor is None else known[vertices[anchor]]):
+            if unused[number]:
+                for vertex, place in fresh:
+                    known[vertex] = images[place]
+                if tuple(map(known.__getitem__, vertices)) == images:
+                    unused[number] -= 1
+                    yield True
+                    unused[number] += 1
 
     choices = [iter([True])]
     while choices:
@@ -188,5 +204,5 @@ def _embeds(part: Hypergraph, whole: Hypergraph, fixed: dict[int, int]) -> bool:
         elif len(choices) > len(order):
             return True
         else:
-            choices.append(extensions(order[len(choices) - 1]))
+            choices.append(extensions(len(choices) - 1))
     return False

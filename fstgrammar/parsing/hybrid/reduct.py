@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import filterfalse, product
+from itertools import chain, filterfalse, product
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -122,16 +122,21 @@ class _Chart:
         self._by_name: dict[Hashable, list[Vertices]] = {}
         self._indices: dict[Hashable, dict[Vertices, _Index]] = defaultdict(dict)
         self._matches: list[tuple[_Use, list[Vertices]]] = []
-        for use in matcher.bodiless:
-            self._join(use, ())
-        for name, vertices in self._agenda:
-            self._by_name.setdefault(name, []).append(vertices)
-            for key_of, index in self._indices[name].values():
-                index[key_of(vertices)].append(vertices)
-            for partner, uses in matcher.uses.get(name, {}).items():
-                if partner in self._by_name:
-                    for use in uses:
-                        self._join(use, vertices)
+        joins = [(use, self._join(use, ())) for use in matcher.bodiless]
+        # All joins of a round are paid for before any is carried out.
+        while joins or self._agenda:
+            for use, bindings in joins:
+                self._conclude(use, list(bindings))
+            joins, agenda, self._agenda = [], self._agenda, []
+            for name, vertices in agenda:
+                self._by_name.setdefault(name, []).append(vertices)
+                for key_of, index in self._indices[name].values():
+                    index[key_of(vertices)].append(vertices)
+                for partner, uses in matcher.uses.get(name, {}).items():
+                    if partner in self._by_name:
+                        joins += [
+                            (use, some) for use in uses if (some := self._join(use, vertices))
+                        ]
 
     @property
     def is_whole(self) -> bool:
@@ -154,18 +159,24 @@ class _Chart:
                 "or raise max_steps"
             )
 
-    def _join(self, use: _Use, first: Vertices) -> None:
+    def _join(self, use: _Use, first: Vertices) -> Iterable[Vertices]:
+        """Return the bindings that begin with an item. They are made only as they are taken."""
         self._spend(1)
         if use.body and not _alike([first], use.stages[0].twins):
-            return
-        bindings = [first]
+            return ()
+        bindings: Iterable[Vertices] = [first]
         for name, ports, key_of, twins in use.stages[1:]:
-            index, longer = self._index(name, ports), list[Vertices]()
+            index, longer = self._index(name, ports), []
             for binding in bindings:
-                self._spend(len(candidates := index.get(key_of(binding), ())))
-                longer += map(binding.__add__, _alike(candidates, twins))
-            if not (bindings := longer):
-                return
+                if candidates := index.get(key_of(binding)):
+                    self._spend(len(candidates))
+                    longer.append(map(binding.__add__, _alike(candidates[:], twins)))
+            if not longer:
+                return ()
+            bindings = chain.from_iterable(longer)
+        return bindings
+
+    def _conclude(self, use: _Use, bindings: list[Vertices]) -> None:
         if use.pattern.free:
             bindings = [whole for binding in bindings for whole in self._completions(use, binding)]
         if self.is_whole:
