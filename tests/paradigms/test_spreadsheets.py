@@ -97,7 +97,8 @@ def read(path):
             merged=["A1:A2", "B1:C1", "D1:E1"],
         ),
     ],
-    ids=lambda content: repr(content[:40]),
+    # A workbook begins with its time, and all workers must give a test one name.
+    ids=lambda content: repr(content[:40]) if isinstance(content, str) else "workbook",
 )
 def test_layouts(read, content):
     assert read(content) == EXPECTED
