@@ -1,3 +1,4 @@
+import gc
 import io
 import os
 import signal
@@ -14,6 +15,12 @@ from fstgrammar.cli import main
 signal.signal(signal.SIGINT, signal.default_int_handler)
 # No test loses power, and together they write tens of thousands of small files.
 os.fsync = lambda _: None
+gc.set_threshold(100_000)  # As in `fstc`.
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the tests and their modules, which all stay."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
