@@ -18,6 +18,12 @@ os.fsync = lambda _: None
 gc.set_threshold(100_000)  # As in `fstc`.
 
 
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since some tests mostly wait for servers."""
+    return (os.cpu_count() or 1) + 1
+
+
 def pytest_collection_finish():
     """Spare the garbage collector the tests and their modules, which all stay."""
     gc.freeze()

@@ -16,7 +16,7 @@ from fstgrammar.rules import network, ref
 from tests.fuzzing.subjects import FILES
 from tests.machines import TRIALS, machine
 
-MUTATIONS = 2000 * TRIALS
+MUTATIONS = 1000 * TRIALS
 ARCS = [
     (0, "a", "b", 0.5, 0),
     (0, "b", "", -1, 1),

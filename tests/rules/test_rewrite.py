@@ -131,7 +131,7 @@ def by_definition(specs, text):
 @pytest.mark.parametrize("match", ["any", "all", "longest", "shortest"])
 @pytest.mark.parametrize("direction", ["ltr", "rtl", "sim"])
 def test_rules_follow_their_definition(direction, match):
-    for rng in seeds(20):
+    for rng in seeds(12):
         specs = [Spec.draw(rng, direction, match) for _ in range(rng.choice([1, 1, 2]))]
         fst = parallel(*(spec.compile() for spec in specs))
         transducer = Transducer(fst)

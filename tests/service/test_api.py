@@ -187,29 +187,30 @@ def test_schemathesis_finds_no_server_error(server, tmp_path):
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{server.url}/openapi.json"]
     command += ["--checks", "not_a_server_error,response_schema_conformance", "--seed", "0"]
     command += ["--max-examples", str(15 * TRIALS)]
-    # The n-gram model also gets a route that it cannot serve, and those that take no model.
-    paths = {
-        "es": "/(analyze|inflect|apply)$",
-        "fix": "/correct$",
-        "tn": "/normalize$",
-        "tags": "/tag$",
-        "say": "/pronounce$",
-        "lm": "/score$|^[^{]*$|inflect$",
-    }
-    for name, pattern in paths.items():
-        (tmp_path / "schemathesis.toml").write_text(f'[parameters]\nname = "{name}"\n')
-        environment = os.environ | {"NO_PROXY": "127.0.0.1"}
-        # The slow phase tries each bound, and all routes check those alike.
-        phases = "examples,fuzzing" + ",coverage" * (name == "es" or TRIALS > 1)
+    models = {"correct": "fix", "normalize": "tn", "tag": "tags", "pronounce": "say", "score": "lm"}
+    # The n-gram model also gets a route that it cannot serve.
+    others = "".join(
+        f'[[operations]]\ninclude-path-regex = "/{route}$"\nparameters = {{ name = "{name}" }}\n'
+        for route, name in {**models, "inflect": "lm"}.items()
+    )
+    # The slow phase tries each bound, and all routes check those alike.
+    for config, paths, is_thorough in [
+        ('[parameters]\nname = "es"\n', "/(analyze|inflect|apply)$", True),
+        (others, f"/({'|'.join(models)}|inflect)$|^[^{{]*$", TRIALS > 1),
+    ]:
+        (tmp_path / "schemathesis.toml").write_text(config)
+        phases = "examples,fuzzing" + ",coverage" * is_thorough
         done = subprocess.run(
-            [*command, "--phases", phases, "--include-path-regex", pattern],
+            [*command, "--phases", phases, "--include-path-regex", paths],
             cwd=tmp_path,
-            env=environment,
+            env=os.environ | {"NO_PROXY": "127.0.0.1"},
             capture_output=True,
             text=True,
         )
         assert done.returncode == 0, done.stdout
-    assert 'model="fix",operation="correct",status="200"' in server.client.get("/metrics").text
+    metrics = server.client.get("/metrics").text
+    for route, name in models.items():
+        assert f'model="{name}",operation="{route}",status="200"' in metrics
     assert "Traceback" not in server.log
 
 
