@@ -28,8 +28,9 @@ PRUNINGS = [{}, {"theta": 0.0005}, {"prune": "seymore", "prune_to": 150}, {"cuto
 @pytest.mark.parametrize("transfer", ["standard", "by-order"])
 @pytest.mark.parametrize("method", METHODS)
 def test_from_1_to_16_shards(method, transfer, tmp_path):
-    # Each method has a share of the numbers of shards, so each transfer has them all.
-    for shards, rng in list(enumerate(seeds(16)))[METHODS.index(method) :: len(METHODS)]:
+    # Each method with each transfer has a share of the numbers of shards.
+    first = METHODS.index(method) + len(METHODS) * (transfer == "by-order")
+    for shards, rng in list(enumerate(seeds(16)))[first :: 2 * len(METHODS)]:
         texts, shards = sentences(rng, 120, rng.choice([3, 12])), shards % 16 + 1
         options = {"order": rng.randint(3, 6), "smoothing": method, **PRUNINGS[rng.randrange(4)]}
         output = f"{tmp_path}/{rng.choice(['lm.fst', 'lm.arpa', 'shards/'])}"

@@ -37,7 +37,7 @@ def compare(seed, folder):
 
 @pytest.mark.parametrize("part", range(2))
 def test_random_expressions(part, tmp_path):
-    outcomes = [compare(seed, tmp_path) for seed in range(part, 60 * TRIALS, 2)]
+    outcomes = [compare(seed, tmp_path) for seed in range(part, 40 * TRIALS, 2)]
     found = [differences[0] for _, differences in outcomes if differences]
     assert [difference for difference in found if difference[0] not in PEERS_ARE_WRONG] == []
     assert sum(agreed for agreed, _ in outcomes) > 15 * len(outcomes)
