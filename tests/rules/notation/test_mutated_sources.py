@@ -54,7 +54,7 @@ PIECES = [
 )
 def test_no_other_exception(tmp_path, name, original):
     errors, compiled = [], 0
-    for rng in seeds(140):
+    for rng in seeds(200):
         text = original
         for _ in range(rng.randint(1, 2)):
             at = rng.randrange(len(text))
