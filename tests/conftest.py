@@ -29,6 +29,11 @@ def pytest_collection_finish():
     gc.freeze()
 
 
+def pytest_unconfigure():
+    """Or nanobind would report what the frozen modules hold as leaked."""
+    gc.unfreeze()
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public data sets."""
